@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmarks circuits
+
+demo: .venv/has-package
+	$(BIN)/qsim-codes run experiments/demo.toml
+
+test: .venv/has-dev
+	$(BIN)/pytest -q
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: .venv/has-peers
+	$(BIN)/python -m benchmarks.bp_osd
+	$(BIN)/python -m benchmarks.overheads
+
+circuits: .venv/has-package
+	$(BIN)/python circuits/generate.py
+
+.venv/has-package: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "qsim-codes needs Python 3.11 or later: run make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/has-dev .venv/has-peers: .venv/has-%: .venv/has-package
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,1 @@
+"""Bit-packed GF(2) algebra, group algebras and reproducible randomness."""

@@ -1,0 +1,1 @@
+"""Codes to stim circuits, and noise."""

@@ -1,0 +1,96 @@
+"""A code's encoding circuit, in parallel layers."""
+
+import weakref
+from collections.abc import Iterable
+
+import stim
+
+from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.circuits._gates import Layer, PauliTable, Synthesis, instruction, into_layers
+from qsim_codes.circuits._synthesis import synthesize
+from qsim_codes.codes._registry import families
+from qsim_codes.codes._stabilizer import StabilizerCode
+
+
+class Encoder:
+    """A unitary that takes the message qubits, with the others in |0> or |+>, into the code.
+
+    Get one from ``encoder(code)``.
+    """
+
+    def __init__(self, synthesis: Synthesis) -> None:
+        self._message, self._zeros, self._pluses = synthesis.message, synthesis.zeros, synthesis.pluses
+        self._layers = into_layers(synthesis.gates, len(self._message) + len(self._zeros) + len(self._pluses))
+
+    @property
+    def message_qubits(self) -> list[int]:
+        """Where each logical qubit starts."""
+        return self._message.tolist()
+
+    @property
+    def zero_qubits(self) -> list[int]:
+        """The qubits that start in |0>."""
+        return self._zeros.tolist()
+
+    @property
+    def plus_qubits(self) -> list[int]:
+        """The qubits that start in |+>."""
+        return self._pluses.tolist()
+
+    @property
+    def circuit(self) -> stim.Circuit:
+        """The gates alone, with a TICK after each layer. Its ``inverse()`` is the unencoder."""
+        return stim.Circuit(self._text())
+
+    @property
+    def gate_count(self) -> int:
+        return sum(len(gates.targets) for layer in self._layers for gates in layer)
+
+    @property
+    def cnot_count(self) -> int:
+        return sum(len(gates.targets) for layer in self._layers for gates in layer if gates.name == "CX")
+
+    @property
+    def depth(self) -> int:
+        return len(self._layers)
+
+    def _text(self, gate_noise: float = 0.0, backwards: bool = False) -> str:
+        lines = []
+        layers: Iterable[Layer] = reversed(self._layers) if backwards else self._layers
+        for layer in layers:
+            for gates in layer:
+                lines.append(
+                    instruction("S_DAG" if backwards and gates.name == "S" else gates.name, gates.qubits)
+                )
+                if gate_noise:
+                    lines.append(
+                        instruction(f"DEPOLARIZE{1 + (gates.name == 'CX')}({gate_noise})", gates.qubits)
+                    )
+            lines.append("TICK\n")
+        return "".join(lines)
+
+    def _unencoded(self, operators: Matrix) -> Matrix:
+        """What operators on the code become once it is unencoded, up to sign."""
+        table = PauliTable(operators)
+        for layer in reversed(self._layers):
+            for gates in layer:
+                table.apply(gates)
+        return table.operators()
+
+    def __repr__(self) -> str:
+        return f"<encoder: {self.gate_count} gates, {self.cnot_count} of them CNOTs, depth {self.depth}>"
+
+
+_encoders: weakref.WeakKeyDictionary[StabilizerCode, Encoder] = weakref.WeakKeyDictionary()
+
+
+def encoder(code: StabilizerCode | str) -> Encoder:
+    """A code's encoder: CNOTs for a CSS code with positive signs, and H, S and CNOT otherwise.
+
+    >>> encoder("repetition(d=3)").cnot_count
+    2
+    """
+    code = families.build(code)
+    if code not in _encoders:
+        _encoders[code] = Encoder(synthesize(code))
+    return _encoders[code]

@@ -1,0 +1,92 @@
+"""Sequences of H, S and CNOT gates, and their action on Pauli operators."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qsim_codes import kernels
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra._gf2 import Matrix
+
+_NAMES = ("H", "S", "CX")
+
+
+class Gates(NamedTuple):
+    """Gates of one kind, in order. A gate on one qubit is its own control."""
+
+    name: str
+    controls: np.ndarray
+    targets: np.ndarray
+
+    @property
+    def qubits(self) -> np.ndarray:
+        """The targets as stim lists them."""
+        return np.column_stack([self.controls, self.targets]).ravel() if self.name == "CX" else self.targets
+
+
+Layer = list[Gates]
+"""Gates on disjoint qubits."""
+
+
+@dataclass(frozen=True)
+class Synthesis:
+    """An encoder's gates in order, and what each qubit holds before them."""
+
+    gates: list[Gates]
+    message: np.ndarray
+    zeros: np.ndarray
+    pluses: np.ndarray
+
+
+def single(name: str, qubits: np.ndarray) -> Gates:
+    return Gates(name, qubits, qubits)
+
+
+def instruction(name: str, qubits: np.ndarray) -> str:
+    """A line of stim text. Parsing text is far quicker than ``stim.Circuit.append``."""
+    return f"{name} {' '.join(map(str, qubits.tolist()))}\n" if len(qubits) else ""
+
+
+def into_layers(sequence: list[Gates], num_qubits: int) -> list[Layer]:
+    """Pack gates into parallel layers, moving CNOTs past those that they commute with."""
+    if not any(len(gates.targets) for gates in sequence):
+        return []
+    controls = np.concatenate([gates.controls for gates in sequence]).astype(np.int64)
+    targets = np.concatenate([gates.targets for gates in sequence]).astype(np.int64)
+    kinds = np.repeat([_NAMES.index(gates.name) for gates in sequence], [len(g.targets) for g in sequence])
+    keys = kernels.earliest_layers(controls, targets, num_qubits) * len(_NAMES) + kinds
+    order = np.argsort(keys, kind="stable")
+    layers: dict[int, Layer] = {}
+    for group in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+        depth, kind = divmod(int(keys[group[0]]), len(_NAMES))
+        layers.setdefault(depth, []).append(Gates(_NAMES[kind], controls[group], targets[group]))
+    return list(layers.values())
+
+
+class PauliTable:
+    """Many Pauli operators, without signs, packed qubit by qubit so that a gate acts on all at once."""
+
+    def __init__(self, operators: Matrix) -> None:
+        self._count = operators.shape[0]
+        self._bits = gf2.pack(operators.T)
+        self._x, self._z = np.split(self._bits, 2)
+
+    def apply(self, gates: Gates) -> None:
+        """Conjugate by gates on disjoint qubits. Without signs, each gate is its own inverse."""
+        x, z, controls, targets = self._x, self._z, gates.controls, gates.targets
+        if gates.name == "CX":
+            x[targets] ^= x[controls]
+            z[controls] ^= z[targets]
+        elif gates.name == "H":
+            x[targets], z[targets] = z[targets], x[targets]
+        else:
+            z[targets] ^= x[targets]
+
+    def operator(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """One operator's X and Z bits."""
+        bits = self._bits[:, index >> 6] >> np.uint64(index & 63) & np.uint64(1) == 1
+        return bits[: len(self._x)], bits[len(self._x) :]
+
+    def operators(self) -> Matrix:
+        return gf2.mod2(gf2.unpack(self._bits, self._count).T)

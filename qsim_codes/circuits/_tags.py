@@ -1,0 +1,40 @@
+"""What a circuit tells its decoders. stim carries these tags into the error model.
+
+A tag is ``key=value`` fields joined by ``;``. The ``code`` field comes last and runs to the end.
+
+    DETECTOR[check=X]             a check of type X, Z or mixed
+    DETECTOR[check=X;code=SPEC]   the first detector also names the code
+    DETECTOR[herald]              fires when one of a set of exclusive errors happened
+    OBSERVABLE_INCLUDE[logical=Z] a logical operator of type X or Z
+"""
+
+import re
+
+HERALD = "herald"
+CHECK = "check"
+LOGICAL = "logical"
+CODE = "code"
+
+_ESCAPES = {"\\": "\\B", "]": "\\C", "\n": "\\n", "\r": "\\r"}
+
+
+def bracketed(tag: str) -> str:
+    """A tag as stim text spells it."""
+    return f"[{tag.translate(str.maketrans(_ESCAPES))}]" if tag else ""
+
+
+def unescaped(text: str) -> str:
+    """The tag that stim text spells between its brackets."""
+    plain = {escape: character for character, escape in _ESCAPES.items()}
+    return re.sub(r"\\[BCnr]", lambda hit: plain[hit[0]], text)
+
+
+def fields(tag: str) -> dict[str, str]:
+    """The fields of a tag. Nothing in it is looked up, imported or opened.
+
+    >>> fields('check=X;code=f("a;b")')
+    {'check': 'X', 'code': 'f("a;b")'}
+    """
+    head, has_code, spec = f";{tag}".partition(f";{CODE}=")
+    found = dict(field.partition("=")[::2] for field in head.split(";") if field)
+    return found | {CODE: spec} if has_code else found

@@ -1,0 +1,1 @@
+"""Noise models. Every module here is imported when the registry is first used."""

@@ -1,0 +1,16 @@
+"""Heralded erasure."""
+
+from qsim_codes.circuits._noise import Noise, noise_models
+
+
+class _Erasure(Noise):
+    _is_heralded = True
+
+    def _channel(self, p: float) -> str:
+        return f"HERALDED_ERASE({p})"
+
+
+@noise_models.register
+def erasure() -> Noise:
+    """With probability p a qubit becomes maximally mixed, and a herald tells the decoder so."""
+    return _Erasure()

@@ -1,0 +1,1 @@
+"""Arguments in, text out. Commands import the package lazily, so that --help is quick."""

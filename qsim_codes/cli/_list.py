@@ -1,0 +1,12 @@
+"""``qsim-codes list``."""
+
+
+def list_names() -> None:
+    """List the codes, noise models and decoders, with their options."""
+    from qsim_codes.circuits._noise import noise_models
+    from qsim_codes.codes._registry import classical_families, families
+    from qsim_codes.decoders._registry import decoders
+
+    print(
+        "\n\n".join(registry.listing() for registry in (families, classical_families, noise_models, decoders))
+    )

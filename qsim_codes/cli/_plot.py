@@ -1,0 +1,17 @@
+"""``qsim-codes plot``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import qsim_codes as qc
+
+
+def plot(
+    stats: Annotated[Path, Argument(metavar="STATS.csv", help="Statistics in sinter's format.")],
+    out: Annotated[Path, Option(metavar="FILE", help="A .png, .pdf or .svg file.")],
+) -> None:
+    """Plot logical error rates against p."""
+    qc.plot(stats, out)
+    print(f"Wrote {out}")

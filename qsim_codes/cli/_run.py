@@ -1,0 +1,53 @@
+"""``qsim-codes run``."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import qsim_codes as qc
+from qsim_codes.cli._output import show
+
+
+def run(
+    study_file: Annotated[
+        Path | None, Argument(metavar="[STUDY.toml]", help="Flags override its keys.")
+    ] = None,
+    code: Annotated[list[str] | None, Option(metavar="SPEC", help="A code, such as 'toric(d=5)'.")] = None,
+    noise: Annotated[list[str] | None, Option(metavar="SPEC", help="Noise. Default: depolarizing.")] = None,
+    p: Annotated[list[float] | None, Option("--p", metavar="P", help="An error probability.")] = None,
+    basis: Annotated[list[str] | None, Option(metavar="X|Z|XZ", help="Logicals tracked. Default: Z.")] = None,
+    decoder: Annotated[
+        list[str] | None, Option(metavar="SPEC", help="A decoder, or module:function. Default: bp_osd.")
+    ] = None,
+    gate_noise: Annotated[
+        float | None, Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")
+    ] = None,
+    max_shots: Annotated[int | None, Option(metavar="N", help="Stop a task at this many shots.")] = None,
+    max_errors: Annotated[int | None, Option(metavar="N", help="Stop a task at this many failures.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Processes. Default: every core.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/<study name>.")] = None,
+) -> None:
+    """Sample a study into DIR/stats.csv and DIR/plot.png. Running again resumes.
+
+    --code, --noise, --p, --basis and --decoder may repeat; every combination is a task.
+    """
+    from qsim_codes.studies._run import output_folder
+    from qsim_codes.studies._table import table
+
+    flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
+    flags |= {"gate_noise": gate_noise, "max_shots": max_shots, "max_errors": max_errors}
+    study = qc.Study.from_file(study_file) if study_file else qc.Study()
+    study = dataclasses.replace(
+        study, **{key: value for key, value in flags.items() if value not in (None, [])}
+    )
+    folder = output_folder(study, out)
+    try:
+        stats = qc.run(study, out=folder, workers=workers, progress=True)
+    except KeyboardInterrupt:
+        typer.echo(f"Interrupted. The rows so far are kept in {folder}; run again to resume.", err=True)
+        raise typer.Exit(130) from None
+    show(table(stats))
+    print(f"Wrote {folder / 'stats.csv'} and {folder / 'plot.png'}")

@@ -1,0 +1,1 @@
+"""What a code is, and the families of codes."""

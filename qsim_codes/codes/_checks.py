@@ -1,0 +1,56 @@
+"""What makes a set of checks a stabilizer group: they commute, and no product of them is -I."""
+
+import functools
+import operator
+from typing import Any
+
+import numpy as np
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra import _symplectic as symplectic
+from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.errors import InputError
+
+
+def require_commuting(stabilizers: Matrix) -> None:
+    firsts, seconds = symplectic.anticommutation(stabilizers, stabilizers).nonzero()
+    if len(firsts):
+        raise InputError(
+            f"checks {firsts[0]} and {seconds[0]} (counting from 0) do not commute; pairs that do not: "
+            f"{len(firsts) // 2}. Two checks must hold different non-identity Paulis on an even number "
+            "of qubits. A matrix row is all the X bits, then all the Z bits."
+        )
+
+
+def require_even_overlaps(hx: Matrix, hz: Matrix) -> None:
+    x_rows, z_rows = gf2.product(hx, hz.T).nonzero()
+    if len(x_rows):
+        overlap = hx[[x_rows[0]]].multiply(hz[[z_rows[0]]]).nnz
+        raise InputError(
+            f"X check {x_rows[0]} and Z check {z_rows[0]} (counting from 0) do not commute: they overlap "
+            f"on {overlap} qubit{'s' * (overlap > 1)}, and every overlap must be even. "
+            "If the matrices hold one qubit a row, transpose them."
+        )
+
+
+def consistent_signs(stabilizers: Matrix, given: Any) -> np.ndarray:
+    """The checks' signs. Given ones are verified; otherwise redundant checks get the ones they need."""
+    count = stabilizers.shape[0]
+    signs = np.ones(count) if given is None else np.asarray(given)
+    if signs.shape != (count,) or not np.isin(signs, (1, -1)).all():
+        raise InputError(f"signs must hold +1 or -1 for each of the {count} checks.")
+    signs = signs.astype(np.int8)
+    x, z = symplectic.halves(stabilizers)
+    if (signs == 1).all() and not (gf2.row_weights(x) * gf2.row_weights(z)).any():
+        return signs  # Products of X checks alone, or Z checks alone, never gain a sign.
+    for rows in gf2.supports(gf2.dependencies(stabilizers)):
+        if functools.reduce(operator.mul, symplectic.to_stim(stabilizers[rows], signs[rows])).sign == 1:
+            continue
+        if given is not None:
+            listed = ", ".join(map(str, rows[:10])) + ", ..." * (len(rows) > 10)
+            raise InputError(
+                f"the product of checks {listed} (counting from 0) is -I, so no state satisfies them all. "
+                f"Change the sign of check {rows[-1]}, or leave it out."
+            )
+        signs[rows[-1]] = -1
+    return signs

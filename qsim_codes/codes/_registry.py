@@ -1,0 +1,45 @@
+"""Codes by name."""
+
+from typing import Any
+
+from qsim_codes.codes._classical import ClassicalCode
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.errors import InputError
+from qsim_codes.spec._registry import Registry
+
+MAX_QUBITS = 20_000_000
+
+
+def _classical_from_matrix(value: Any) -> ClassicalCode:
+    if isinstance(value, StabilizerCode):
+        raise InputError(
+            f"{value.name} is a quantum code, but a classical one is needed. "
+            f"Give a check matrix, or a spec of one of: {', '.join(classical_families.names())}."
+        )
+    # Rows written in a spec stay in it, so that the spec still rebuilds the code.
+    return classical_families.factory("checks")(value) if isinstance(value, list) else ClassicalCode(value)
+
+
+families = Registry("code", StabilizerCode, package="qsim_codes.codes.families", group="qsim_codes.codes")
+classical_families = Registry(
+    "classical code",
+    ClassicalCode,
+    package="qsim_codes.codes.families",
+    group="qsim_codes.classical_codes",
+    fallback=_classical_from_matrix,
+)
+
+
+def code(spec: str | StabilizerCode) -> StabilizerCode:
+    """The code that a spec names.
+
+    >>> code("toric(d=5)")
+    <toric(d=5): [[50, 2]]>
+    """
+    return families.build(spec)
+
+
+def require_size(count: int, what: str = "qubits") -> None:
+    """Refuse a mistyped size before it exhausts the memory."""
+    if count > MAX_QUBITS:
+        raise InputError(f"this code would have {count:,} {what}, past the limit of {MAX_QUBITS:,}.")

@@ -1,0 +1,1 @@
+"""Code families. Every module here is imported when the registry is first used."""

@@ -1,0 +1,56 @@
+"""Codes on two-dimensional lattices."""
+
+import itertools
+from typing import Annotated
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.codes._css import CSSCode
+from qsim_codes.codes._registry import families
+from qsim_codes.codes._stabilizer import with_distance
+from qsim_codes.codes.families._classical import ring
+from qsim_codes.codes.families._products import hypergraph_product
+from qsim_codes.errors import InputError
+from qsim_codes.spec._arguments import Range
+
+Distance = Annotated[int, Range(2, 1000)]
+
+
+@families.register
+def toric(d: Distance) -> CSSCode:
+    """Kitaev's [[2 d^2, 2, d]] code on a d by d torus."""
+    return with_distance(hypergraph_product(ring(d), ring(d)), d)
+
+
+@families.register
+def surface(d: Distance) -> CSSCode:
+    """The rotated [[d^2, 1, d]] surface code. Qubit d * row + column sits on a square grid."""
+    x_checks, z_checks = [], []
+    for row, column in itertools.product(range(-1, d), repeat=2):
+        corners = itertools.product((row, row + 1), (column, column + 1))
+        face = [d * r + c for r, c in corners if 0 <= r < d and 0 <= c < d]
+        # Half faces are X checks on the top and bottom, and Z checks on the sides.
+        if (row + column) % 2 == 0 and 0 <= column < d - 1:
+            x_checks.append(face)
+        elif (row + column) % 2 == 1 and 0 <= row < d - 1:
+            z_checks.append(face)
+    return with_distance(CSSCode(gf2.from_supports(x_checks, d * d), gf2.from_supports(z_checks, d * d)), d)
+
+
+@families.register
+def color(d: Distance) -> CSSCode:
+    """The triangular [[(3 d^2 + 1) / 4, 1, d]] colour code on the hexagonal lattice, for odd d."""
+    if d % 2 == 0:
+        nearest = " or ".join(f"d={odd}" for odd in (d - 1, d + 1) if odd > 1)
+        raise InputError(f"color: d must be odd, not {d}. Use {nearest}.")
+    # A third of the points of a triangular lattice are faces, and their neighbours are the qubits.
+    side = 3 * (d - 1) // 2
+    points = [(i, j) for i in range(side + 1) for j in range(side + 1 - i)]
+    qubits = {point: index for index, point in enumerate((i, j) for i, j in points if (i - j) % 3 != 1)}
+    steps = [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)]
+    faces = [
+        [qubits[i + di, j + dj] for di, dj in steps if (i + di, j + dj) in qubits]
+        for i, j in points
+        if (i, j) not in qubits
+    ]
+    checks = gf2.from_supports(faces, len(qubits))
+    return with_distance(CSSCode(checks, checks), d)

@@ -1,0 +1,1 @@
+"""Detector samples in, predicted observable flips out."""

@@ -1,0 +1,84 @@
+"""What the built-in decoders share: reading the error model, and checking the shots."""
+
+import abc
+from collections.abc import Callable
+
+import numpy as np
+import sinter
+import stim
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.decoders._model import ErrorModel
+from qsim_codes.errors import InputError
+from qsim_codes.spec._provenance import provenance_of
+
+Decode = Callable[[np.ndarray], np.ndarray]
+"""Bit-packed detectors in, a new array of bit-packed observable flips out, a row a shot."""
+
+
+class ModelDecoder(sinter.Decoder, abc.ABC):
+    """A decoder that holds settings alone, and works from an ``ErrorModel``."""
+
+    @abc.abstractmethod
+    def _prepare(self, model: ErrorModel) -> Decode:
+        """Get ready for a model whose unheralded mechanisms have probabilities of at most 1/2."""
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        model, offset = ErrorModel.from_dem(dem).without_likely_errors()
+        return _Compiled(self._prepare(model), *np.split(offset, [model.num_detectors]))
+
+    def __repr__(self) -> str:
+        return f"<decoder: {provenance_of(self).full}>"
+
+
+class _Compiled(sinter.CompiledDecoder):
+    def __init__(self, decode: Decode, detector_offset: np.ndarray, observable_offset: np.ndarray) -> None:
+        self._decode = decode
+        self._num_detectors = len(detector_offset)
+        self._detector_offset = gf2.pack_bytes(detector_offset)
+        self._observable_offset = gf2.pack_bytes(observable_offset)
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
+        shots, width = np.asarray(bit_packed_detection_event_data), len(self._detector_offset)
+        if shots.dtype != np.uint8 or shots.shape[1:] != (width,):
+            raise InputError(
+                f"{self._num_detectors} detectors pack into a uint8 array of shape (shots, {width}), but this "
+                f"one is {shots.dtype} of shape {shots.shape}. Sample with bit_packed=True."
+            )
+        if self._num_detectors % 8 and (shots[:, -1] >> self._num_detectors % 8).any():
+            raise InputError(
+                f"the shots have bits set past the model's {self._num_detectors} detectors. "
+                "Sample with separate_observables=True, from the circuit that gave the model."
+            )
+        if self._detector_offset.any():
+            shots = shots ^ self._detector_offset
+        return self._decode(np.ascontiguousarray(shots)) ^ self._observable_offset
+
+
+def compiled(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Decode:
+    """Any sinter decoder as a function, with the shape of its answers checked."""
+    name, width = provenance_of(decoder).given, (dem.num_observables + 7) // 8
+    try:
+        inner = decoder.compile_decoder_for_dem(dem=dem)
+    except NotImplementedError:
+        raise InputError(f"the decoder {name} must implement compile_decoder_for_dem.") from None
+
+    def decode(shots: np.ndarray) -> np.ndarray:
+        predictions = inner.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+        shapes = [(len(shots), width), (len(shots), width + 1)]  # sinter's extra byte marks a discard.
+        if getattr(predictions, "dtype", None) != np.uint8 or predictions.shape not in shapes:
+            found = getattr(predictions, "dtype", type(predictions).__name__)
+            raise InputError(
+                f"the decoder {name} must return a uint8 array of shape {shapes[0]}, but returned {found} of "
+                f"shape {np.shape(predictions)}. Pack with np.packbits(bits, axis=1, bitorder='little')."
+            )
+        return predictions
+
+    return decode
+
+
+def multiplying(matrix: gf2.Matrix) -> Decode:
+    """A function that takes each packed row x to the packed ``matrix @ x``."""
+    return lambda shots: gf2.pack_bytes(
+        np.ascontiguousarray((matrix @ gf2.unpack_bytes(shots, matrix.shape[1]).T).T) & 1
+    )

@@ -1,0 +1,125 @@
+"""Belief propagation, with or without ordered statistics, on an error model."""
+
+from typing import Annotated
+
+import numpy as np
+
+from qsim_codes import kernels
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.decoders._model import ErrorModel, log_odds_against
+from qsim_codes.kernels._layout import LIKELY_ERROR, UNUSED, Problem, Rows
+from qsim_codes.spec._arguments import Range
+
+Iterations = Annotated[int, Range(1, 10**9)]
+Scaling = Annotated[float, Range(0.01, 1)]
+
+# Min-sum is blind to scale, so the largest prior is always this many units.
+_LARGEST_PRIOR = 512
+_RULED_OUT = 4 * _LARGEST_PRIOR
+_STUCK_BYTES = 1 << 20
+
+
+def as_problem(model: ErrorModel) -> Problem:
+    """One column for each distinct symptom that a detector can see, with heralds as hints."""
+    model = model.merged()
+    detectors = model.num_detectors
+    columns, column_of = model.visible_symptoms()
+
+    plain, hinted = ~model.is_heralded & (column_of >= 0), model.is_heralded & (column_of >= 0)
+    log_odds = np.full(columns.shape[0], np.inf)
+    log_odds[column_of[plain]] = log_odds_against(model.probabilities[plain], np.inf)
+    # Given its herald, a mechanism competes with those of that herald which no detector sees.
+    unseen = model.is_heralded & (column_of < 0)
+    silent = np.bincount(model.heralds[unseen], model.probabilities[unseen], detectors)
+    with np.errstate(divide="ignore"):
+        hint_odds = np.log(silent[model.heralds[hinted]] / model.probabilities[hinted])
+    priors, hint_priors = np.split(fixed_point(np.concatenate([log_odds, hint_odds])), [len(log_odds)])
+
+    by_herald = np.argsort(model.heralds[hinted], kind="stable")
+    heralds = model.heralds[hinted][by_herald]
+    used = np.unique(columns[:, :detectors].indices)
+    check_of_input = np.full(detectors, UNUSED, np.int32)
+    check_of_input[heralds[hint_priors[by_herald] < 0]] = LIKELY_ERROR
+    check_of_input[used] = np.arange(len(used))
+    hints = Rows(
+        np.searchsorted(heralds, np.arange(detectors + 1)).astype(np.uint32),
+        column_of[hinted][by_herald].astype(np.uint32),
+    )
+    checks, outputs = columns[:, used], columns[:, detectors:]
+    return Problem(
+        rows(checks.T),
+        rows(checks),
+        rows(outputs.T),
+        rows(outputs),
+        priors,
+        check_of_input,
+        hints,
+        hint_priors[by_herald],
+    )
+
+
+def rows(matrix: Matrix) -> Rows:
+    matrix = gf2.mod2(matrix)
+    return Rows(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32))
+
+
+def fixed_point(log_odds: np.ndarray) -> np.ndarray:
+    """Log-likelihood ratios as the kernels' integers."""
+    largest = np.abs(log_odds[np.isfinite(log_odds)]).max(initial=1e-6)
+    return np.rint(np.clip(log_odds * (_LARGEST_PRIOR / largest), -_RULED_OUT, _RULED_OUT)).astype(np.int16)
+
+
+def message_limit(problem: Problem) -> int:
+    """The largest message, such that a column's messages and prior seldom saturate 16 bits together."""
+    degree = int(np.diff(problem.checks_by_column.starts).max(initial=1))
+    return int(np.clip((2**15 - 1 - _RULED_OUT) // degree, 2 * _LARGEST_PRIOR, 2**13))
+
+
+def as_words(shots: np.ndarray) -> np.ndarray:
+    """Rows of bytes, padded to rows of 64-bit words."""
+    words = np.zeros((len(shots), (shots.shape[1] + 7) // 8), np.uint64)
+    words.view(np.uint8)[:, : shots.shape[1]] = shots
+    return words
+
+
+class BeliefPropagation:
+    """The buffers for one problem. With ``order`` None, shots that do not converge skip OSD."""
+
+    def __init__(self, problem: Problem, iterations: int, scaling: float, order: int | None) -> None:
+        self._problem = problem
+        self._settings = (iterations, round(scaling * 2**15), message_limit(problem))
+        self._order = min(order or 0, len(problem.priors))
+        self._lanes = kernels.new_lanes(problem)
+        room = 0 if order is None else kernels.LANES + _STUCK_BYTES // (2 * len(problem.priors) + 8)
+        self._stuck_shots = np.empty(room, np.int64)
+        self._stuck_posteriors = np.empty((room, len(problem.priors)), np.int16)
+        self(
+            np.zeros((1, (len(problem.check_of_input) + 7) // 8), np.uint8)
+        )  # Compile now, not in a timed batch.
+
+    def __call__(self, shots: np.ndarray) -> np.ndarray:
+        problem, words = self._problem, as_words(shots)
+        predictions = np.zeros((len(shots), (len(problem.outputs.starts) + 6) // 8), np.uint8)
+        cursor = np.zeros(3, np.int64)
+        while cursor[0] < len(shots) or cursor[1]:
+            stuck = kernels.min_sum(
+                problem,
+                self._lanes,
+                *self._settings,
+                words,
+                predictions,
+                cursor,
+                self._stuck_shots,
+                self._stuck_posteriors,
+            )
+            if len(self._stuck_shots):
+                kernels.ordered_statistics(
+                    problem,
+                    self._order,
+                    words,
+                    predictions,
+                    self._stuck_shots[:stuck],
+                    self._stuck_posteriors,
+                )
+        return predictions

@@ -1,0 +1,98 @@
+"""Decoders by name: built in, from entry points, added from Python, or as ``module:function``."""
+
+import functools
+import importlib
+import inspect
+import operator
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import sinter
+
+from qsim_codes.errors import InputError
+from qsim_codes.spec._registry import Registry
+from qsim_codes.spec._syntax import Spec
+
+
+def _from_import_path(value: Any) -> sinter.Decoder:
+    if not isinstance(value, Spec):
+        if hasattr(value, "compile_decoder_for_dem") and not isinstance(value, type):
+            return value  # sinter accepts these without the base class too.
+        raise InputError(f"{value!s:.60} is not a decoder. Give a spec or an instance of sinter.Decoder.")
+    target = _imported(value.name)
+    if isinstance(target, sinter.Decoder):
+        return decoders.checking(value.name, lambda: target, foreign=True)(*value.args, **value.kwargs)
+    if not (_declares_decoder(target) or (value.is_bare and inspect.isfunction(target))):
+        # Otherwise a study file could pass its own values to any function at all, such as os:system.
+        raise InputError(
+            f"{value.name} must be a sinter.Decoder, a subclass of it, or a function that returns one. "
+            "To take options, the function needs the annotation `-> sinter.Decoder`."
+        )
+    return decoders.checking(value.name, target, foreign=True)(*value.args, **value.kwargs)
+
+
+def _imported(path: str) -> Any:
+    module, _, attribute = path.partition(":")
+    if os.getcwd() not in sys.path:  # A console script, unlike python, does not look here.
+        sys.path.append(os.getcwd())
+    try:
+        return operator.attrgetter(attribute)(importlib.import_module(module))
+    except Exception as error:
+        raise InputError(
+            f"cannot load the decoder {path}: {type(error).__name__}: {error}. "
+            "The module must be installed, or be in the current folder."
+        ) from error
+
+
+def _declares_decoder(target: Any) -> bool:
+    if isinstance(target, str):
+        return False
+    made = target.__annotations__.get("return") if inspect.isfunction(target) else target
+    if isinstance(made, str):  # An annotation left as text, which is looked up but not evaluated.
+        first, *rest = made.split(".")
+        made = functools.reduce(
+            lambda owner, name: getattr(owner, name, None), rest, target.__globals__.get(first)
+        )
+    return isinstance(made, type) and issubclass(made, sinter.Decoder)
+
+
+decoders: Registry[sinter.Decoder] = Registry(
+    "decoder",
+    sinter.Decoder,
+    package="qsim_codes.decoders.builtin",
+    group="qsim_codes.decoders",
+    fallback=_from_import_path,
+)
+
+
+def decoder(spec: str | sinter.Decoder) -> sinter.Decoder:
+    """The decoder that a spec names. ``module:function`` names one of your own.
+
+    >>> decoder("matching")
+    <decoder: matching(correlated=False)>
+    """
+    return decoders.build(spec)
+
+
+def register_decoder(name: str, factory: Callable[..., sinter.Decoder]) -> None:
+    """Make a decoder class or function available to specs as ``name``, with its arguments as options."""
+    if not callable(factory):
+        raise InputError(
+            f"register_decoder needs a class or a function that makes a decoder, not {factory!r}."
+        )
+    decoders.add(name, factory)
+
+
+def sinter_decoders() -> dict[str, sinter.Decoder]:
+    """Every decoder that needs no options, by name, for ``sinter.collect(custom_decoders=...)``."""
+    found = {}
+    for name in decoders.names():
+        factory = decoders.factory(name)
+        try:
+            inspect.signature(factory).bind()
+        except TypeError:
+            continue
+        found[name] = factory()
+    return found

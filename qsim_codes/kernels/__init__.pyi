@@ -1,0 +1,10 @@
+from ._distribution import add_coin as add_coin
+from ._distribution import add_die as add_die
+from ._elimination import add_rows as add_rows
+from ._elimination import eliminate as eliminate
+from ._elimination import eliminate_sparsely as eliminate_sparsely
+from ._layers import earliest_layers as earliest_layers
+from ._min_sum import min_sum as min_sum
+from ._min_sum import new_lanes as new_lanes
+from ._osd import ordered_statistics as ordered_statistics
+from ._vector import LANES as LANES

@@ -1,0 +1,66 @@
+"""How kernels are compiled, and the bit instructions that numba lacks."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile on first call and cache on disk, since every sinter worker is a new process."""
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder for the cache can be written.
+        return numba.njit(**options)(function)
+
+
+def helper(function: F) -> F:
+    """A piece of a kernel that allocates nothing, so it can skip counting references to arrays."""
+    return numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function)
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a nonzero word."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        count = builder.cttz(args[0], ir.Constant(ir.IntType(1), 1))
+        return context.cast(builder, count, word, numba.int64)
+
+    return numba.int64(word), emit
+
+
+@intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.cast(builder, builder.ctpop(args[0]), word, numba.int64)
+
+    return numba.int64(word), emit
+
+
+@intrinsic
+def without_lowest_bit(_: Any, word: Any) -> Any:
+    """``word & (word - 1)`` in the word's own type, where numba would promote it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.and_(args[0], builder.sub(args[0], ir.Constant(args[0].type, 1)))
+
+    return word(word), emit
+
+
+@helper
+def bit(position: int) -> np.uint64:
+    """The word with only bit ``position mod 64`` set."""
+    return np.uint64(1) << np.uint64(position & 63)
+
+
+@helper
+def xor_row(matrix: np.ndarray, target: int, source: int) -> None:
+    for word in range(matrix.shape[1]):
+        matrix[target, word] ^= matrix[source, word]

@@ -1,0 +1,1 @@
+"""Spec strings, and the registries that build objects from them."""

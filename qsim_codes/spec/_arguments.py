@@ -1,0 +1,148 @@
+"""Checking arguments against a typed signature, and describing that signature."""
+
+import inspect
+import math
+import numbers
+import types
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from qsim_codes.errors import InputError, _unknown_name
+from qsim_codes.spec._syntax import Spec, format_value
+
+# A registry adds the class that it builds, so that an argument of that class may be a spec.
+converters: dict[type, Callable[[Any], Any]] = {}
+
+
+@dataclass(frozen=True)
+class Range:
+    """Inclusive limits on a number, for use in ``Annotated``."""
+
+    low: float
+    high: float = math.inf
+
+    def __str__(self) -> str:
+        if self.high == math.inf:
+            return f"at least {self.low:,}"
+        return f"from {self.low:,} to {self.high:,}"
+
+
+Count = Annotated[int, Range(0)]
+PositiveCount = Annotated[int, Range(1)]
+Probability = Annotated[float, Range(0, 1)]
+
+
+class _Mismatch(Exception):
+    pass
+
+
+def checked(value: Any, annotation: Any, name: str) -> Any:
+    """``value`` as the annotated type, or an error that calls it ``name``."""
+    try:
+        return _convert(value, annotation)
+    except _Mismatch:
+        shown = format_value(value)
+        shown = shown if len(shown) <= 60 else shown[:57] + "..."
+        raise InputError(f"{name} must be {_describe(annotation)}, not {shown}.") from None
+
+
+def bind(
+    name: str, signature: inspect.Signature, args: Sequence[Any], kwargs: Mapping[str, Any]
+) -> inspect.BoundArguments:
+    """The given arguments by parameter, each checked and converted."""
+    parameters = signature.parameters
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        for key in kwargs.keys() - parameters.keys():
+            raise _unknown_name(f"{name} option", key, parameters)
+    try:
+        bound = signature.bind(*args, **kwargs)
+    except TypeError as error:
+        raise InputError(f"{name}: {error}. Write {usage(name, signature)}.") from None
+    for key, value in bound.arguments.items():
+        annotation, label = parameters[key].annotation, f"{name}: {key}"
+        if parameters[key].kind is inspect.Parameter.VAR_POSITIONAL:
+            bound.arguments[key] = tuple(checked(item, annotation, label) for item in value)
+        elif parameters[key].kind is not inspect.Parameter.VAR_KEYWORD:
+            bound.arguments[key] = checked(value, annotation, label)
+    return bound
+
+
+def usage(name: str, signature: inspect.Signature) -> str:
+    """A signature as a spec would spell it, with the defaults filled in."""
+    parts = []
+    for parameter in signature.parameters.values():
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            parts.append(f"{parameter.name}...")
+        elif parameter.default is parameter.empty:
+            parts.append(parameter.name)
+        else:
+            parts.append(f"{parameter.name}={format_value(parameter.default)}")
+    return f"{name}({', '.join(parts)})" if parts else name
+
+
+def _convert(value: Any, annotation: Any) -> Any:
+    origin, options = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        value = _convert(value, options[0])
+        if any(isinstance(limit, Range) and not limit.low <= value <= limit.high for limit in options[1:]):
+            raise _Mismatch
+        return value
+    if origin in (typing.Union, types.UnionType):
+        return _convert_union(value, options)
+    if origin is Literal:
+        text = _convert(value, str).lower()
+        for option in options:
+            if option.lower() == text:
+                return option
+        raise _Mismatch
+    if origin in (Sequence, list, tuple):
+        items = value.tolist() if hasattr(value, "tolist") else value
+        if not isinstance(items, list | tuple | range):
+            raise _Mismatch
+        return [_convert(item, options[0]) for item in items]
+    if annotation in converters:
+        return converters[annotation](value)
+    return _convert_scalar(value, annotation)
+
+
+def _convert_union(value: Any, options: tuple[Any, ...]) -> Any:
+    if value is None and types.NoneType in options:
+        return None
+    for option in options:
+        try:
+            return _convert(value, option)
+        except _Mismatch:
+            continue
+    raise _Mismatch
+
+
+def _convert_scalar(value: Any, annotation: Any) -> Any:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if annotation is int:
+        if is_number and (isinstance(value, numbers.Integral) or float(value).is_integer()):
+            return int(value)
+    elif annotation is float:
+        if is_number and abs(value) < 1e300:
+            return float(value)
+    elif annotation is str and isinstance(value, Spec) and value.is_bare:
+        return value.name
+    elif annotation not in (str, bool, types.NoneType) or isinstance(value, annotation):
+        return value
+    raise _Mismatch
+
+
+def _describe(annotation: Any) -> str:
+    origin, options = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        limits = [str(limit) for limit in options[1:] if isinstance(limit, Range)]
+        return ", ".join([_describe(options[0]), *limits])
+    if origin in (typing.Union, types.UnionType):
+        return " or ".join(map(_describe, options))
+    if origin is Literal:
+        return "one of " + ", ".join(options)
+    if origin in (Sequence, list, tuple):
+        return f"a list in which each item is {_describe(options[0])}"
+    words = {int: "a whole number", float: "a number", str: "a string", bool: "True or False"}
+    return "None" if annotation is types.NoneType else words.get(annotation, str(annotation))

@@ -1,0 +1,81 @@
+"""Objects remember the call that built them, so that results can name them."""
+
+import copy
+import hashlib
+import inspect
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import cloudpickle
+
+from qsim_codes.spec._syntax import Spec
+
+T = TypeVar("T")
+
+_ATTRIBUTE = "_qsim_codes_provenance"
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How an object was built: as the user put it, and with every default filled in."""
+
+    given: Spec
+    full: Spec
+    rebuildable: bool = True
+
+
+def stamped(value: T, provenance: Provenance) -> T:
+    """A shallow copy that remembers ``provenance``; a factory may return a shared object."""
+    value = copy.copy(value)
+    object.__setattr__(value, _ATTRIBUTE, provenance)
+    return value
+
+
+def recorded(value: object) -> Provenance | None:
+    return getattr(value, _ATTRIBUTE, None)
+
+
+def provenance_of(value: object) -> Provenance:
+    """The recorded provenance, or else the class's name and a digest of the object's settings."""
+    name = type(value).__name__
+    return recorded(value) or Provenance(Spec(name), with_digest(Spec(name), value), rebuildable=False)
+
+
+def with_digest(spec: Spec, value: object) -> Spec:
+    """``spec`` with a digest of the object's state, which tells apart settings that it cannot show."""
+    if hasattr(value, "_content_digest"):
+        digest = value._content_digest()
+    else:
+        state = value.__getstate__()
+        if isinstance(state, dict):
+            state = {key: item for key, item in state.items() if key != _ATTRIBUTE}
+        digest = hashlib.sha256(cloudpickle.dumps(state or None, protocol=4)).hexdigest()[:12]
+    return Spec(spec.name, spec.args, spec.kwargs | {"digest": digest})
+
+
+def of_call(name: str, given: inspect.BoundArguments, full: inspect.BoundArguments) -> Provenance:
+    """The provenance of a factory's result."""
+    parts: list[Provenance] = []
+
+    def spell(value: Any, in_full: bool) -> Any:
+        if value is None or isinstance(value, int | float | str | Spec):
+            return value
+        if isinstance(value, list | tuple):
+            return [spell(item, in_full) for item in value]
+        parts.append(provenance_of(value))
+        return parts[-1].full if in_full else parts[-1].given
+
+    def spec(bound: inspect.BoundArguments, in_full: bool) -> Spec:
+        args: list[Any] = []
+        kwargs: dict[str, Any] = {}
+        for key, value in bound.arguments.items():
+            kind = bound.signature.parameters[key].kind
+            if kind is inspect.Parameter.VAR_POSITIONAL:
+                args += spell(value, in_full)
+            elif kind is inspect.Parameter.VAR_KEYWORD:
+                kwargs |= {option: spell(item, in_full) for option, item in value.items()}
+            else:
+                kwargs[key] = spell(value, in_full)
+        return Spec(name, tuple(args), kwargs)
+
+    return Provenance(spec(given, False), spec(full, True), all(part.rebuildable for part in parts))

@@ -1,0 +1,1 @@
+"""Study files, sinter tasks and samplers, running, resuming, statistics and plots."""

@@ -1,0 +1,69 @@
+"""Sampling tasks on this machine's cores, through the supervisor process."""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Generator
+from pathlib import Path
+
+import sinter
+
+from qsim_codes.errors import RunError
+from qsim_codes.studies._plan import Plan
+from qsim_codes.studies._sampler import MAX_BATCH_SHOTS
+
+_REPORT_SECONDS = 3
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def collect(
+    plan: Plan, existing: dict[str, sinter.TaskStats], workers: int
+) -> Generator[sinter.TaskStats | None, None, None]:
+    """Yield new statistics as they come, and None several times a second. Closing it stops the workers."""
+    job = {
+        "num_workers": workers,
+        "tasks": [task for task in plan.tasks if plan.fraction_done(existing.get(task.strong_id())) < 1],
+        "additional_existing_data": existing,
+        "custom_decoders": {task.decoder: plan.sampler for task in plan.tasks},
+        "max_shots": plan.limits.max_shots,
+        "max_errors": plan.limits.max_errors,
+        "max_batch_size": MAX_BATCH_SHOTS,
+        "max_batch_seconds": _REPORT_SECONDS,
+        "allowed_cpu_affinity_ids": [],  # sinter would pin every run on a machine to the same cores.
+    }
+    if not job["tasks"]:
+        return
+    package_root = str(Path(__file__).parents[2])
+    start = f"import sys; sys.path.append({package_root!r}); from qsim_codes.studies._supervisor import main; main()"
+    # In a session of its own, Ctrl-C reaches this process alone, which then stops the rest in order.
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", start],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"} | dict(os.environ),
+    )
+    assert process.stdin is not None
+    assert process.stdout is not None
+    try:
+        process.stdin.write(pickle.dumps(sys.path) + pickle.dumps(job))
+        process.stdin.flush()
+        while True:
+            kind, body = pickle.load(process.stdout)
+            if kind == "done":
+                return
+            if kind == "failed":
+                raise RunError(body)
+            yield body
+    except (EOFError, BrokenPipeError):
+        raise RunError("The process that runs the workers died; perhaps it ran out of memory.") from None
+    finally:
+        with contextlib.suppress(BrokenPipeError):
+            process.stdin.close()
+        process.stdout.close()
+        process.wait()

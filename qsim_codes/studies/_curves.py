@@ -1,0 +1,103 @@
+"""Sorting rows of statistics into panels and curves."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sinter
+
+from qsim_codes.errors import InputError
+from qsim_codes.studies._rates import kept_shots, metadata_of
+
+Points = list[tuple[float, sinter.TaskStats]]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Rows that share their noise and basis. ``curves`` is keyed by code and decoder."""
+
+    title: str
+    x_key: str
+    curves: dict[tuple[str, str], Points]
+
+
+def panels(stats: Iterable[sinter.TaskStats]) -> list[Panel]:
+    """Rows are never pooled: two that differ in any setting are on different curves or points."""
+    rows = [task for task in stats if kept_shots(task) > 0]
+    if not rows:
+        raise InputError("there is nothing to plot: the statistics hold no shots.")
+    decoders, subjects = _decoder_labels(rows), _subject_labels(rows)
+    found: dict[tuple[str, str], Panel] = {}
+    for task, decoder, subject in zip(rows, decoders, subjects, strict=True):
+        metadata = metadata_of(task)
+        x_key = next((key for key in ("p", "w") if _is_number(metadata.get(key))), None)
+        if x_key is None:
+            raise InputError(
+                f"the row with metadata {task.json_metadata!s:.100} has no number p to plot against. "
+                "For other keys, use `sinter plot --x_func`."
+            )
+        title = _title(metadata)
+        panel = found.setdefault((title, x_key), Panel(title, x_key, {}))
+        panel.curves.setdefault((subject, decoder), []).append((metadata[x_key], task))
+    for panel in found.values():
+        for points in panel.curves.values():
+            points.sort(key=lambda point: point[0])
+    return [found[key] for key in sorted(found, key=lambda key: natural(key[0]))]
+
+
+def natural(text: str) -> list[Any]:
+    """A sort key under which d=9 comes before d=11."""
+    return [
+        int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"([0-9]{1,18})", text))
+    ]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _is_ours(metadata: dict[str, Any]) -> bool:
+    return {"code", "noise", "basis", "decoder", "experiment"} <= metadata.keys()
+
+
+def _title(metadata: dict[str, Any]) -> str:
+    if not _is_ours(metadata):
+        return ""
+    noise = re.sub(r"\bw=\d+", "w", str(metadata["noise"]))
+    gates = f", gate noise {metadata['gate_noise']}" if metadata.get("gate_noise") else ""
+    return f"{noise}{gates}, basis {metadata['basis']}"
+
+
+def _decoder_labels(rows: list[sinter.TaskStats]) -> list[str]:
+    """The short name, unless it stands for several settings."""
+    specs = [str(metadata_of(task).get("decoder", task.decoder)) for task in rows]
+    meanings: dict[str, set[str]] = {}
+    for task, spec in zip(rows, specs, strict=True):
+        meanings.setdefault(task.decoder, set()).add(spec)
+    return [
+        task.decoder if len(meanings[task.decoder]) == 1 else spec
+        for task, spec in zip(rows, specs, strict=True)
+    ]
+
+
+def _subject_labels(rows: list[sinter.TaskStats]) -> list[str]:
+    """The code, or for other people's rows every metadata value that is not the same throughout."""
+    every = [metadata_of(task) for task in rows]
+    foreign = [metadata for metadata in every if not _is_ours(metadata)]
+    keys = sorted({key for metadata in foreign for key in metadata} - {"p"})
+    varying = [key for key in keys if len({str(metadata.get(key)) for metadata in foreign}) > 1]
+    # A key that only restates the decoder, such as its settings, would split the colours for nothing.
+    by_decoder = len({task.decoder for task in rows})
+    varying = [
+        key
+        for key in varying
+        if len({(task.decoder, str(metadata_of(task).get(key))) for task in rows}) > by_decoder
+    ]
+    return [
+        str(metadata["code"])
+        if _is_ours(metadata)
+        else ", ".join(f"{key}={metadata[key]}" for key in varying if key in metadata)
+        for metadata in every
+    ]

@@ -1,0 +1,136 @@
+"""Error rates against noise strength, with likelihood bands."""
+
+import itertools
+import math
+import os
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import sinter
+
+from qsim_codes.errors import InputError
+from qsim_codes.studies._curves import Panel, Points, natural, panels
+from qsim_codes.studies._rates import kept_shots, noise_placement
+from qsim_codes.studies._stats_file import read_stats
+
+_SUFFIXES = (".png", ".pdf", ".svg")
+_LIKELIHOOD_FACTOR = 1000
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]
+_MARKERS = "osD^PX*<>h"
+_LINES = ["-", "--", ":", "-."]
+_X_LABELS = {"p": "physical error probability p", "w": "symbols hit, w"}
+
+
+def plot(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str], out: str | os.PathLike[str]) -> None:
+    """Draw statistics, or those in a CSV file, to a PNG, PDF or SVG file.
+
+    There is a panel for each noise model and basis, and a curve for each code and decoder.
+    """
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    out = Path(out)
+    if out.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"a plot's file name must end in {', '.join(_SUFFIXES)}, but {out} does not.")
+    found = panels(read_stats(stats) if isinstance(stats, str | os.PathLike) else stats)
+    styles = _styles(found)
+    columns = min(len(found), 2 if len(found) <= 4 else 3)
+    rows = math.ceil(len(found) / columns)
+    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):  # Names stay text.
+        figure = Figure(figsize=(7 * columns, 5 * rows), dpi=110, layout="constrained")
+        handles: dict[tuple[str, str], Any] = {}
+        for index, panel in enumerate(found):
+            handles |= _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, styles)
+        keys = [key for key in styles if key in handles]
+        labels = [textwrap.fill(textwrap.shorten(", ".join(filter(None, key)), 200), 48) for key in keys]
+        legend = figure.legend(
+            [handles[key] for key in keys],
+            labels,
+            loc="outside lower center",
+            ncols=2 * columns,
+            fontsize=9,
+            frameon=False,
+            handlelength=3.5,
+            title=f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best; \N{BLACK DOWN-POINTING TRIANGLE} no failure seen, upper end of the band",
+            title_fontsize=8,
+        )
+        figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
+        try:
+            out.parent.mkdir(parents=True, exist_ok=True)
+            figure.savefig(out)
+        except OSError as error:
+            raise InputError(f"cannot write {out}: {error.strerror}.") from None
+
+
+def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
+    """Colour tells codes apart and line style decoders. With one code, colour goes to the decoders."""
+    keys = {key for panel in found for key in panel.curves}
+    codes, decoders = (sorted(set(names), key=natural) for names in zip(*keys, strict=True))
+    styles = {}
+    for (j, decoder), (i, code) in itertools.product(enumerate(decoders), enumerate(codes)):
+        turn, colour = divmod(i if len(codes) > 1 else j, len(_COLOURS))
+        marker = _MARKERS[(j + turn * len(decoders)) % len(_MARKERS)]
+        styles[code, decoder] = {
+            "color": _COLOURS[colour],
+            "marker": marker,
+            "linestyle": _LINES[j % len(_LINES)],
+        }
+    return styles
+
+
+def _draw_panel(
+    axes: Any, panel: Panel, styles: dict[tuple[str, str], dict[str, Any]]
+) -> dict[tuple[str, str], Any]:
+    axes.set_yscale("log")
+    xs = [x for points in panel.curves.values() for x, _ in points]
+    if panel.x_key == "w":
+        axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    elif min(xs) > 0:
+        axes.set_xscale("log")
+    elif max(xs) > 0:  # p = 0 has no place on a log axis, so the stretch up to the least p is linear.
+        axes.set_xscale("symlog", linthresh=min(x for x in xs if x > 0), linscale=0.3, subs=range(2, 10))
+    handles = {key: _draw_curve(axes, points, styles[key]) for key, points in panel.curves.items()}
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.05))
+    place = noise_placement(task for points in panel.curves.values() for _, task in points)
+    axes.set_title(textwrap.fill(panel.title, 70), fontsize=11)
+    axes.set_xlabel(_X_LABELS[panel.x_key] + f" ({place})" * bool(place))
+    axes.set_ylabel("logical error rate per shot (whole block)")
+    axes.grid(which="both", alpha=0.25)
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() != "linear":
+            _label_log_axis(axis)
+    return handles
+
+
+def _label_log_axis(axis: Any) -> None:
+    """Plain numbers, on as many ticks as the range has room for."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low) if low > 0 else math.inf
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    leading = "1234567890" if decades < 1 else "25" if decades < 3 else ""
+    axis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in leading else "")
+    if decades < 0.7:
+        axis.set_major_locator(ticker.MaxNLocator(8, steps=[1, 2, 5, 10]))
+        axis.set_minor_locator(ticker.NullLocator())
+
+
+def _draw_curve(axes: Any, points: Points, style: dict[str, Any]) -> Any:
+    xs = [x for x, _ in points]
+    fits = [
+        sinter.fit_binomial(
+            num_shots=kept_shots(task), num_hits=task.errors, max_likelihood_factor=_LIKELIHOOD_FACTOR
+        )
+        for _, task in points
+    ]
+    rates, lows, highs = (
+        [getattr(fit, end) if fit.best else math.nan for fit in fits] for end in ("best", "low", "high")
+    )
+    axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
+    axes.vlines(xs, lows, highs, color=style["color"], alpha=0.4, linewidth=1)
+    axes.plot(xs, [math.nan if fit.best else fit.high for fit in fits], "v", color=style["color"], alpha=0.7)
+    return axes.plot(xs, rates, markersize=4, linewidth=1.4, **style)[0]

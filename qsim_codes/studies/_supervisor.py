@@ -1,0 +1,70 @@
+"""The process that runs sinter's workers.
+
+sinter's workers re-import ``__main__``, and they outlive a parent that is killed; sinter itself
+waits for ever on a worker that is killed. This process has no script to re-import, so a user's
+needs no guard, and it watches both its parent and its workers. A pickled job comes in on stdin, and
+pickled messages go out on stdout.
+"""
+
+import contextlib
+import multiprocessing
+import os
+import pickle
+import sys
+import threading
+import time
+from typing import Any, BinaryIO
+
+_BEAT_SECONDS = 0.25
+
+
+class _Supervisor:
+    def __init__(self, output: BinaryIO) -> None:
+        self._output = output
+        self._lock = threading.Lock()
+        self._workers: set[Any] = set()
+
+    def send(self, kind: str, body: Any = None) -> None:
+        with self._lock, contextlib.suppress(BrokenPipeError):
+            self._output.write(pickle.dumps((kind, body)))
+            self._output.flush()
+
+    def collect(self, job: dict[str, Any]) -> None:
+        import sinter
+
+        try:
+            for progress in sinter.iter_collect(**job):
+                for stats in progress.new_stats:
+                    self.send("stats", stats)
+        except Exception as error:
+            self.send("failed", str(error).removeprefix("Worker failed: traceback=").strip())
+        else:
+            self.send("done")
+
+    def watch_workers(self) -> None:
+        """Report a dead worker. sinter kills its workers when it is done, so a death must last a while."""
+        beats_dead = 0
+        while True:
+            time.sleep(_BEAT_SECONDS)
+            self.send("beat")
+            self._workers.update(multiprocessing.active_children())
+            codes = [worker.exitcode for worker in self._workers if worker.exitcode]
+            beats_dead += bool(codes)
+            if beats_dead * _BEAT_SECONDS >= 2:
+                cause = f"signal {-codes[0]}" if codes[0] < 0 else f"exit code {codes[0]}"
+                self.send("failed", f"A worker died with {cause}: it crashed, or ran out of memory.")
+                return
+
+
+def main() -> None:
+    output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a decoder prints must not land among the messages.
+    sys.path[:] = pickle.load(sys.stdin.buffer)
+    job = pickle.load(sys.stdin.buffer)
+    supervisor = _Supervisor(output)
+    threading.Thread(target=supervisor.collect, args=(job,), daemon=True).start()
+    threading.Thread(target=supervisor.watch_workers, daemon=True).start()
+    while os.read(0, 1):  # The parent closes stdin to stop us, or by dying.
+        pass
+    for worker in multiprocessing.active_children():
+        worker.kill()
