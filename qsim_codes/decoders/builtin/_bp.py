@@ -11,7 +11,7 @@ from qsim_codes.decoders._registry import decoders
 
 
 @decoders.register
-def bp(iterations: Iterations = 30, scaling: Scaling = 0.625) -> sinter.Decoder:
+def bp(iterations: Iterations = 30, scaling: Scaling = 0.85) -> sinter.Decoder:
     """Layered min-sum belief propagation, 32 shots at a time.
 
     A shot that has not converged after ``iterations`` sweeps keeps its last guess, which need not

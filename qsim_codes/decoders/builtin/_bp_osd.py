@@ -9,7 +9,7 @@ from qsim_codes.spec._arguments import Count
 
 
 @decoders.register
-def bp_osd(iterations: Iterations = 30, order: Count = 0, scaling: Scaling = 0.625) -> sinter.Decoder:
+def bp_osd(iterations: Iterations = 30, order: Count = 0, scaling: Scaling = 0.85) -> sinter.Decoder:
     """Min-sum belief propagation, then ordered-statistics decoding where that does not converge.
 
     An ``order`` above 0 adds the combination sweep of Roffe and others (2020), and is capped at the
