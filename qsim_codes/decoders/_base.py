@@ -42,8 +42,8 @@ class _Compiled(sinter.CompiledDecoder):
         shots, width = np.asarray(bit_packed_detection_event_data), len(self._detector_offset)
         if shots.dtype != np.uint8 or shots.shape[1:] != (width,):
             raise InputError(
-                f"{self._num_detectors} detectors pack into a uint8 array of shape (shots, {width}), but this "
-                f"one is {shots.dtype} of shape {shots.shape}. Sample with bit_packed=True."
+                f"{self._num_detectors} detectors pack into a uint8 array of shape (shots, {width}), but "
+                f"this one is {shots.dtype} of shape {shots.shape}. Sample with bit_packed=True."
             )
         if self._num_detectors % 8 and (shots[:, -1] >> self._num_detectors % 8).any():
             raise InputError(

@@ -58,4 +58,9 @@ def _joined_by_indivisible_symptoms(model: ErrorModel) -> np.ndarray:
         if any(tuple(piece) not in known for piece in pieces.values()):
             for root in pieces:
                 joined.merge(symptom[0], root)
+    # Next to a time boundary every detector can fire alone, which leaves the other sector in pieces.
+    for symptom in known:
+        if not any(joined.connected(column, model.num_detectors) for column in symptom):
+            for column in symptom:
+                joined.merge(symptom[0], column)
     return np.array([joined[column] for column in range(symptoms.shape[1])])

@@ -13,6 +13,7 @@ from qsim_codes.decoders._model import NO_HERALD, ErrorModel
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._sectors import sectors
 from qsim_codes.errors import InputError
+from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import Spec
 
 _DEFAULT = Spec("bp_osd")
@@ -63,8 +64,18 @@ def _on_bits(decoder: sinter.Decoder, model: ErrorModel) -> Decode:
     model, width = model.merged(), model.num_observables
     if not model.symptoms[:, model.num_detectors :].nnz:
         return lambda bits: np.zeros((len(bits), width), np.uint8)
-    decode = compiled(decoder, model.to_dem())
-    return lambda bits: gf2.unpack_bytes(decode(gf2.pack_bytes(bits)), width)
+    decode_packed = compiled(decoder, model.to_dem())
+
+    def decode(bits: np.ndarray) -> np.ndarray:
+        predictions = decode_packed(gf2.pack_bytes(bits))
+        if predictions[:, (width + 7) // 8 :].any():
+            raise InputError(
+                f"the decoder {provenance_of(decoder).given} discarded a shot, but css needs a prediction "
+                "for every shot. Use that decoder on its own."
+            )
+        return gf2.unpack_bytes(predictions, width)
+
+    return decode
 
 
 def _coupled(first: ErrorModel, second: ErrorModel) -> tuple[ErrorModel, ErrorModel, gf2.Matrix]:

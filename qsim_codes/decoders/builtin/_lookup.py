@@ -31,20 +31,27 @@ class _Lookup(ModelDecoder):
         return _Table(model.merged())
 
 
+def _require_room(bits: int, mechanisms: int) -> None:
+    if bits > MAX_BITS or mechanisms << bits > MAX_UPDATES:
+        raise InputError(
+            f"lookup needs a table over at least {bits:,} independent detector and observable bits for "
+            f"{mechanisms:,} mechanisms. Its limits are {MAX_BITS} bits and 2^36 for mechanisms * 2^bits. "
+            "Use bp_osd, or css(x=lookup, z=lookup), which needs half the bits."
+        )
+
+
 class _Table:
     """An index has a bit for each independent observable, then each independent detector or herald."""
 
     def __init__(self, model: ErrorModel) -> None:
         self._model = model
         by_column = gf2.mod2(model.symptoms.T)
-        independent, heralds = gf2.independent_rows(by_column), np.unique(model.heralds[model.is_heralded])
-        bits, mechanisms = len(independent) + len(heralds), len(model.probabilities)
-        if bits > MAX_BITS or mechanisms << bits > MAX_UPDATES:
-            raise InputError(
-                f"lookup needs a table over {bits} independent detector and observable bits for {mechanisms:,} "
-                f"mechanisms. Its limits are {MAX_BITS} bits and 2^36 for mechanisms * 2^bits. Use bp_osd, "
-                "or css(x=lookup, z=lookup), which needs half the bits."
-            )
+        heralds, mechanisms = np.unique(model.heralds[model.is_heralded]), len(model.probabilities)
+        # Symptoms that begin at different columns are independent, which spares a large model elimination.
+        starts = model.symptoms.indptr[:-1][gf2.row_weights(model.symptoms) > 0]
+        _require_room(len(np.unique(model.symptoms.indices[starts])) + len(heralds), mechanisms)
+        independent = gf2.independent_rows(by_column)
+        _require_room(len(independent) + len(heralds), mechanisms)
         observables = independent[independent >= model.num_detectors]
         self._class_bits = len(observables)
         self._columns = np.concatenate([observables, independent[independent < model.num_detectors], heralds])

@@ -39,7 +39,10 @@ class _Matching(ModelDecoder):
         _require_graph(model)
         if self.correlated and model.is_heralded.any():
             raise InputError("PyMatching's correlated mode cannot use heralds. Use matching or bp_osd.")
-        model = _with_boundaries(_with_agreeing_edges(model))
+        model = _with_visible_parts(model)
+        if not model.is_heralded.any():  # With heralds, the likeliest parallel edge depends on the shot.
+            model = _with_agreeing_edges(model)
+        model = _with_boundaries(model)
         if not model.num_detectors or not model.num_observables:
             return lambda shots: np.zeros((len(shots), (model.num_observables + 7) // 8), np.uint8)
         if not self.correlated:
@@ -61,6 +64,17 @@ def _require_graph(model: ErrorModel) -> None:
         )
 
 
+def _with_visible_parts(model: ErrorModel) -> ErrorModel:
+    """A part that no detector sees is no edge, so its observables go to its mechanism's first edge."""
+    seen = gf2.row_weights(model.parts[:, : model.num_detectors]) > 0
+    owners = model.owners[seen]
+    has_edge = np.isin(np.arange(len(model.heralds)), owners)
+    kept = np.flatnonzero(has_edge[model.owners])
+    edges = np.where(seen, np.cumsum(seen) - 1, np.searchsorted(owners, model.owners))
+    parts = gf2.product(gf2.from_entries(edges[kept], kept, (len(owners), len(seen))), model.parts)
+    return dataclasses.replace(model, parts=parts, owners=owners).keeping(model.is_heralded | has_edge)
+
+
 def _with_agreeing_edges(model: ErrorModel) -> ErrorModel:
     """Give parallel edges the observables of the likeliest, where PyMatching would keep the first's."""
     ends, observables = model.parts[:, : model.num_detectors], model.parts[:, model.num_detectors :]
@@ -68,10 +82,7 @@ def _with_agreeing_edges(model: ErrorModel) -> ErrorModel:
     likelihoods = np.bincount(variants, model.probabilities[model.owners])[variants]
     order = np.lexsort((-likelihoods, edges))
     likeliest = order[np.unique(edges[order], return_index=True)[1]]
-    seen = gf2.row_weights(ends) > 0
-    parts = gf2.hstack([ends, observables[likeliest[edges]]])[seen]
-    model = dataclasses.replace(model, parts=parts, owners=model.owners[seen])
-    return model.keeping(model.is_heralded | np.isin(np.arange(len(model.heralds)), model.owners))
+    return dataclasses.replace(model, parts=gf2.hstack([ends, observables[likeliest[edges]]]))
 
 
 def _with_boundaries(model: ErrorModel) -> ErrorModel:
@@ -118,6 +129,7 @@ class _Graph:
             self._checks,
             weights=log_odds_against(probabilities, _RULED_OUT),
             faults_matrix=self._observables,
+            merge_strategy="smallest-weight",
             use_virtual_boundary_node=True,
         )
 
