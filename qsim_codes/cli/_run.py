@@ -10,10 +10,12 @@ from typer import Argument, Option
 import qsim_codes as qc
 from qsim_codes.cli._output import show
 
+_RESULTS = ("stats.csv", "plot.png")
+
 
 def run(
     study_file: Annotated[
-        Path | None, Argument(metavar="[STUDY.toml]", help="Flags override its keys.")
+        Path | None, Argument(metavar="STUDY.toml", help="Flags override its keys.")
     ] = None,
     code: Annotated[list[str] | None, Option(metavar="SPEC", help="A code, such as 'toric(d=5)'.")] = None,
     noise: Annotated[list[str] | None, Option(metavar="SPEC", help="Noise. Default: depolarizing.")] = None,
@@ -50,4 +52,4 @@ def run(
         typer.echo(f"Interrupted. The rows so far are kept in {folder}; run again to resume.", err=True)
         raise typer.Exit(130) from None
     show(table(stats))
-    print(f"Wrote {folder / 'stats.csv'} and {folder / 'plot.png'}")
+    print(f"Results are in {folder}: " + ", ".join(name for name in _RESULTS if (folder / name).is_file()))

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Generator
@@ -39,7 +40,8 @@ def collect(
     if not job["tasks"]:
         return
     package_root = str(Path(__file__).parents[2])
-    start = f"import sys; sys.path.append({package_root!r}); from qsim_codes.studies._supervisor import main; main()"
+    start = f"import sys; sys.path.append({package_root!r}); "
+    start += "from qsim_codes.studies._supervisor import main; main()"
     # In a session of its own, Ctrl-C reaches this process alone, which then stops the rest in order.
     process = subprocess.Popen(
         [sys.executable, "-P", "-c", start],
@@ -60,7 +62,10 @@ def collect(
             if kind == "failed":
                 raise RunError(body)
             yield body
-    except (EOFError, BrokenPipeError):
+    except (EOFError, BrokenPipeError, pickle.UnpicklingError):
+        if hasattr(os, "killpg"):  # Nobody else is left to stop its workers.
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
         raise RunError("The process that runs the workers died; perhaps it ran out of memory.") from None
     finally:
         with contextlib.suppress(BrokenPipeError):

@@ -59,16 +59,20 @@ def plan(study: Study) -> Plan:
             raise InputError(f"the study has no {key}. Give {flag}, or {key} = [...] in a study file.")
     result = Plan(study._limits)
     chosen = {}
-    for decoder in map(decoders.build, study._each("decoders")):
-        provenance = provenance_of(decoder)
-        chosen[str(provenance.full)] = (str(provenance.given), decoder)
+    for given in study._each("decoders"):
         try:
+            decoder = decoders.build(given)
+            provenance = provenance_of(decoder)
             result.sampler.add_decoder(str(provenance.full), decoder)
+        except InputError:
+            raise
         except Exception as error:
+            name = given if isinstance(given, str) else type(given).__name__
             raise InputError(
-                f"the decoder {provenance.given} cannot be pickled for the workers: {error}. "
-                "Keep only settings in it, and build the rest in compile_decoder_for_dem."
+                f"the decoder {name} cannot be built and pickled for the workers: {type(error).__name__}: "
+                f"{error}. Keep only settings in it, and build the rest in compile_decoder_for_dem."
             ) from error
+        chosen[str(provenance.full)] = (str(provenance.given), decoder)
     harmless = {}
     for setting in _settings(study):
         model = error_model(setting.circuit)

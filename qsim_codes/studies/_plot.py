@@ -30,39 +30,57 @@ def plot(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str], out: str | 
     There is a panel for each noise model and basis, and a curve for each code and decoder.
     """
     import matplotlib
-    from matplotlib.figure import Figure
 
     out = Path(out)
     if out.suffix.lower() not in _SUFFIXES:
         raise InputError(f"a plot's file name must end in {', '.join(_SUFFIXES)}, but {out} does not.")
     found = panels(read_stats(stats) if isinstance(stats, str | os.PathLike) else stats)
-    styles = _styles(found)
-    columns = min(len(found), 2 if len(found) <= 4 else 3)
-    rows = math.ceil(len(found) / columns)
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):  # Names stay text.
-        figure = Figure(figsize=(7 * columns, 5 * rows), dpi=110, layout="constrained")
-        handles: dict[tuple[str, str], Any] = {}
-        for index, panel in enumerate(found):
-            handles |= _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, styles)
-        keys = [key for key in styles if key in handles]
-        labels = [textwrap.fill(textwrap.shorten(", ".join(filter(None, key)), 200), 48) for key in keys]
-        legend = figure.legend(
-            [handles[key] for key in keys],
-            labels,
-            loc="outside lower center",
-            ncols=2 * columns,
-            fontsize=9,
-            frameon=False,
-            handlelength=3.5,
-            title=f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best; \N{BLACK DOWN-POINTING TRIANGLE} no failure seen, upper end of the band",
-            title_fontsize=8,
-        )
-        figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
+        figure = draw(found)
         try:
             out.parent.mkdir(parents=True, exist_ok=True)
             figure.savefig(out)
         except OSError as error:
             raise InputError(f"cannot write {out}: {error.strerror}.") from None
+
+
+def draw(found: list[Panel]) -> Any:
+    """A matplotlib figure of the panels, above one legend."""
+    from matplotlib.figure import Figure
+
+    styles = _styles(found)
+    columns = min(len(found), 2 if len(found) <= 4 else 3)
+    rows = math.ceil(len(found) / columns)
+    figure = Figure(figsize=(7 * columns, 5 * rows), dpi=110, layout="constrained")
+    handles: dict[tuple[str, str], Any] = {}
+    for index, panel in enumerate(found):
+        handles |= _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, styles)
+    note = f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best"
+    if any(task.errors == 0 for panel in found for points in panel.curves.values() for _, task in points):
+        note += "; \N{WHITE DOWN-POINTING TRIANGLE} no failure seen, upper end of the band"
+    legend = _add_legend(figure, {key: handles[key] for key in styles if key in handles}, note, 2 * columns)
+    figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
+    return figure
+
+
+def _add_legend(figure: Any, handles: dict[tuple[str, str], Any], title: str, columns: int) -> Any:
+    """A legend in as many of ``columns`` as fit the figure's width."""
+    labels = [textwrap.fill(textwrap.shorten(", ".join(filter(None, key)), 200), 72) for key in handles]
+    legend = figure.legend(
+        list(handles.values()),
+        labels,
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=9,
+        frameon=False,
+        handlelength=3.5,
+        title=title,
+        title_fontsize=8,
+    )
+    if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+        return legend
+    legend.remove()
+    return _add_legend(figure, handles, title, columns - 1)
 
 
 def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
@@ -90,10 +108,17 @@ def _draw_panel(
         axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     elif min(xs) > 0:
         axes.set_xscale("log")
+        if min(xs) == max(xs):  # matplotlib would warn of an empty range.
+            axes.set_xlim(xs[0] / 1.5, xs[0] * 1.5)
     elif max(xs) > 0:  # p = 0 has no place on a log axis, so the stretch up to the least p is linear.
         axes.set_xscale("symlog", linthresh=min(x for x in xs if x > 0), linscale=0.3, subs=range(2, 10))
-    handles = {key: _draw_curve(axes, points, styles[key]) for key, points in panel.curves.items()}
-    axes.set_ylim(top=min(axes.get_ylim()[1], 1.05))
+    else:
+        axes.set_xticks([0])
+    handles = {
+        key: _draw_curve(axes, points, styles[key], index)
+        for index, (key, points) in enumerate(panel.curves.items())
+    }
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.09))
     place = noise_placement(task for points in panel.curves.values() for _, task in points)
     axes.set_title(textwrap.fill(panel.title, 70), fontsize=11)
     axes.set_xlabel(_X_LABELS[panel.x_key] + f" ({place})" * bool(place))
@@ -119,7 +144,7 @@ def _label_log_axis(axis: Any) -> None:
         axis.set_minor_locator(ticker.NullLocator())
 
 
-def _draw_curve(axes: Any, points: Points, style: dict[str, Any]) -> Any:
+def _draw_curve(axes: Any, points: Points, style: dict[str, Any], index: int) -> Any:
     xs = [x for x, _ in points]
     fits = [
         sinter.fit_binomial(
@@ -132,5 +157,7 @@ def _draw_curve(axes: Any, points: Points, style: dict[str, Any]) -> Any:
     )
     axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
     axes.vlines(xs, lows, highs, color=style["color"], alpha=0.4, linewidth=1)
-    axes.plot(xs, [math.nan if fit.best else fit.high for fit in fits], "v", color=style["color"], alpha=0.7)
-    return axes.plot(xs, rates, markersize=4, linewidth=1.4, **style)[0]
+    # Curves with equal shots have equal bounds, so their marks are hollow and nest.
+    bounds = [math.nan if fit.best else fit.high for fit in fits]
+    axes.plot(xs, bounds, "v", color=style["color"], fillstyle="none", markersize=5 + 4 * (index % 4))
+    return axes.plot(xs, rates, markersize=4, linewidth=1.4, clip_on=False, **style)[0]

@@ -2,13 +2,14 @@
 
 import contextlib
 import os
+import warnings
 from pathlib import Path
 
 import sinter
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from qsim_codes.errors import RunError
+from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.spec._arguments import PositiveCount, checked
 from qsim_codes.studies._collect import available_cores, collect
 from qsim_codes.studies._plan import Plan, plan
@@ -38,9 +39,13 @@ def run(
             _sample(planned, store, workers, progress)
     except RunError as error:
         raise RunError(
-            f"the run stopped. {error}\nThe rows so far are kept in {folder / 'stats.csv'}; run again to resume."
+            f"the run stopped. {error}\n"
+            f"The rows so far are kept in {folder / 'stats.csv'}; run again to resume."
         ) from None
-    plot(store.totals.values(), folder / "plot.png")
+    try:
+        plot(store.totals.values(), folder / "plot.png")
+    except InputError as error:  # The statistics are still worth returning.
+        warnings.warn(f"{folder / 'plot.png'} was not drawn: {error}", StudyWarning, 2)
     return [store.totals[task.strong_id()] for task in planned.tasks]
 
 
@@ -57,7 +62,8 @@ def _sample(planned: Plan, store: StatsStore, workers: int, show_progress: bool)
         contextlib.closing(collect(planned, dict(store.totals), workers)) as updates,
     ):
         label = f"{len(ids)} task{'s' * (len(ids) > 1)} on {workers} worker{'s' * (workers > 1)}"
-        bar = display.add_task(label, total=len(ids), completed=round(sum(done.values()), 6))
+        bar = display.add_task(label, total=len(ids))
+        display.update(bar, completed=round(sum(done.values()), 6))
         for stats in updates:
             store.add(stats)
             if stats is not None:

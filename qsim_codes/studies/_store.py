@@ -1,6 +1,7 @@
 """A run's stats.csv: locked while in use, and only ever added to."""
 
 import contextlib
+import csv
 import os
 import time
 import warnings
@@ -57,10 +58,13 @@ class StatsStore:
         if text.endswith("\n"):
             return parse_stats(text, self.path)
         totals = parse_stats(text.rpartition("\n")[0] or text, self.path)
-        with contextlib.suppress(InputError):
-            totals = parse_stats(text, self.path)
-            _append(self.path, "\n")
-            return totals
+        last = text.rpartition("\n")[2]
+        # A row cut inside its quotes can still parse, and would swallow the rows added after it.
+        if "\n" not in text or (last.count('"') % 2 == 0 and len(next(csv.reader([last]))) >= len(COLUMNS)):
+            with contextlib.suppress(InputError):
+                totals = parse_stats(text, self.path)
+                _append(self.path, "\n")
+                return totals
         whole, aside = data.rindex(b"\n") + 1, self.path.with_name(self.path.name + ".torn")
         _append(aside, data[whole:].decode() + "\n")
         os.truncate(self.path, whole)

@@ -69,7 +69,8 @@ class Study:
             keys = [field.name for field in dataclasses.fields(Study)]
             for key in [key for key in values if key not in keys]:
                 raise _unknown_name("key", key, keys)
-            return Study(**{"name": path.stem} | values)
+            values.setdefault("name", path.stem)
+            return Study(**values)
         except tomllib.TOMLDecodeError as error:
             raise InputError(
                 f'{path} is not valid TOML: {error}. Specs need quotes, as in codes = ["steane"].'

@@ -16,6 +16,7 @@ import time
 from typing import Any, BinaryIO
 
 _BEAT_SECONDS = 0.25
+_START_SECONDS = 30
 
 
 class _Supervisor:
@@ -47,13 +48,28 @@ class _Supervisor:
         while True:
             time.sleep(_BEAT_SECONDS)
             self.send("beat")
-            self._workers.update(multiprocessing.active_children())
-            codes = [worker.exitcode for worker in self._workers if worker.exitcode]
+            codes = [worker.exitcode for worker in self._seen_workers() if worker.exitcode is not None]
             beats_dead += bool(codes)
             if beats_dead * _BEAT_SECONDS >= 2:
                 cause = f"signal {-codes[0]}" if codes[0] < 0 else f"exit code {codes[0]}"
                 self.send("failed", f"A worker died with {cause}: it crashed, or ran out of memory.")
                 return
+
+    def stop_workers(self, expected: int, collecting: threading.Thread) -> None:
+        """Kill the workers, and those that sinter has yet to start: Python would wait for them at exit."""
+        deadline = time.monotonic() + _START_SECONDS
+        while True:
+            finished = not collecting.is_alive() or time.monotonic() > deadline
+            workers = self._seen_workers()
+            for worker in workers:
+                worker.kill()
+            if finished or len(workers) >= expected:
+                return
+            time.sleep(0.02)
+
+    def _seen_workers(self) -> list[Any]:
+        self._workers.update(multiprocessing.active_children())
+        return list(self._workers)
 
 
 def main() -> None:
@@ -62,9 +78,9 @@ def main() -> None:
     sys.path[:] = pickle.load(sys.stdin.buffer)
     job = pickle.load(sys.stdin.buffer)
     supervisor = _Supervisor(output)
-    threading.Thread(target=supervisor.collect, args=(job,), daemon=True).start()
+    collecting = threading.Thread(target=supervisor.collect, args=(job,), daemon=True)
+    collecting.start()
     threading.Thread(target=supervisor.watch_workers, daemon=True).start()
     while os.read(0, 1):  # The parent closes stdin to stop us, or by dying.
         pass
-    for worker in multiprocessing.active_children():
-        worker.kill()
+    supervisor.stop_workers(job["num_workers"], collecting)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import sinter
 from rich.box import SIMPLE_HEAD
+from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
@@ -12,16 +13,14 @@ from qsim_codes.studies._rates import interval, kept_shots, metadata_of, noise_p
 _SETTINGS = ("code", "n", "k", "noise", "gate_noise", "basis", "decoder", "p")
 
 
-def table(stats: Sequence[sinter.TaskStats]) -> Table:
+def table(stats: Sequence[sinter.TaskStats]) -> Group:
     """A row for each task. Settings that all rows share move to the title."""
     rows = [metadata_of(task) | {"decoder": task.decoder} for task in stats]
     present = [key for key in _SETTINGS if any(row.get(key) is not None for row in rows)]
     varying = [key for key in present if key in ("code", "p") or len({row.get(key) for row in rows}) > 1]
     shared = ", ".join(f"{key} = {rows[0][key]}" for key in present if key not in varying)
     title = f"Logical error rate per shot, for the whole block, under {noise_placement(stats)}\n{shared}"
-    result = Table(
-        title=Text(title), title_justify="left", box=SIMPLE_HEAD, collapse_padding=True, pad_edge=False
-    )
+    result = Table(box=SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
     for key in varying:
         result.add_column(key, overflow="fold")
     discards = any(task.discards for task in stats)
@@ -40,4 +39,4 @@ def table(stats: Sequence[sinter.TaskStats]) -> Table:
             "{:.3g}..{:.3g}".format(*interval(task.errors, kept)),
         ]
         result.add_row(*map(Text, cells))
-    return result
+    return Group(Text(title), result)

@@ -1,0 +1,61 @@
+"""Decoders as a user would write them, some of which misbehave."""
+
+import os
+import signal
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import sinter
+
+
+class Constant(sinter.Decoder, sinter.CompiledDecoder):
+    """Gives the same answer to every shot, for up to eight observables."""
+
+    def __init__(self, answer: int = 0):
+        self.answer = answer
+
+    def compile_decoder_for_dem(self, *, dem):
+        return self
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        return np.full((len(bit_packed_detection_event_data), 1), self.answer, np.uint8)
+
+
+class Discarding(Constant):
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        return np.ones((len(bit_packed_detection_event_data), 2), np.uint8)
+
+
+class Failing(Constant):
+    def __init__(self, how: str):
+        self.how = how
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        if self.how == "kill":
+            os.kill(os.getpid(), signal.SIGKILL)
+        if self.how == "exit":
+            os._exit(0)
+        raise ZeroDivisionError("the decoder's own words")
+
+
+class Slow(Constant):
+    """Leaves a file named after its session, which is the id of the process that runs the workers."""
+
+    def __init__(self, folder: str):
+        self.answer, self.folder = 0, folder
+
+    def decode_shots_bit_packed(self, **shots):
+        Path(self.folder, f"{os.getsid(0)}.session").touch()
+        time.sleep(0.02)
+        return super().decode_shots_bit_packed(**shots)
+
+
+class Unpicklable(Constant):
+    def __init__(self):
+        self.lock = threading.Lock()
+
+
+class Unfinished(sinter.Decoder):
+    pass
