@@ -1,5 +1,6 @@
 """Checking arguments against a typed signature, and describing that signature."""
 
+import contextlib
 import inspect
 import math
 import numbers
@@ -64,7 +65,14 @@ def bind(
         annotation, label = parameters[key].annotation, f"{name}: {key}"
         if parameters[key].kind is inspect.Parameter.VAR_POSITIONAL:
             bound.arguments[key] = tuple(checked(item, annotation, label) for item in value)
-        elif parameters[key].kind is not inspect.Parameter.VAR_KEYWORD:
+        elif parameters[key].kind is inspect.Parameter.VAR_KEYWORD:
+            bound.arguments[key] = {
+                option: checked(item, annotation, f"{name}: {option}") for option, item in value.items()
+            }
+        elif value is parameters[key].default:
+            with contextlib.suppress(_Mismatch):  # A default need not fit, as in `limit: int = None`.
+                bound.arguments[key] = _convert(value, annotation)
+        else:
             bound.arguments[key] = checked(value, annotation, label)
     return bound
 
@@ -75,6 +83,8 @@ def usage(name: str, signature: inspect.Signature) -> str:
     for parameter in signature.parameters.values():
         if parameter.kind is parameter.VAR_POSITIONAL:
             parts.append(f"{parameter.name}...")
+        elif parameter.kind is parameter.VAR_KEYWORD:
+            parts.append("option=value...")
         elif parameter.default is parameter.empty:
             parts.append(parameter.name)
         else:
@@ -92,19 +102,49 @@ def _convert(value: Any, annotation: Any) -> Any:
     if origin in (typing.Union, types.UnionType):
         return _convert_union(value, options)
     if origin is Literal:
-        text = _convert(value, str).lower()
-        for option in options:
-            if option.lower() == text:
-                return option
-        raise _Mismatch
+        return _convert_literal(value, options)
     if origin in (Sequence, list, tuple):
-        items = value.tolist() if hasattr(value, "tolist") else value
-        if not isinstance(items, list | tuple | range):
-            raise _Mismatch
-        return [_convert(item, options[0]) for item in items]
+        return _convert_sequence(value, origin, options)
     if annotation in converters:
         return converters[annotation](value)
+    if annotation is inspect.Parameter.empty:
+        return _without_specs(value)
     return _convert_scalar(value, annotation)
+
+
+def _convert_literal(value: Any, options: tuple[Any, ...]) -> Any:
+    for option in options:
+        with contextlib.suppress(_Mismatch):
+            if _convert(value, type(option)) == option:
+                return option
+    text = _convert(value, str).lower()
+    for option in options:
+        if isinstance(option, str) and option.lower() == text:
+            return option
+    raise _Mismatch
+
+
+def _convert_sequence(value: Any, origin: Any, options: tuple[Any, ...]) -> Any:
+    items = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(items, list | tuple | range):
+        raise _Mismatch
+    if not _is_fixed_tuple(origin, options):
+        options = (options[0] if options else inspect.Parameter.empty,) * len(items)
+    if len(items) != len(options):
+        raise _Mismatch
+    converted = [_convert(item, option) for item, option in zip(items, options, strict=True)]
+    return tuple(converted) if origin is tuple else converted
+
+
+def _is_fixed_tuple(origin: Any, options: tuple[Any, ...]) -> bool:
+    return origin is tuple and bool(options) and options[-1] is not Ellipsis
+
+
+def _without_specs(value: Any) -> Any:
+    """Where no annotation says what to build, an unquoted word or call is its text."""
+    if type(value) is list:
+        return [_without_specs(item) for item in value]
+    return str(value) if isinstance(value, Spec) else value
 
 
 def _convert_union(value: Any, options: tuple[Any, ...]) -> Any:
@@ -141,8 +181,10 @@ def _describe(annotation: Any) -> str:
     if origin in (typing.Union, types.UnionType):
         return " or ".join(map(_describe, options))
     if origin is Literal:
-        return "one of " + ", ".join(options)
+        return "one of " + ", ".join(map(str, options))
+    if _is_fixed_tuple(origin, options):
+        return "a list of " + ", then ".join(map(_describe, options))
     if origin in (Sequence, list, tuple):
-        return f"a list in which each item is {_describe(options[0])}"
+        return f"a list in which each item is {_describe(options[0])}" if options else "a list"
     words = {int: "a whole number", float: "a number", str: "a string", bool: "True or False"}
     return "None" if annotation is types.NoneType else words.get(annotation, str(annotation))

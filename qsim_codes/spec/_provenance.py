@@ -46,11 +46,17 @@ def with_digest(spec: Spec, value: object) -> Spec:
     if hasattr(value, "_content_digest"):
         digest = value._content_digest()
     else:
-        state = value.__getstate__()
-        if isinstance(state, dict):
-            state = {key: item for key, item in state.items() if key != _ATTRIBUTE}
-        digest = hashlib.sha256(cloudpickle.dumps(state or None, protocol=4)).hexdigest()[:12]
+        digest = hashlib.sha256(cloudpickle.dumps(_state(value), protocol=4)).hexdigest()[:12]
     return Spec(spec.name, spec.args, spec.kwargs | {"digest": digest})
+
+
+def _state(value: object) -> object:
+    if type(value).__module__ in ("builtins", "numpy"):
+        return value  # A dict or an array keeps its contents where __getstate__ does not look.
+    state = value.__getstate__()
+    if isinstance(state, dict):
+        state = {key: item for key, item in state.items() if key != _ATTRIBUTE}
+    return state or None
 
 
 def of_call(name: str, given: inspect.BoundArguments, full: inspect.BoundArguments) -> Provenance:
@@ -71,7 +77,13 @@ def of_call(name: str, given: inspect.BoundArguments, full: inspect.BoundArgumen
         for key, value in bound.arguments.items():
             kind = bound.signature.parameters[key].kind
             if kind is inspect.Parameter.VAR_POSITIONAL:
-                args += spell(value, in_full)
+                if not value:
+                    continue
+                # What comes before *args cannot be given by name.
+                args += [*kwargs.values(), *spell(value, in_full)]
+                kwargs.clear()
+            elif kind is inspect.Parameter.POSITIONAL_ONLY:
+                args.append(spell(value, in_full))
             elif kind is inspect.Parameter.VAR_KEYWORD:
                 kwargs |= {option: spell(item, in_full) for option, item in value.items()}
             else:

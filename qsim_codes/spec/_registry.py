@@ -56,6 +56,8 @@ class Registry(Generic[T]):
         """Add a user's factory. A name may be given again, as a notebook's cell does, unless built in."""
         if not isinstance(name, str) or not name.isidentifier():
             raise InputError(f"a {self.kind}'s name must be a Python identifier, not {name!r}.")
+        if not callable(factory):
+            raise InputError(f"the {self.kind} {name!r} must be a function or a class, not {factory!r:.60}.")
         self._import_builtins()
         if name in self._factories and self._factories[name].__module__.startswith(self._package):
             raise InputError(f"{name!r} is a built-in {self.kind}. Choose another name.")
@@ -110,7 +112,7 @@ class Registry(Generic[T]):
         """``factory`` with its arguments checked and its result stamped with their spec."""
         try:
             signature = inspect.signature(factory, eval_str=True)
-        except NameError:  # Annotations that exist only for a type checker go unchecked.
+        except (NameError, AttributeError, TypeError):  # Annotations for a type checker alone go unchecked.
             signature = inspect.signature(factory)
 
         @functools.wraps(factory, updated=())

@@ -45,7 +45,7 @@ def format_value(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(format_value, value))}]"
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return repr(float(value)).removesuffix(".0")
     return str(value)
 
 
@@ -89,12 +89,14 @@ def _read(node: ast.expr, depth: int) -> Any:
             return value
         case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() | float() as number)):
             return -number
+        case ast.UnaryOp(op=ast.UAdd(), operand=ast.Constant(value=int() | float() as number)):
+            return number
         case ast.Name(id=name):
             return _CONSTANTS.get(name.lower(), Spec(name))
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return [_read(item, depth + 1) for item in items]
-        case ast.BinOp():
-            return ast.unparse(node).replace(" ", "")  # An unquoted polynomial, kept as text.
+        case ast.BinOp() | ast.UnaryOp(op=ast.USub() | ast.UAdd(), operand=ast.Name()):
+            return ast.unparse(node).replace(" ", "")  # An unquoted polynomial or signed Pauli string.
         case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords):
             kwargs: dict[str, Any] = {}
             for keyword in keywords:
