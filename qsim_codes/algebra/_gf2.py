@@ -1,5 +1,6 @@
 """Binary matrices: sparse for storage, packed into 64-bit words for elimination."""
 
+import copy
 import hashlib
 import itertools
 from typing import Any, TypeAlias
@@ -97,9 +98,10 @@ def product(first: Any, second: Any) -> Matrix:
 
 
 def frozen(matrix: Matrix) -> Matrix:
+    """A read-only view. It is a new object, since methods such as ``resize`` replace the arrays."""
     for array in (matrix.data, matrix.indices, matrix.indptr):
         array.flags.writeable = False
-    return matrix
+    return copy.copy(matrix)
 
 
 def digest(matrix: Matrix, *extra: Any) -> str:
@@ -112,9 +114,9 @@ def pack(matrix: Any) -> np.ndarray:
     """A sparse matrix's rows as little-endian 64-bit words."""
     height, width = matrix.shape
     words = (width + 63) // 64
-    if 8 * height * words > MAX_PACKED_BYTES:
+    if (size := 8 * height * words) > MAX_PACKED_BYTES:
         raise InputError(
-            f"dense algebra on a {height:,} by {width:,} binary matrix needs {8 * height * words / 2**30:.0f} GiB, "
+            f"dense algebra on a {height:,} by {width:,} binary matrix needs {size / 2**30:.1f} GiB, "
             f"past the limit of {MAX_PACKED_BYTES >> 30} GiB. Use a smaller code."
         )
     rows, columns = matrix.nonzero()

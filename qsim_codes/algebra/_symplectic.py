@@ -63,7 +63,13 @@ def from_strings(paulis: Sequence[str | stim.PauliString]) -> tuple[Matrix, np.n
     """The rows and signs (+1 or -1) of Pauli strings such as ``-XZZ_Y``."""
     supports, signs, qubits = [], [], None
     for index, pauli in enumerate(paulis):
-        found = re.fullmatch(r"([+-]?)([IXYZ_]+)", "".join(str(pauli).upper().split()))
+        text = "".join(str(pauli).split())
+        if re.fullmatch(r"[+-]?i[IXYZ_]+", text):  # stim's phase, which must not pass for an identity.
+            raise InputError(
+                f"Pauli string {index}, {text[:40]!r}, has an imaginary phase. "
+                "Its sign must be + or -; for the identity, write I."
+            )
+        found = re.fullmatch(r"([+-]?)([IXYZ_]+)", text.upper())
         if found is None:
             raise InputError(
                 f"Pauli string {index}, {str(pauli)[:40]!r}, must be an optional + or - "

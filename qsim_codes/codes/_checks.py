@@ -36,7 +36,7 @@ def require_even_overlaps(hx: Matrix, hz: Matrix) -> None:
 def consistent_signs(stabilizers: Matrix, given: Any) -> np.ndarray:
     """The checks' signs. Given ones are verified; otherwise redundant checks get the ones they need."""
     count = stabilizers.shape[0]
-    signs = np.ones(count) if given is None else np.asarray(given)
+    signs = np.ones(count) if given is None else np.asarray(given, object)
     if signs.shape != (count,) or not np.isin(signs, (1, -1)).all():
         raise InputError(f"signs must hold +1 or -1 for each of the {count} checks.")
     signs = signs.astype(np.int8)

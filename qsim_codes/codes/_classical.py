@@ -16,13 +16,13 @@ class ClassicalCode:
     """
 
     def __init__(self, checks: Any) -> None:
-        self._checks = gf2.frozen(gf2.from_user(checks, "a classical code's checks"))
+        self._checks = gf2.from_user(checks, "a classical code's checks")
         if self.n == 0:
             raise InputError("a classical code's checks have no columns. A code needs at least one bit.")
 
     @property
     def checks(self) -> Matrix:
-        return self._checks
+        return gf2.frozen(self._checks)
 
     @property
     def n(self) -> int:

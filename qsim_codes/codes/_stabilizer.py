@@ -1,6 +1,6 @@
 """The one model of a code."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
@@ -41,16 +41,15 @@ class StabilizerCode:
         if width // 2 % self._symbol_size:
             raise InputError(f"symbol_size={symbol_size} does not divide the {width // 2} qubits.")
         require_commuting(matrix)
-        self._stabilizers = gf2.frozen(matrix)
+        self._stabilizers = matrix
         self._num_qubits: int = width // 2
         self._signs = consistent_signs(matrix, signs)
-        self._signs.flags.writeable = False
         self._known_distance: int | None = None
 
     @staticmethod
     def from_paulis(paulis: Sequence[str | stim.PauliString], *, symbol_size: int = 1) -> "StabilizerCode":
         """The code that Pauli strings such as ``"-XZZXI"`` stabilize."""
-        if isinstance(paulis, str):
+        if isinstance(paulis, str | stim.PauliString) or not isinstance(paulis, Iterable):
             raise InputError('give the Pauli strings as a list, such as ["XXXX", "ZZZZ"].')
         matrix, signs = symplectic.from_strings(paulis)
         return StabilizerCode(matrix, signs=signs, symbol_size=symbol_size)
@@ -98,11 +97,12 @@ class StabilizerCode:
     @property
     def stabilizers(self) -> Matrix:
         """The checks as given, as sparse rows (x | z)."""
-        return self._stabilizers
+        return gf2.frozen(self._stabilizers)
 
     @property
     def signs(self) -> np.ndarray:
         """The sign of each check, +1 or -1."""
+        self._signs.flags.writeable = False  # Here, because pickling forgets it.
         return self._signs
 
     @property
@@ -118,12 +118,12 @@ class StabilizerCode:
     @property
     def hx(self) -> Matrix:
         """The X checks of a CSS code. They detect phase flips."""
-        return self._css_checks[0]
+        return gf2.frozen(self._css_checks[0])
 
     @property
     def hz(self) -> Matrix:
         """The Z checks of a CSS code. They detect bit flips."""
-        return self._css_checks[1]
+        return gf2.frozen(self._css_checks[1])
 
     @cached_property
     def _css_checks(self) -> tuple[Matrix, Matrix]:
@@ -131,17 +131,17 @@ class StabilizerCode:
             raise InputError(f"{self.name} is not a CSS code, so it has no hx or hz. Use .stabilizers.")
         x, z = symplectic.halves(self.stabilizers)
         is_x = self._check_types == "X"
-        return gf2.frozen(gf2.mod2(x[is_x])), gf2.frozen(gf2.mod2(z[~is_x]))
+        return gf2.mod2(x[is_x]), gf2.mod2(z[~is_x])
 
     @property
     def logical_x(self) -> Matrix:
         """Logical X operators as rows (x | z). Row i anticommutes with row i of ``logical_z`` alone."""
-        return self._logicals[0]
+        return gf2.frozen(self._logicals[0])
 
     @property
     def logical_z(self) -> Matrix:
         """Logical Z operators as rows (x | z). In a CSS code they are made of Z alone."""
-        return self._logicals[1]
+        return gf2.frozen(self._logicals[1])
 
     @cached_property
     def _css_form(self) -> CssForm:
@@ -161,7 +161,7 @@ class StabilizerCode:
             stacked = gf2.vstack([self.stabilizers, gf2.null_space(symplectic.swapped(self.stabilizers))])
             independent = gf2.independent_rows(stacked)
             x, z = symplectic.paired_basis(stacked[independent[independent >= checks]])
-        return gf2.frozen(x), gf2.frozen(z)
+        return x, z
 
     def syndrome(self, error: Any) -> np.ndarray:
         """Which checks an error anticommutes with.
@@ -186,7 +186,10 @@ class StabilizerCode:
         if isinstance(error, str):
             rows, single = symplectic.from_strings([error])[0], True
         else:
-            single = np.ndim(error) == 1
+            try:
+                single = np.ndim(error) == 1
+            except ValueError:
+                raise InputError("the rows of the error differ in length.") from None
             rows = gf2.from_user(np.reshape(error, (1, -1)) if single else error, "the error")
         if rows.shape[1] != 2 * self._num_qubits:
             raise InputError(
@@ -199,7 +202,10 @@ class StabilizerCode:
         return gf2.digest(self.stabilizers, self.signs, [self._symbol_size])
 
     def __repr__(self) -> str:
-        return f"<{self.name}: [[{self.n}, {self.k}]]>"
+        try:
+            return f"<{self.name}: [[{self.n}, {self.k}]]>"
+        except InputError:  # The code is too large for its rank to be found.
+            return f"<{self.name}: n = {self.n}>"
 
 
 C = TypeVar("C", bound=StabilizerCode)
