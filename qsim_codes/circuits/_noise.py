@@ -1,7 +1,7 @@
 """What a noise model is, and noise models by name."""
 
 import abc
-import math
+import itertools
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -53,7 +53,8 @@ class PauliNoise(Noise):
             return f"DEPOLARIZE1({p})"
         rates = [p * share for share in self.shares]
         if p > 0.9999:  # stim writes six digits, and rounding up could take the sum past 1.
-            rates = [math.floor(rate * 1e6) / 1e6 for rate in rates]
+            totals = [0, *(round(total * 1e6) for total in itertools.accumulate(rates))]
+            rates = [(high - low) / 1e6 for low, high in itertools.pairwise(totals)]
         return f"PAULI_CHANNEL_1({', '.join(map(str, rates))})"
 
 

@@ -26,6 +26,7 @@ def sentences(code: StabilizerCode) -> str:
         f"{code.name}\n"
         f"parameters  [[{parameters}]] over GF({code.q}), {'CSS' if code.is_css else 'not CSS'}\n"
         f"checks      {checks}, of which {code._num_qubits - code._num_logical_qubits} are independent; "
-        f"weight up to {gf2.row_weights(touched).max(initial=0)}, up to {touched.sum(axis=0).max()} on a qubit\n"
+        f"weight up to {gf2.row_weights(touched).max(initial=0)}, "
+        f"up to {touched.sum(axis=0).max()} on a qubit\n"
         f"encoder     {circuit.gate_count} gates, {circuit.cnot_count} of them CNOTs, depth {circuit.depth}"
     )

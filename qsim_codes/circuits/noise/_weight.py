@@ -1,6 +1,7 @@
 """Errors on a fixed number of symbols."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Count, Probability
 from qsim_codes.spec._syntax import Spec
+
+_DEPOLARIZING: Any = Spec("depolarizing")  # The registry builds it, as it does any argument.
+_XYZ_BITS = np.array([[1, 0], [1, 1], [0, 1]], np.uint8)
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,9 +41,7 @@ class FixedWeight(DrawnNoise):
         hit = np.argpartition(random.random((shots, symbols)), self.w - 1, axis=1)[:, : self.w]
         # bits[shot, hit, 0 for X or 1 for Z, qubit of the symbol]
         if symbol_size == 1:
-            bits = np.array([[1, 0], [1, 1], [0, 1]])[random.choice(3, hit.shape, p=self.each.shares)][
-                ..., None
-            ]
+            bits = _XYZ_BITS[random.choice(3, hit.shape, p=self.each.shares)][..., None]
         else:
             bits = np.zeros((*hit.shape, 2, symbol_size), np.uint8)
             while (blank := ~bits.any(axis=(2, 3))).any():
@@ -52,7 +54,7 @@ class FixedWeight(DrawnNoise):
 
 
 @noise_models.register
-def weight(w: Count, each: Noise = Spec("depolarizing"), prior: Probability = 0.01) -> Noise:  # type: ignore[assignment]
+def weight(w: Count, each: Noise = _DEPOLARIZING, prior: Probability = 0.01) -> Noise:
     """Exactly w symbols, chosen uniformly, suffer an error of the kind `each`. It takes no p.
 
     Decoders are given the error model of ``each`` at p = ``prior``.
