@@ -42,6 +42,8 @@ def run(
     flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
     flags |= {"gate_noise": gate_noise, "max_shots": max_shots, "max_errors": max_errors}
     study = qc.Study.from_file(study_file) if study_file else qc.Study()
+    if noise and not p and not any(qc.noise(spec)._takes_p for spec in noise):
+        flags["p"] = ()  # The file's p went with the file's noise.
     study = dataclasses.replace(
         study, **{key: value for key, value in flags.items() if value not in (None, [])}
     )

@@ -6,12 +6,13 @@ import inspect
 import operator
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import sinter
 
-from qsim_codes.errors import InputError
+from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._registry import Registry
 from qsim_codes.spec._syntax import Spec
 
@@ -78,10 +79,6 @@ def decoder(spec: str | sinter.Decoder) -> sinter.Decoder:
 
 def register_decoder(name: str, factory: Callable[..., sinter.Decoder]) -> None:
     """Make a decoder class or function available to specs as ``name``, with its arguments as options."""
-    if not callable(factory):
-        raise InputError(
-            f"register_decoder needs a class or a function that makes a decoder, not {factory!r}."
-        )
     decoders.add(name, factory)
 
 
@@ -89,7 +86,11 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
     """Every decoder that needs no options, by name, for ``sinter.collect(custom_decoders=...)``."""
     found = {}
     for name in decoders.names():
-        factory = decoders.factory(name)
+        try:
+            factory = decoders.factory(name)
+        except InputError as error:  # One broken plug-in must not take the rest with it.
+            warnings.warn(str(error), StudyWarning, 2)
+            continue
         try:
             inspect.signature(factory).bind()
         except TypeError:

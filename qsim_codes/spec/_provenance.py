@@ -3,11 +3,13 @@
 import copy
 import hashlib
 import inspect
+import pickle
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import cloudpickle
 
+from qsim_codes.errors import InputError
 from qsim_codes.spec._syntax import Spec
 
 T = TypeVar("T")
@@ -46,7 +48,13 @@ def with_digest(spec: Spec, value: object) -> Spec:
     if hasattr(value, "_content_digest"):
         digest = value._content_digest()
     else:
-        digest = hashlib.sha256(cloudpickle.dumps(_state(value), protocol=4)).hexdigest()[:12]
+        try:
+            digest = hashlib.sha256(cloudpickle.dumps(_state(value), protocol=4)).hexdigest()[:12]
+        except (TypeError, pickle.PicklingError) as error:
+            raise InputError(
+                f"{spec.name} cannot be pickled for the workers: {error}. Keep only settings in it; "
+                "a decoder builds the rest in compile_decoder_for_dem."
+            ) from error
     return Spec(spec.name, spec.args, spec.kwargs | {"digest": digest})
 
 

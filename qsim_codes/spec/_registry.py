@@ -38,6 +38,7 @@ class Registry(Generic[T]):
         self._group = group
         self._fallback = fallback
         self._factories: dict[str, Callable[..., T]] = {}
+        self._built_in: set[str] = set()
         self._import_builtins = functools.cache(self._import_package)
         _arguments.converters[product] = self.build
 
@@ -48,6 +49,7 @@ class Registry(Generic[T]):
     def register_as(self, name: str) -> Callable[[F], F]:
         def decorate(factory: F) -> F:
             self._factories[name] = self.checking(name, factory)
+            self._built_in.add(name)
             return cast(F, self._factories[name])
 
         return decorate
@@ -57,9 +59,9 @@ class Registry(Generic[T]):
         if not isinstance(name, str) or not name.isidentifier():
             raise InputError(f"a {self.kind}'s name must be a Python identifier, not {name!r}.")
         if not callable(factory):
-            raise InputError(f"the {self.kind} {name!r} must be a function or a class, not {factory!r:.60}.")
+            raise InputError(f"the {self.kind} {name!r} must be a class or a function, not {factory!r:.60}.")
         self._import_builtins()
-        if name in self._factories and self._factories[name].__module__.startswith(self._package):
+        if name in self._built_in:
             raise InputError(f"{name!r} is a built-in {self.kind}. Choose another name.")
         self._factories[name] = self.checking(name, factory, foreign=True)
 

@@ -74,6 +74,8 @@ def _parse_call(text: str, shown: str) -> Spec:
             raise ValueError("it does not start with a name")
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         reason = error.msg if isinstance(error, SyntaxError) else str(error) or "it is nested too deeply"
+        if _IMPORT_PATH.search(text):
+            reason += "; inside a spec, module:function needs quotes"
         shown = shown if len(shown) <= 80 else shown[:77] + "..."
         raise InputError(
             f"cannot read the spec {shown!r}: {reason}. A spec looks like name or name(option=value, ...)."

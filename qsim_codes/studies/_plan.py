@@ -1,6 +1,7 @@
 """From a study to sinter tasks. Whatever cannot run is refused here, before any worker starts."""
 
 import itertools
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -42,6 +43,7 @@ class _Setting:
 
     circuit: stim.Circuit
     metadata: dict[str, Any]
+    checks_on_a_qubit: int
     drawn: tuple[DrawnErrors, stim.Circuit] | None = None
 
     def __str__(self) -> str:
@@ -73,21 +75,24 @@ def plan(study: Study) -> Plan:
                 f"{error}. Keep only settings in it, and build the rest in compile_decoder_for_dem."
             ) from error
         chosen[str(provenance.full)] = (str(provenance.given), decoder)
-    harmless = {}
+    cautions = []
     for setting in _settings(study):
         model = error_model(setting.circuit)
         if setting.metadata["p"] != 0 and not _flips_an_observable(model):
-            harmless[str(setting)] = True
+            cautions.append(f"{setting} cannot fail: no error flips that basis's observables. Try basis XZ.")
         for spec, (label, decoder) in chosen.items():
             _require_fit(decoder, label, model, setting)
+            if setting.checks_on_a_qubit > 2 and re.search(r"\bmatching\(", spec):
+                cautions.append(
+                    f"one error on {setting.metadata['code']} can flip {setting.checks_on_a_qubit} checks. "
+                    "matching sees it as several, and may fail on a single error. bp_osd fits this code."
+                )
             task = _task(setting, label, spec)
             result.tasks.append(task)
             if setting.drawn:
                 result.sampler.add_drawn_errors(task, *setting.drawn)
-    for name in harmless:
-        warnings.warn(
-            f"{name} cannot fail: no error flips that basis's observables. Try basis XZ.", StudyWarning, 3
-        )
+    for caution in dict.fromkeys(cautions):
+        warnings.warn(caution, StudyWarning, 3)
     return result
 
 
@@ -102,6 +107,7 @@ def _settings(study: Study) -> Iterator[_Setting]:
         raise InputError(f"{noises[0].name} fixes the number of errors, so it takes no p. Leave p out.")
     for code, basis in itertools.product(codes, dict.fromkeys(study._each("basis"))):
         experiment = ChannelExperiment(code, basis, study.gate_noise)
+        degree = int(code.stabilizers.sum(axis=0).max())
         metadata = {"experiment": "channel", "code": code.name, "basis": basis}
         metadata |= {key: facts(code)[key] for key in ("n", "k")}
         metadata |= {"d": code.known_distance} if code.known_distance else {}
@@ -112,10 +118,12 @@ def _settings(study: Study) -> Iterator[_Setting]:
                 errors = DrawnErrors(noise, code.symbol_size, *experiment.measured_operators())
                 without_them = experiment.circuit(PauliNoise((1, 0, 0)), 0)
                 described = metadata | {"noise": noise.name, "p": None} | noise._metadata()
-                yield _Setting(experiment.circuit(noise, 0), described, (errors, without_them))
+                yield _Setting(experiment.circuit(noise, 0), described, degree, (errors, without_them))
             else:
                 for p in rates:
-                    yield _Setting(experiment.circuit(noise, p), metadata | {"noise": noise.name, "p": p})
+                    yield _Setting(
+                        experiment.circuit(noise, p), metadata | {"noise": noise.name, "p": p}, degree
+                    )
 
 
 def _distinct(items: Iterable[Any]) -> list[Any]:

@@ -66,3 +66,16 @@ def test_help_imports_nothing_heavy(arguments):
     assert "Usage: qsim-codes" in done.stdout
     assert "typer" in imported
     assert not imported & {"numpy", "stim", "sinter", "numba", "scipy", "matplotlib"}
+
+
+def test_matching_warns_where_one_error_flips_three_checks(command):
+    code, _, errors = command("run --code steane --code 'toric(3)' --p 0.1 --decoder matching --max-shots 10")
+    assert code == 0
+    assert errors.count("may fail on a single error") == 1
+    assert "one error on steane can flip 3 checks" in errors
+
+
+def test_noise_without_p_overrides_a_files_p_too(command, tmp_path):
+    (tmp_path / "s.toml").write_text('codes = "steane"\np = 0.1\nmax_shots = 10')
+    assert command("run s.toml --noise 'weight(1)'")[0] == 0
+    assert [row.json_metadata["p"] for row in qc.read_stats("results/s/stats.csv")] == [None]
