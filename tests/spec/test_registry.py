@@ -187,7 +187,7 @@ def test_entry_points_load_and_broken_ones_do_not_hide_the_rest(things, tmp_path
     assert things.build("plugged(size=7)").values == (7,)
     for spec, message in [
         ("absent", "does not load"),
-        ("number", "function or a class"),
+        ("number", "class or a function"),
         ("pluged", "'plugged'"),
     ]:
         with pytest.raises(qc.InputError, match=message):
