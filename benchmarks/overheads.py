@@ -72,7 +72,7 @@ def start_up() -> None:
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shots", type=int, default=800_000, help="for each of the nine tasks")
+    parser.add_argument("--shots", type=int, default=450_000, help="for each of the nine tasks")
     parser.add_argument("--repeats", type=int, default=2)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
