@@ -3,8 +3,16 @@ from ._distribution import add_die as add_die
 from ._elimination import add_rows as add_rows
 from ._elimination import eliminate as eliminate
 from ._elimination import eliminate_sparsely as eliminate_sparsely
+from ._flipping import flip_in_parallel as flip_in_parallel
+from ._flipping import flip_sequentially as flip_sequentially
+from ._graphs import grow_graph as grow_graph
+from ._lanes import new_lanes as new_lanes
 from ._layers import earliest_layers as earliest_layers
 from ._min_sum import min_sum as min_sum
-from ._min_sum import new_lanes as new_lanes
 from ._osd import ordered_statistics as ordered_statistics
+from ._sliced import multiply_words as multiply_words
+from ._sliced import slice_bits as slice_bits
+from ._sliced import unslice_bits as unslice_bits
+from ._sum_product import sum_product as sum_product
 from ._vector import LANES as LANES
+from ._vector import vectors as vectors

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+SOFT_UNIT = 32
+"""A log-likelihood ratio of 1 in the sum-product kernel, which unlike min-sum depends on scale."""
 UNUSED = -1
 """An input bit that is no check's syndrome."""
 LIKELY_ERROR = -2

@@ -1,181 +1,12 @@
-"""Layered min-sum belief propagation, one shot to a vector lane.
-
-Every message is one vector, so a sweep has no gathers. A lane whose shot has converged takes the
-next shot, and lanes at different iterations share a sweep. No lane affects another.
-"""
-
-from typing import Any, NamedTuple
+"""Layered min-sum belief propagation over a batch of shots."""
 
 import numpy as np
 
-from qsim_codes.kernels import _vector as v
-from qsim_codes.kernels._compile import helper, kernel, lowest_bit, without_lowest_bit
-from qsim_codes.kernels._layout import UNUSED, Problem, Rows
+from qsim_codes.kernels._compile import kernel, lowest_bit, without_lowest_bit
+from qsim_codes.kernels._lanes import ALL_LANES, Lanes, expired_lanes, refill, satisfied_lanes, write_outputs
+from qsim_codes.kernels._layout import Problem
+from qsim_codes.kernels._sweep import sweep
 from qsim_codes.kernels._vector import LANES
-
-
-class Lanes(NamedTuple):
-    """The state of LANES shots. Masks hold one bit a lane.
-
-    A check's messages are kept as its two least magnitudes and two masks an edge: 8 bytes an edge
-    in place of 64, which keeps large graphs in cache.
-    """
-
-    posteriors: np.ndarray
-    minima: np.ndarray
-    edge_masks: np.ndarray
-    incoming: np.ndarray
-    syndrome: np.ndarray
-    decisions: np.ndarray
-    shot: np.ndarray
-    deadline: np.ndarray
-
-
-def new_lanes(problem: Problem) -> Lanes:
-    columns, checks = len(problem.priors), len(problem.checks.starts) - 1
-    return Lanes(
-        posteriors=v.vectors(columns),
-        minima=v.vectors(2 * checks),
-        edge_masks=np.zeros((len(problem.checks.entries), 2), np.uint32),
-        incoming=v.vectors(int(np.diff(problem.checks.starts).max(initial=0))),
-        syndrome=np.zeros(checks, np.uint32),
-        decisions=np.zeros(columns, np.uint32),
-        shot=np.zeros(LANES, np.int64),
-        deadline=np.zeros(LANES, np.int64),
-    )
-
-
-@helper
-def sweep(checks: Rows, lanes: Lanes, scaling: int, limit: int) -> None:
-    """Update each check in turn. Messages are scaled by ``scaling / 32768`` and held to ``limit``."""
-    posteriors, minima, masks, incoming = lanes.posteriors, lanes.minima, lanes.edge_masks, lanes.incoming
-    starts, columns = checks
-    factor, ceiling = v.splat(scaling), v.splat(limit)
-    for check in range(len(starts) - 1):
-        first, stop = np.uint64(starts[check]), np.uint64(starts[check + 1])
-        old_least, old_second = v.load(minima, 2 * check), v.load(minima, 2 * check + 1)
-        least = second = ceiling
-        signs = v.splat(0)
-        for edge in range(first, stop):
-            old = v.select(masks[edge, 0], old_second, old_least)
-            posterior = v.load(posteriors, columns[edge])
-            message = v.select(
-                masks[edge, 1], v.saturating_add(posterior, old), v.saturating_subtract(posterior, old)
-            )
-            v.store(incoming, edge - first, message)
-            size = v.magnitude(message)
-            second = v.unsigned_minimum(second, v.unsigned_maximum(least, size))
-            least = v.unsigned_minimum(least, size)
-            signs = v.xor(signs, message)
-        signs = v.xor(signs, v.select(lanes.syndrome[check], v.splat(-1), v.splat(0)))
-        new_least, new_second = _scaled(least, factor), _scaled(second, factor)
-        v.store(minima, 2 * check, new_least)
-        v.store(minima, 2 * check + 1, new_second)
-        for edge in range(first, stop):
-            message = v.load(incoming, edge - first)
-            is_least = v.equal_lanes(v.magnitude(message), least)
-            is_negative = v.negative_lanes(v.xor(signs, message))
-            masks[edge, 0], masks[edge, 1] = is_least, is_negative
-            new = v.select(is_least, new_second, new_least)
-            posterior = v.select(
-                is_negative, v.saturating_subtract(message, new), v.saturating_add(message, new)
-            )
-            v.store(posteriors, columns[edge], posterior)
-
-
-@helper
-def _scaled(size: Any, factor: Any) -> Any:
-    return v.unsigned_high_product(v.saturating_add(size, size), factor)
-
-
-@helper
-def parity(rows: Rows, row: int, decisions: np.ndarray) -> np.uint32:
-    """The lanes in which a row holds an odd number of set columns."""
-    total = np.uint32(0)
-    for edge in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
-        total = np.uint32(total ^ decisions[rows.entries[edge]])
-    return total
-
-
-@helper
-def satisfied_lanes(checks: Rows, lanes: Lanes, active: int) -> int:
-    """Take hard decisions, and return the active lanes in which they explain the syndrome."""
-    for column in range(len(lanes.decisions)):
-        lanes.decisions[column] = v.negative_lanes(v.load(lanes.posteriors, column))
-    for check in range(len(lanes.syndrome)):
-        active &= ~np.int64(parity(checks, check, lanes.decisions) ^ lanes.syndrome[check])
-        if not active:
-            break
-    return active
-
-
-@helper
-def write_outputs(outputs: Rows, lanes: Lanes, chosen: int, predictions: np.ndarray) -> None:
-    """Write the outputs of the chosen lanes' decisions into their shots' zeroed rows."""
-    for output in range(len(outputs.starts) - 1):
-        flipped = chosen & np.int64(parity(outputs, output, lanes.decisions))
-        while flipped:
-            predictions[lanes.shot[lowest_bit(flipped)], output >> 3] |= 1 << (output & 7)
-            flipped = without_lowest_bit(flipped)
-
-
-@helper
-def reset(problem: Problem, lanes: Lanes, chosen: int) -> None:
-    """Return the chosen lanes to their priors, with no messages and no syndrome."""
-    for column in range(len(problem.priors)):
-        fresh = v.select(chosen, v.splat(problem.priors[column]), v.load(lanes.posteriors, column))
-        v.store(lanes.posteriors, column, fresh)
-    for row in range(len(lanes.minima)):
-        v.store(lanes.minima, row, v.select(chosen, v.splat(0), v.load(lanes.minima, row)))
-    for check in range(len(lanes.syndrome)):
-        lanes.syndrome[check] &= ~chosen
-
-
-@helper
-def load_next(problem: Problem, lanes: Lanes, lane: int, shots: np.ndarray, shot: int) -> int:
-    """Load the first shot from ``shot`` on that has a syndrome into a lane that was reset.
-
-    Returns that shot, or ``len(shots)`` if there is none. Shots with no syndrome predict nothing.
-    """
-    while shot < len(shots):
-        has_syndrome = False
-        for word in range(shots.shape[1]):
-            bits = shots[shot, word]
-            while bits:
-                check = problem.check_of_input[64 * word + lowest_bit(bits)]
-                if check >= 0:
-                    lanes.syndrome[check] |= 1 << lane
-                has_syndrome |= check != UNUSED
-                bits = without_lowest_bit(bits)
-        if has_syndrome:
-            lanes.shot[lane] = shot
-            apply_hints(problem, shots[shot], lanes.posteriors[:, lane])
-            break
-        shot += 1
-    return shot
-
-
-@helper
-def apply_hints(problem: Problem, shot: np.ndarray, priors: np.ndarray) -> None:
-    """Lower ``priors`` as the shot's input bits say."""
-    if not len(problem.hint_priors):
-        return
-    for word in range(len(shot)):
-        bits = shot[word]
-        while bits:
-            index = 64 * word + lowest_bit(bits)
-            for hint in range(problem.hints.starts[index], problem.hints.starts[index + 1]):
-                column = problem.hints.entries[hint]
-                priors[column] = min(priors[column], problem.hint_priors[hint])
-            bits = without_lowest_bit(bits)
-
-
-@helper
-def expired_lanes(lanes: Lanes, clock: int) -> int:
-    expired = 0
-    for lane in range(LANES):
-        expired |= np.int64(lanes.deadline[lane] <= clock) << lane
-    return expired
 
 
 @kernel
@@ -201,18 +32,9 @@ def min_sum(
     shot, active, clock = cursor[0], cursor[1], cursor[2]
     stuck = 0
     while (active or shot < len(shots)) and (not len(stuck_shots) or stuck + LANES <= len(stuck_shots)):
-        idle = ~active & ((1 << LANES) - 1)
-        if idle and shot < len(shots):
-            reset(problem, lanes, idle)
-            while idle and shot < len(shots):
-                lane = lowest_bit(idle)
-                shot = load_next(problem, lanes, lane, shots, shot)
-                if shot < len(shots):
-                    lanes.deadline[lane] = clock + iterations
-                    active |= 1 << lane
-                    shot += 1
-                idle = without_lowest_bit(idle)
-        sweep(problem.checks, lanes, scaling, limit)
+        started, shot = refill(problem, lanes, ALL_LANES & ~active, shots, shot, clock + iterations)
+        active |= started
+        sweep(problem.checks, lanes, scaling, limit, False)
         clock += 1
         solved = satisfied_lanes(problem.checks, lanes, active)
         expired = expired_lanes(lanes, clock) & active & ~solved

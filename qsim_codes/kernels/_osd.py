@@ -7,8 +7,8 @@ unit vector, so a sparse column is reduced by adding a few images, and only when
 import numpy as np
 
 from qsim_codes.kernels._compile import bit, helper, kernel, lowest_bit, without_lowest_bit
+from qsim_codes.kernels._lanes import apply_hints
 from qsim_codes.kernels._layout import Problem, Rows
-from qsim_codes.kernels._min_sum import apply_hints
 
 
 @kernel

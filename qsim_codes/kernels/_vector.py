@@ -68,6 +68,19 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     return numba.void(array, numba.int64, _vector), emit
 
 
+@intrinsic
+def prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Start fetching a row that will soon be read and written."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
+        function_type = ir.FunctionType(ir.VoidType(), [address.type] + [cgutils.int32_t] * 3)
+        function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # Read, all cache levels, data.
+
+    return numba.void(array, numba.int64), emit
+
+
 def _lowering(result: Any, parameters: tuple[Any, ...], build: Callable[..., Any]) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return build(builder, *args)
@@ -113,6 +126,9 @@ negate = _unary(_vector, _vector, lambda builder, a: builder.sub(_VECTOR(None), 
 negative_lanes = _unary(numba.uint32, _vector, lambda builder, a: _compare("<")(builder, a, _VECTOR(None)))
 saturating_add = _binary(_vector, _llvm("sadd.sat"))
 saturating_subtract = _binary(_vector, _llvm("ssub.sat"))
+floored_subtract = _binary(_vector, _llvm("usub.sat"))  # Unsigned: max(a - b, 0)
+quarter = _unary(_vector, _vector, lambda builder, a: builder.lshr(a, _VECTOR([2] * LANES)))
+maximum = _binary(_vector, _llvm("smax"))
 unsigned_minimum = _binary(_vector, _llvm("umin"))
 unsigned_maximum = _binary(_vector, _llvm("umax"))
 xor = _binary(_vector, lambda builder, a, b: builder.xor(a, b))
