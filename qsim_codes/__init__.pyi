@@ -1,3 +1,4 @@
+from .algebra._expanders import Expansion as Expansion
 from .circuits._build import circuit as circuit
 from .circuits._encoder import Encoder as Encoder
 from .circuits._encoder import encoder as encoder
@@ -14,11 +15,14 @@ from .codes._classical import ClassicalCode as ClassicalCode
 from .codes._css import CSSCode as CSSCode
 from .codes._registry import code as code
 from .codes._stabilizer import StabilizerCode as StabilizerCode
+from .codes._staged import StagedCode as StagedCode
 from .codes.families._bicycle import bivariate_bicycle as bivariate_bicycle
 from .codes.families._bicycle import generalized_bicycle as generalized_bicycle
 from .codes.families._classical import classical_repetition as classical_repetition
 from .codes.families._classical import hamming as hamming
 from .codes.families._classical import ring as ring
+from .codes.families._linear_time import error_reduction as error_reduction
+from .codes.families._linear_time import spielman as spielman
 from .codes.families._products import hypergraph_product as hypergraph_product
 from .codes.families._products import lifted_product as lifted_product
 from .codes.families._random import random_css as random_css
@@ -35,6 +39,7 @@ from .decoders._registry import sinter_decoders as sinter_decoders
 from .decoders.builtin._bp import bp as bp
 from .decoders.builtin._bp_osd import bp_osd as bp_osd
 from .decoders.builtin._css import css as css
+from .decoders.builtin._error_reduction import error_reduction_decoder as error_reduction_decoder
 from .decoders.builtin._lookup import lookup as lookup
 from .decoders.builtin._matching import matching as matching
 from .errors import InputError as InputError

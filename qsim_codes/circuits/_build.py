@@ -2,6 +2,7 @@
 
 import stim
 
+from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._channel import Basis, ChannelExperiment, GateNoise
 from qsim_codes.circuits._noise import DrawnNoise, Noise, noise_models
 from qsim_codes.codes._registry import families
@@ -50,3 +51,13 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
         return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
     except ValueError:
         return circuit.detector_error_model(approximate_disjoint_errors=True)
+
+
+def outline(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+    """A model with no errors: only the circuit's sizes, and its first detector's tag."""
+    sizes = {"detector D": circuit.num_detectors, "logical_observable L": circuit.num_observables}
+    lines = [f"{head}{size - 1}" for head, size in sizes.items() if size]
+    first = next((line for line in circuit if line.name in ("DETECTOR", "REPEAT")), None)
+    if first is not None and first.name == "DETECTOR":
+        lines.insert(0, f"detector{tags.bracketed(first.tag)} D0")
+    return stim.DetectorErrorModel("\n".join(lines))

@@ -13,6 +13,7 @@ from qsim_codes.circuits._encoder import encoder
 from qsim_codes.circuits._gates import Gates, instruction
 from qsim_codes.circuits._noise import Noise
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._staged import StagedCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Range
 
@@ -50,39 +51,51 @@ class ChannelExperiment:
         measure = entangle + instruction("MX", in_x) + instruction("M", in_z)
         self._before = stim.Circuit(prepare + self._encoder._text(gate_noise))
         self._measurements = len(in_x) + len(in_z)
-        self._after = stim.Circuit(
-            "TICK\n" + self._encoder._text(gate_noise, backwards=True) + measure + self._annotations()
-        )
+        self._after = stim.Circuit("TICK\n" + self._encoder._text(gate_noise, backwards=True) + measure)
+        records = [
+            "".join(f" rec[{record - self._measurements}]" for record in parity)
+            for parity in gf2.supports(self._parities())
+        ]
+        heads = [f"DETECTOR[{tags.CHECK}={kind}]" for kind in code._check_types.tolist()]
+        kinds = np.repeat(list(basis), len(message)).tolist()
+        heads += [f"OBSERVABLE_INCLUDE[{tags.LOGICAL}={kind}]({index})" for index, kind in enumerate(kinds)]
+        # The first detector's tag names the noise, so it is written with the noise.
+        described = min(1, len(code._check_types))
+        self._first_records = records[:described]
+        self._annotations = stim.Circuit("\n".join(map(str.__add__, heads[described:], records[described:])))
+
+    @property
+    def noise_position(self) -> int:
+        """The index of the noise among the circuit's instructions."""
+        return len(self._before)
 
     def circuit(self, noise: Noise, p: float) -> stim.Circuit:
         qubits = np.arange(self.code._num_qubits)
-        circuit = self._before + stim.Circuit(instruction(noise._channel(p), qubits)) + self._after
+        circuit = self._before + stim.Circuit(instruction(noise._channel(p), qubits))
+        circuit += self._after
+        for first in self._first_records:
+            tag = f"{tags.CHECK}={self.code._check_types[0]};{tags.BASIS}={self._basis};{noise._tag(p)}"
+            circuit += stim.Circuit(f"DETECTOR{tags.bracketed(f'{tag};{tags.CODE}={self.code.name}')}{first}")
+        circuit += self._annotations
         if noise._is_heralded:
             records = qubits - len(qubits) - self._measurements
             circuit += stim.Circuit("".join(f"DETECTOR[{tags.HERALD}] rec[{record}]\n" for record in records))
         return circuit
 
-    def measured_operators(self) -> tuple[Matrix, Matrix]:
-        """The operators on the code that the detectors and the observables measure."""
-        logicals = {"X": self.code.logical_x, "Z": self.code.logical_z}
-        return self.code.stabilizers, gf2.vstack([logicals[kind] for kind in self._basis])
-
-    def _annotations(self) -> str:
-        """Detectors and observables, as parities of the measurements that follow unencoding."""
-        checks, logicals = self.measured_operators()
-        x, z = symplectic.halves(self._encoder._unencoded(gf2.vstack([checks, logicals])))
+    def _parities(self) -> Matrix:
+        """The measurements whose parity is each detector, and then each observable."""
         message, zeros, pluses = self._encoder._message, self._encoder._zeros, self._encoder._pluses
-        none = message[:0]
-        in_x = np.concatenate([pluses, message if "X" in self._basis else none])
-        in_z = np.concatenate([zeros, message if "Z" in self._basis else none])
-        parities = gf2.supports(gf2.hstack([x[:, in_x], z[:, in_z]]))
-        detector_tags = [f"{tags.CHECK}={kind}" for kind in self.code._check_types]
-        if detector_tags:
-            detector_tags[0] += f";{tags.CODE}={self.code.name}"
-        heads = [f"DETECTOR{tags.bracketed(tag)}" for tag in detector_tags]
-        kinds = np.repeat(list(self._basis), len(message))
-        heads += [f"OBSERVABLE_INCLUDE[{tags.LOGICAL}={kind}]({index})" for index, kind in enumerate(kinds)]
-        return "".join(
-            head + "".join(f" rec[{record - self._measurements}]" for record in parity) + "\n"
-            for head, parity in zip(heads, parities, strict=True)
-        )
+        if isinstance(self.code, StagedCode):  # Its operators are defined as the encoded single qubits.
+            n = self.code._num_qubits
+            columns = np.concatenate(
+                [pluses, n + zeros, *(message + n * (kind == "Z") for kind in self._basis)]
+            )
+            unencoded = gf2.from_entries(np.arange(len(columns)), columns, (len(columns), 2 * n))
+        else:
+            logicals = {"X": self.code.logical_x, "Z": self.code.logical_z}
+            measured = gf2.vstack([self.code.stabilizers, *(logicals[kind] for kind in self._basis)])
+            unencoded = self._encoder._unencoded(measured)
+        x, z = symplectic.halves(unencoded)
+        in_x = np.concatenate([pluses, message if "X" in self._basis else message[:0]])
+        in_z = np.concatenate([zeros, message if "Z" in self._basis else message[:0]])
+        return gf2.hstack([x[:, in_x], z[:, in_z]])

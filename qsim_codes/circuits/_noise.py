@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.circuits import _tags as tags
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._provenance import provenance_of
@@ -29,6 +30,10 @@ class Noise:
         """The stim instruction, without targets, that acts on every qubit."""
         raise NotImplementedError
 
+    def _tag(self, p: float) -> str:
+        """The field that describes this noise on the first detector."""
+        raise NotImplementedError
+
     def _require_fit(self, code: StabilizerCode) -> None:
         if code.symbol_size > 1:
             raise InputError(
@@ -45,6 +50,9 @@ class PauliNoise(Noise):
     """With probability p a qubit suffers X, Y or Z, in these shares."""
 
     shares: tuple[float, float, float]
+
+    def _tag(self, p: float) -> str:
+        return f"{tags.PAULI}={','.join(f'{p * share:.6g}' for share in self.shares)}"
 
     def _channel(self, p: float) -> str:
         if 1 in self.shares:

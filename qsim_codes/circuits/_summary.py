@@ -6,6 +6,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.circuits._encoder import encoder
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._staged import StagedCode, stage_expansion
 
 
 def facts(code: StabilizerCode) -> dict[str, Any]:
@@ -18,15 +19,38 @@ def facts(code: StabilizerCode) -> dict[str, Any]:
 
 
 def sentences(code: StabilizerCode) -> str:
-    x, z = symplectic.halves(code.stabilizers)
-    touched, circuit = x.maximum(z), encoder(code)
+    circuit = encoder(code)
     parameters = ", ".join(str(value) for value in (code.n, code.k, code.known_distance) if value is not None)
-    checks = touched.shape[0]
     return (
         f"{code.name}\n"
         f"parameters  [[{parameters}]] over GF({code.q}), {'CSS' if code.is_css else 'not CSS'}\n"
-        f"checks      {checks}, of which {code._num_qubits - code._num_logical_qubits} are independent; "
-        f"weight up to {gf2.row_weights(touched).max(initial=0)}, "
-        f"up to {touched.sum(axis=0).max()} on a qubit\n"
+        f"{_stages(code) if isinstance(code, StagedCode) else _checks(code)}\n"
         f"encoder     {circuit.gate_count} gates, {circuit.cnot_count} of them CNOTs, depth {circuit.depth}"
     )
+
+
+def _checks(code: StabilizerCode) -> str:
+    x, z = symplectic.halves(code.stabilizers)
+    touched = x.maximum(z)
+    independent = code._num_qubits - code._num_logical_qubits
+    return (
+        f"checks      {touched.shape[0]}, of which {independent} are independent; "
+        f"weight up to {gf2.row_weights(touched).max(initial=0)}, "
+        f"up to {touched.sum(axis=0).max()} on a qubit"
+    )
+
+
+def _stages(code: StagedCode) -> str:
+    """The two largest stages, which are the first and the last."""
+    count = len(code._stages)
+    lines = [f"stages      {count}; expansion is the least neighbours / edges found among sets of each size"]
+    for index in sorted({0, count - 1}):
+        for name, graph in stage_expansion(code._stages[index]).items():
+            sets = ", ".join(f"{size}: {ratio:.2f}" for size, ratio in graph.small_sets.items())
+            lines.append(
+                f"  stage {index + 1} {name}  {graph.shape[0]} x {graph.shape[1]}, "
+                "columns of weight {}..{}, rows {}..{}, ".format(*graph.column_weights, *graph.row_weights)
+                + f"{graph.four_cycles} 4-cycles,\n"
+                + f"             second singular value {graph.second_singular_value:.2f}, expansion {sets}"
+            )
+    return "\n".join(lines)

@@ -10,10 +10,14 @@ from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.circuits._gates import Gates, PauliTable, Synthesis, instruction, single
 from qsim_codes.codes._css_form import CssForm
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._staged import StagedCode
 
 
 def synthesize(code: StabilizerCode) -> Synthesis:
     """Gates that give the code's stabilizers and logical operators, signs included."""
+    if isinstance(code, StagedCode):
+        gates = [Gates("CX", *group) for stage in code._stages for group in stage.cnots()]
+        return Synthesis(gates, code._message, code._zeros, code._pluses)
     if code.is_css and (code.signs == 1).all():
         return _from_css_form(code._css_form)
     return _with_signs(code, _from_css_form(code._css_form) if code.is_css else _by_reduction(code))

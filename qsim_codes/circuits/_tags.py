@@ -2,18 +2,26 @@
 
 A tag is ``key=value`` fields joined by ``;``. The ``code`` field comes last and runs to the end.
 
-    DETECTOR[check=X]             a check of type X, Z or mixed
-    DETECTOR[check=X;code=SPEC]   the first detector also names the code
-    DETECTOR[herald]              fires when one of a set of exclusive errors happened
-    OBSERVABLE_INCLUDE[logical=Z] a logical operator of type X or Z
+    DETECTOR[check=X]               a check of type X, Z or mixed
+    DETECTOR[herald]                fires when one of a set of exclusive errors happened
+    OBSERVABLE_INCLUDE[logical=Z]   a logical operator of type X or Z
+
+The first detector also describes the experiment, for decoders that work from the code's structure:
+
+    DETECTOR[check=X;basis=XZ;pauli=PX,PY,PZ;code=SPEC]   with erasure=P in place of pauli
 """
 
 import re
+
+import stim
 
 HERALD = "herald"
 CHECK = "check"
 LOGICAL = "logical"
 CODE = "code"
+BASIS = "basis"
+PAULI = "pauli"
+ERASURE = "erasure"
 
 _ESCAPES = {"\\": "\\B", "]": "\\C", "\n": "\\n", "\r": "\\r"}
 
@@ -38,3 +46,8 @@ def fields(tag: str) -> dict[str, str]:
     head, has_code, spec = f";{tag}".partition(f";{CODE}=")
     found = dict(field.partition("=")[::2] for field in head.split(";") if field)
     return found | {CODE: spec} if has_code else found
+
+
+def of_first_detector(dem: stim.DetectorErrorModel) -> dict[str, str]:
+    found = re.search(r"^detector\[([^\]]*)\](?:\([^)]*\))? D0$", str(dem), re.MULTILINE)
+    return fields(unescaped(found[1])) if found else {}

@@ -11,7 +11,8 @@ import qsim_codes as qc
 def plot(
     stats: Annotated[Path, Argument(metavar="STATS.csv", help="Statistics in sinter's format.")],
     out: Annotated[Path, Option(metavar="FILE", help="A .png, .pdf or .svg file.")],
+    per_qubit: Annotated[bool, Option("--per-qubit", help="Errors out against errors in.")] = False,
 ) -> None:
     """Plot logical error rates against p."""
-    qc.plot(stats, out)
+    qc.plot(stats, out, per_qubit=per_qubit)
     print(f"Wrote {out}")

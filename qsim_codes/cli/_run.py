@@ -29,6 +29,9 @@ def run(
     ] = None,
     max_shots: Annotated[int | None, Option(metavar="N", help="Stop a task at this many shots.")] = None,
     max_errors: Annotated[int | None, Option(metavar="N", help="Stop a task at this many failures.")] = None,
+    per_qubit: Annotated[
+        bool | None, Option("--per-qubit/--per-block", help="The rate shown. Default: per block.")
+    ] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Processes. Default: every core.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/<study name>.")] = None,
 ) -> None:
@@ -40,7 +43,12 @@ def run(
     from qsim_codes.studies._table import table
 
     flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
-    flags |= {"gate_noise": gate_noise, "max_shots": max_shots, "max_errors": max_errors}
+    flags |= {
+        "gate_noise": gate_noise,
+        "max_shots": max_shots,
+        "max_errors": max_errors,
+        "per_qubit": per_qubit,
+    }
     study = qc.Study.from_file(study_file) if study_file else qc.Study()
     if noise and not p and not any(qc.noise(spec)._takes_p for spec in noise):
         flags["p"] = ()  # The file's p went with the file's noise.
@@ -53,5 +61,5 @@ def run(
     except KeyboardInterrupt:
         typer.echo(f"Interrupted. The rows so far are kept in {folder}; run again to resume.", err=True)
         raise typer.Exit(130) from None
-    show(table(stats))
+    show(table(stats, study.per_qubit))
     print(f"Results are in {folder}: " + ", ".join(name for name in _RESULTS if (folder / name).is_file()))

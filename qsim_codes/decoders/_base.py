@@ -16,8 +16,19 @@ Decode = Callable[[np.ndarray], np.ndarray]
 """Bit-packed detectors in, a new array of bit-packed observable flips out, a row a shot."""
 
 
-class ModelDecoder(sinter.Decoder, abc.ABC):
-    """A decoder that holds settings alone, and works from an ``ErrorModel``."""
+class _BuiltIn(sinter.Decoder):
+    """Holds settings alone."""
+
+    def __repr__(self) -> str:
+        return f"<decoder: {provenance_of(self).full}>"
+
+
+class OutlineDecoder(_BuiltIn):
+    """A decoder that reads only a model's sizes and first tag, so a study need not derive the errors."""
+
+
+class ModelDecoder(_BuiltIn, abc.ABC):
+    """A decoder that works from an ``ErrorModel``."""
 
     @abc.abstractmethod
     def _prepare(self, model: ErrorModel) -> Decode:
@@ -25,21 +36,20 @@ class ModelDecoder(sinter.Decoder, abc.ABC):
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         model, offset = ErrorModel.from_dem(dem).without_likely_errors()
-        return _Compiled(self._prepare(model), *np.split(offset, [model.num_detectors]))
+        decode = self._prepare(model)
+        if not offset.any():
+            return Compiled(decode, model.num_detectors)
+        detectors, observables = map(gf2.pack_bytes, np.split(offset, [model.num_detectors]))
+        return Compiled(lambda shots: decode(shots ^ detectors) ^ observables, model.num_detectors)
 
-    def __repr__(self) -> str:
-        return f"<decoder: {provenance_of(self).full}>"
 
-
-class _Compiled(sinter.CompiledDecoder):
-    def __init__(self, decode: Decode, detector_offset: np.ndarray, observable_offset: np.ndarray) -> None:
+class Compiled(sinter.CompiledDecoder):
+    def __init__(self, decode: Decode, num_detectors: int) -> None:
         self._decode = decode
-        self._num_detectors = len(detector_offset)
-        self._detector_offset = gf2.pack_bytes(detector_offset)
-        self._observable_offset = gf2.pack_bytes(observable_offset)
+        self._num_detectors = num_detectors
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
-        shots, width = np.asarray(bit_packed_detection_event_data), len(self._detector_offset)
+        shots, width = np.asarray(bit_packed_detection_event_data), (self._num_detectors + 7) // 8
         if shots.dtype != np.uint8 or shots.shape[1:] != (width,):
             raise InputError(
                 f"{self._num_detectors} detectors pack into a uint8 array of shape (shots, {width}), but "
@@ -50,9 +60,7 @@ class _Compiled(sinter.CompiledDecoder):
                 f"the shots have bits set past the model's {self._num_detectors} detectors. "
                 "Sample with separate_observables=True, from the circuit that gave the model."
             )
-        if self._detector_offset.any():
-            shots = shots ^ self._detector_offset
-        return self._decode(np.ascontiguousarray(shots)) ^ self._observable_offset
+        return self._decode(np.ascontiguousarray(shots))
 
 
 def compiled(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Decode:

@@ -22,6 +22,16 @@ class Panel:
     x_key: str
     curves: dict[tuple[str, str], Points]
 
+    def per_physical_qubit(self) -> "Panel":
+        """With a number of errors as a share of the code's length, like p."""
+        if self.x_key != "w":
+            return self
+        shares = {
+            key: [(w / metadata_of(task).get("n", 1), task) for w, task in points]
+            for key, points in self.curves.items()
+        }
+        return Panel(self.title, "w/n", shares)
+
 
 def panels(stats: Iterable[sinter.TaskStats]) -> list[Panel]:
     """Rows are never pooled: two that differ in any setting are on different curves or points."""

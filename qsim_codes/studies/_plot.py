@@ -12,7 +12,7 @@ import sinter
 
 from qsim_codes.errors import InputError
 from qsim_codes.studies._curves import Panel, Points, natural, panels
-from qsim_codes.studies._rates import kept_shots, noise_placement
+from qsim_codes.studies._rates import noise_placement, rate_name, rate_of
 from qsim_codes.studies._stats_file import read_stats
 
 _SUFFIXES = (".png", ".pdf", ".svg")
@@ -21,13 +21,19 @@ _LIKELIHOOD_FACTOR = 1000
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]
 _MARKERS = "osD^PX*<>h"
 _LINES = ["-", "--", ":", "-."]
-_X_LABELS = {"p": "physical error probability p", "w": "symbols hit, w"}
+_X_LABELS = {"p": "physical error probability p", "w": "symbols hit, w", "w/n": "share of symbols hit, w / n"}
 
 
-def plot(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str], out: str | os.PathLike[str]) -> None:
+def plot(
+    stats: Iterable[sinter.TaskStats] | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    per_qubit: bool = False,
+) -> None:
     """Draw statistics, or those in a CSV file, to a PNG, PDF or SVG file.
 
-    There is a panel for each noise model and basis, and a curve for each code and decoder.
+    There is a panel for each noise model and basis, and a curve for each code and decoder. With
+    ``per_qubit`` the plot is of errors out against errors in, each as a share of its qubits.
     """
     import matplotlib
 
@@ -36,7 +42,7 @@ def plot(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str], out: str | 
         raise InputError(f"a plot's file name must end in {', '.join(_SUFFIXES)}, but {out} does not.")
     found = panels(read_stats(stats) if isinstance(stats, str | os.PathLike) else stats)
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):  # Names stay text.
-        figure = draw(found)
+        figure = draw(found, per_qubit)
         try:
             out.parent.mkdir(parents=True, exist_ok=True)
             figure.savefig(out)
@@ -44,7 +50,7 @@ def plot(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str], out: str | 
             raise InputError(f"cannot write {out}: {error.strerror}.") from None
 
 
-def draw(found: list[Panel]) -> Any:
+def draw(found: list[Panel], per_qubit: bool = False) -> Any:
     """A matplotlib figure of the panels, above one legend."""
     from matplotlib.figure import Figure
 
@@ -54,10 +60,11 @@ def draw(found: list[Panel]) -> Any:
     figure = Figure(figsize=(7 * columns, 5 * rows), dpi=110, layout="constrained")
     handles: dict[tuple[str, str], Any] = {}
     for index, panel in enumerate(found):
-        handles |= _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, styles)
+        handles |= _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit)
     note = f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best"
     if any(task.errors == 0 for panel in found for points in panel.curves.values() for _, task in points):
         note += "; \N{WHITE DOWN-POINTING TRIANGLE} no failure seen, upper end of the band"
+    note += "\ngrey line: as many errors out as in" * per_qubit
     legend = _add_legend(figure, {key: handles[key] for key in styles if key in handles}, note, 2 * columns)
     figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
     return figure
@@ -100,8 +107,9 @@ def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
 
 
 def _draw_panel(
-    axes: Any, panel: Panel, styles: dict[tuple[str, str], dict[str, Any]]
+    axes: Any, panel: Panel, styles: dict[tuple[str, str], dict[str, Any]], per_qubit: bool
 ) -> dict[tuple[str, str], Any]:
+    panel = panel.per_physical_qubit() if per_qubit else panel
     axes.set_yscale("log")
     xs = [x for points in panel.curves.values() for x, _ in points]
     if panel.x_key == "w":
@@ -115,14 +123,17 @@ def _draw_panel(
     else:
         axes.set_xticks([0])
     handles = {
-        key: _draw_curve(axes, points, styles[key], index)
+        key: _draw_curve(axes, points, styles[key], index, per_qubit)
         for index, (key, points) in enumerate(panel.curves.items())
     }
+    if per_qubit and max(xs) > 0:
+        ends = [min(x for x in xs if x > 0), max(xs)]
+        axes.plot(ends, ends, color="grey", linewidth=1)
     axes.set_ylim(top=min(axes.get_ylim()[1], 1.09))
     place = noise_placement(task for points in panel.curves.values() for _, task in points)
     axes.set_title(textwrap.fill(panel.title, 70), fontsize=11)
     axes.set_xlabel(_X_LABELS[panel.x_key] + f" ({place})" * bool(place))
-    axes.set_ylabel("logical error rate per shot (whole block)")
+    axes.set_ylabel(rate_name(per_qubit))
     axes.grid(which="both", alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() != "linear":
@@ -144,13 +155,13 @@ def _label_log_axis(axis: Any) -> None:
         axis.set_minor_locator(ticker.NullLocator())
 
 
-def _draw_curve(axes: Any, points: Points, style: dict[str, Any], index: int) -> Any:
+def _draw_curve(axes: Any, points: Points, style: dict[str, Any], index: int, per_qubit: bool) -> Any:
     xs = [x for x, _ in points]
     fits = [
         sinter.fit_binomial(
-            num_shots=kept_shots(task), num_hits=task.errors, max_likelihood_factor=_LIKELIHOOD_FACTOR
+            num_shots=rate.trials, num_hits=rate.hits, max_likelihood_factor=_LIKELIHOOD_FACTOR
         )
-        for _, task in points
+        for rate in (rate_of(task, per_qubit) for _, task in points)
     ]
     rates, lows, highs = (
         [getattr(fit, end) if fit.best else math.nan for fit in fits] for end in ("best", "low", "high")

@@ -1,5 +1,7 @@
 """The sinter sampler that draws shots, decodes them and judges the result."""
 
+import collections
+import functools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,11 +12,10 @@ import sinter
 import stim
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra import _symplectic as symplectic
-from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.circuits._build import error_model
 from qsim_codes.circuits._noise import DrawnNoise
-from qsim_codes.decoders._base import compiled
+from qsim_codes.decoders._base import Decode, OutlineDecoder, compiled
+from qsim_codes.studies._rates import LOGICAL_QUBITS, WRONG_QUBITS, WRONG_QUBITS_SQUARED
 
 MAX_BATCH_SHOTS = 16_384
 _MAX_BATCH_CELLS = 1 << 25  # Shots times detectors or qubits, which bounds a worker's memory.
@@ -25,24 +26,29 @@ Shots = Callable[[int], tuple[np.ndarray, np.ndarray]]
 
 @dataclass(frozen=True)
 class DrawnErrors:
-    """Noise that stim cannot draw, and the operators that the circuit would measure after it."""
+    """Noise that stim cannot draw, and the instruction of the circuit that stands in for it."""
 
     noise: DrawnNoise
+    symbols: int
     symbol_size: int
-    checks: Matrix
-    logicals: Matrix
+    position: int
 
-    def added_to(self, other_noise: Shots) -> Shots:
-        """Pauli errors pass through a Clifford circuit linearly, so their effects add to the others'."""
-        random = np.random.default_rng()
-        symbols = self.checks.shape[1] // 2 // self.symbol_size
-        effects = [gf2.mod2(symplectic.swapped(operators).T) for operators in (self.checks, self.logicals)]
+    def shots(self, circuit: stim.Circuit) -> Shots:
+        random, qubits = np.random.default_rng(), self.symbols * self.symbol_size
+        before, after = circuit[: self.position], circuit[self.position + 1 :]
 
         def draw(shots: int) -> tuple[np.ndarray, np.ndarray]:
-            errors = self.noise._draw(symbols, self.symbol_size, shots, random)
-            detectors, flips = (gf2.pack_bytes((errors @ effect).toarray() & 1) for effect in effects)
-            other_detectors, other_flips = other_noise(shots)
-            return detectors ^ other_detectors, flips ^ other_flips
+            errors = (
+                self.noise._draw(self.symbols, self.symbol_size, shots, random).T.toarray().view(np.bool_)
+            )
+            simulator = stim.FlipSimulator(batch_size=shots, disable_stabilizer_randomization=True)
+            simulator.do(before)
+            simulator.broadcast_pauli_errors(pauli="X", mask=errors[:qubits])
+            simulator.broadcast_pauli_errors(pauli="Z", mask=errors[qubits:])
+            simulator.do(after)
+            return simulator.to_numpy(
+                transpose=True, bit_packed=True, output_detector_flips=True, output_observable_flips=True
+            )[3:]
 
         return draw
 
@@ -53,42 +59,67 @@ class StudySampler(sinter.Sampler):
 
     # By value, so that a decoder defined in a script or a notebook reaches the workers.
     _pickled_decoders: dict[str, bytes] = field(default_factory=dict)
-    _drawn: dict[str, tuple[DrawnErrors, stim.Circuit]] = field(default_factory=dict)
+    _drawn: dict[str, DrawnErrors] = field(default_factory=dict)
 
     def add_decoder(self, spec: str, decoder: sinter.Decoder) -> None:
         self._pickled_decoders[spec] = cloudpickle.dumps(decoder)
 
-    def add_drawn_errors(self, task: sinter.Task, errors: DrawnErrors, without_them: stim.Circuit) -> None:
-        self._drawn[task.strong_id()] = (errors, without_them)
+    def add_drawn_errors(self, task: sinter.Task, errors: DrawnErrors) -> None:
+        self._drawn[task.strong_id()] = errors
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
-        decoder = cloudpickle.loads(self._pickled_decoders[task.json_metadata["decoder"]])
-        errors, circuit = self._drawn.get(task.strong_id(), (None, task.circuit))
-        sampler = circuit.compile_detector_sampler()
-
-        def draw(shots: int) -> tuple[np.ndarray, np.ndarray]:
-            return sampler.sample(shots, bit_packed=True, separate_observables=True)
-
-        batch = _MAX_BATCH_CELLS // max(circuit.num_detectors, circuit.num_qubits, 1)
+        decoder, circuit = (
+            cloudpickle.loads(self._pickled_decoders[task.json_metadata["decoder"]]),
+            task.circuit,
+        )
+        if drawn := self._drawn.get(task.strong_id()):
+            draw = drawn.shots(circuit)
+        else:
+            draw = functools.partial(
+                circuit.compile_detector_sampler().sample, bit_packed=True, separate_observables=True
+            )
+        model = task.detector_error_model if isinstance(decoder, OutlineDecoder) else error_model(circuit)
         return _Judge(
-            errors.added_to(draw) if errors else draw, compiled(decoder, error_model(task.circuit)), batch
+            draw,
+            compiled(decoder, model),
+            batch=max(64, _MAX_BATCH_CELLS // max(circuit.num_detectors, circuit.num_qubits, 1)),
+            observables=circuit.num_observables,
+            per_qubit=2 if task.json_metadata.get("basis") == "XZ" else 1,
         )
 
 
+@dataclass
 class _Judge(sinter.CompiledSampler):
     """The only place where predictions meet the truth. The decoder gets the detectors alone."""
 
-    def __init__(self, draw: Shots, decode: Callable[[np.ndarray], np.ndarray], batch: int) -> None:
-        self._draw, self._decode, self._batch = draw, decode, max(batch, 64)
+    draw: Shots
+    decode: Decode
+    batch: int
+    observables: int
+    per_qubit: int
 
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()
-        detectors, flips = self._draw(min(suggested_shots, self._batch))
-        predictions, discarded = np.split(self._decode(detectors), [flips.shape[1]], axis=1)
-        kept = ~discarded.any(axis=1)
+        detectors, flips = self.draw(min(suggested_shots, self.batch))
+        predictions, discarded = np.split(self.decode(detectors), [flips.shape[1]], axis=1)
+        kept, mistakes = ~discarded.any(axis=1), predictions ^ flips
+        failed = mistakes[mistakes.any(axis=1) & kept]
+        qubits = self.observables // self.per_qubit
+        wrong = (
+            gf2.unpack_bytes(failed, self.observables)
+            .reshape(-1, self.per_qubit, qubits)
+            .any(axis=1)
+            .sum(axis=1)
+        )
+        counts = {
+            LOGICAL_QUBITS: qubits * kept.sum(),
+            WRONG_QUBITS: wrong.sum(),
+            WRONG_QUBITS_SQUARED: wrong @ wrong,
+        }
         return sinter.AnonTaskStats(
             shots=len(flips),
-            errors=int(np.count_nonzero((predictions != flips).any(axis=1) & kept)),
+            errors=len(failed),
             discards=int(np.count_nonzero(~kept)),
             seconds=time.monotonic() - start,
+            custom_counts=collections.Counter({key: int(count) for key, count in counts.items() if count}),
         )

@@ -24,6 +24,7 @@ _SINGLES = {
     "gate_noise": GateNoise,
     "max_shots": PositiveCount | None,
     "max_errors": PositiveCount | None,
+    "per_qubit": bool,
     "name": str,
 }
 
@@ -33,7 +34,8 @@ class Study:
     """Every combination of codes, noise, p, basis and decoders. One value may stand for a list of one.
 
     A task stops at ``max_shots`` shots or ``max_errors`` failed shots. With neither, they are 100,000
-    and 1,000. With ``max_errors`` alone, ``max_shots`` is 100,000,000.
+    and 1,000. With ``max_errors`` alone, ``max_shots`` is 100,000,000. ``per_qubit`` changes only
+    what is shown: the rate of wrong logical qubits in place of failed shots.
     """
 
     codes: Sequence[StabilizerCode | str] | StabilizerCode | str = ()
@@ -44,6 +46,7 @@ class Study:
     gate_noise: float = 0.0
     max_shots: int | None = None
     max_errors: int | None = None
+    per_qubit: bool = False
     name: str = "study"
 
     def __post_init__(self) -> None:

@@ -86,7 +86,8 @@ def test_tags_survive_a_file_and_reach_the_error_model(spec, noise):
     model = error_model(stim.Circuit(str(qc.circuit(spec, noise, 0.1, "XZ"))))
     model = stim.DetectorErrorModel(str(model))
     first, *rest = tags_of(model, "detector")
-    assert tags.fields(first) == {"check": "X", "code": qc.code(spec).spec}
+    rates = {"erasure": "0.1"} if noise == "erasure" else {"pauli": ",".join(["0.0333333"] * 3)}
+    assert tags.fields(first) == {"check": "X", "basis": "XZ", "code": qc.code(spec).spec} | rates
     assert rest == ["check=Z"] + ["herald"] * (4 if noise == "erasure" else 0)
     assert tags_of(model, "logical_observable") == ["logical=X"] * 2 + ["logical=Z"] * 2
 

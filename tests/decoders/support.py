@@ -8,6 +8,12 @@ import numpy as np
 import stim
 
 import qsim_codes as qc
+from qsim_codes.decoders._base import OutlineDecoder
+
+
+def for_any_model():
+    """The registered decoders, less those that work from one family's structure and refuse the rest."""
+    return [name for name, decoder in qc.sinter_decoders().items() if not isinstance(decoder, OutlineDecoder)]
 
 
 def packed(bits):

@@ -8,7 +8,16 @@ import sinter
 import stim
 
 import qsim_codes as qc
-from tests.decoders.support import all_syndromes, compile_for, failed, memory, packed, predict, sample
+from tests.decoders.support import (
+    all_syndromes,
+    compile_for,
+    failed,
+    for_any_model,
+    memory,
+    packed,
+    predict,
+    sample,
+)
 
 VARIANTS = [
     "matching(correlated=True)",
@@ -22,7 +31,7 @@ LINE = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
 LINE_ANSWERS = [[0], [0], [1], [0]]
 
 
-@pytest.fixture(params=[*qc.sinter_decoders(), *VARIANTS])
+@pytest.fixture(params=[*for_any_model(), *VARIANTS])
 def spec(request):
     return request.param
 

@@ -25,6 +25,9 @@ class FixedWeight(DrawnNoise):
 
     _takes_p = False
 
+    def _tag(self, p: float) -> str:
+        return self.each._tag(self.prior)
+
     def _channel(self, p: float) -> str:
         return self.each._channel(self.prior)
 

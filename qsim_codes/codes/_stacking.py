@@ -1,0 +1,52 @@
+"""Spielman's recursion: how error-reduction stages stack into a code that corrects errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsim_codes.algebra._seeded import SeededStream
+from qsim_codes.codes._stage import Degrees, Stage, random_stage
+
+
+@dataclass(frozen=True)
+class Design:
+    """Degrees of each level's inner and outer stage, from the top. The last ones serve all deeper levels.
+
+    A message of at most ``base_size`` qubits is encoded by one stage of rate 1/4, of degrees ``base``.
+    ``top`` is the extra stage that gives rates above 1/4.
+    """
+
+    inner: tuple[Degrees, ...]
+    outer: tuple[Degrees, ...]
+    base: Degrees
+    top: Degrees
+    base_size: int = 64
+
+
+class Stack:
+    """Stages in the encoder's order. Qubits are numbered as they are added, after the message."""
+
+    def __init__(self, k: int, design: Design, seed: int) -> None:
+        self.stages: list[Stage] = []
+        self._design, self._seed, self._qubits = design, seed, k
+
+    def encode(self, message: np.ndarray, level: int = 0) -> np.ndarray:
+        """Encode an even number of qubits into four times as many, and return those."""
+        k = len(message)
+        if k <= self._design.base_size:
+            return np.concatenate([message, self._add(message, 3 * k // 2, self._design.base)])
+        inner = self._design.inner[min(level, len(self._design.inner) - 1)]
+        checks = self.encode(self._add(message, -(-k // 4), inner, shielded=True), level + 1)
+        outer = self._design.outer[min(level, len(self._design.outer) - 1)]
+        return np.concatenate([message, checks, self._add(checks, (3 * k - len(checks)) // 2, outer)])
+
+    def encode_at_high_rate(self, message: np.ndarray, m: int) -> None:
+        """Give a message m checks of each type, and encode only those."""
+        self.encode(self._add(message, m, self._design.top, shielded=True))
+
+    def _add(self, message: np.ndarray, m: int, degrees: Degrees, shielded: bool = False) -> np.ndarray:
+        checks = self._qubits + np.arange(2 * m)
+        self._qubits += 2 * m
+        stream = SeededStream(self._seed, len(self.stages))
+        self.stages.append(random_stage(checks[:m], message, checks[m:], degrees, stream, shielded))
+        return checks

@@ -1,0 +1,118 @@
+"""Error-reduction codes, and the linear-time codes that stack them."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from qsim_codes.algebra._seeded import SeededStream
+from qsim_codes.codes._registry import families, require_size
+from qsim_codes.codes._stacking import Design, Stack
+from qsim_codes.codes._stage import Degrees, random_stage
+from qsim_codes.codes._staged import StagedCode
+from qsim_codes.codes._tuned_degrees import BASE, TUNED
+from qsim_codes.errors import InputError
+from qsim_codes.spec._arguments import Count, PositiveCount, Range
+
+_LARGEST_DEGREE = 16
+_SMALLEST_K = 32
+
+MessageDegree = Annotated[float, Range(1, _LARGEST_DEGREE)]
+CheckDegree = Annotated[float, Range(0, _LARGEST_DEGREE)]
+
+
+@families.register
+def error_reduction(
+    k: PositiveCount,
+    m: PositiveCount,
+    d1: MessageDegree | Sequence[MessageDegree] = 5,
+    d2: CheckDegree | Sequence[CheckDegree] = 9,
+    seed: Count = 0,
+) -> StagedCode:
+    """A [[k + 2m, k]] code with a constant-depth encoder, which reduces errors but leaves a few.
+
+    Each message qubit meets d1 of the m X-check qubits and d1 of the m Z-check qubits, and each
+    X-check qubit meets d2 Z-check qubits. A fractional degree is a mean, and a list gives the degrees
+    of equal blocks of qubits.
+
+    >>> error_reduction(k=64, m=96).n
+    256
+    """
+    require_size(k + 2 * m)
+    degrees = _degrees(d1, d2)
+    if degrees.largest > m:
+        raise InputError(
+            f"error_reduction: a degree of {degrees.largest} needs that many check qubits, but m = {m}. "
+            f"Use m={degrees.largest} or more, or degrees of at most {m}."
+        )
+    x_checks, message, z_checks = np.split(np.arange(k + 2 * m), [m, m + k])
+    return StagedCode([random_stage(x_checks, message, z_checks, degrees, SeededStream(seed), False)])
+
+
+@families.register
+def spielman(
+    k: PositiveCount,
+    seed: Count = 0,
+    d1: MessageDegree | Sequence[MessageDegree] | None = None,
+    d2: CheckDegree | Sequence[CheckDegree] | None = None,
+    rate: float = 0.25,
+) -> StagedCode:
+    """A Spielman-type [[4k, k]] code, or one of higher rate: linearly many CNOTs, logarithmic depth.
+
+    Without d1 and d2 the degrees are irregular, and tuned for ``error_reduction(method="bp")``. Bit
+    flipping needs heavier ones, such as d1=5 and d2=9, which every stage but the base then has.
+
+    >>> spielman(k=256).n, spielman(k=256, rate=0.5).n
+    (1024, 512)
+    """
+    require_size(4 * k)
+    if (d1 is None) != (d2 is None):
+        raise InputError("spielman: give both d1 and d2, such as d1=5, d2=9, or neither.")
+    design = TUNED
+    if d1 is not None and d2 is not None:
+        degrees = _degrees(d1, d2)
+        design = Design((degrees,), (degrees,), BASE, degrees)
+    stack = Stack(k, design, seed)
+    if not 0.25 <= rate < 1:
+        nearest = 0.25 if rate < 0.25 else _highest_rate(k, _fewest_checks(design))
+        raise InputError(f"spielman: rate must be at least 0.25 and below 1, not {rate}. Use rate={nearest}.")
+    if rate == 0.25:
+        if k % 2 or k < _SMALLEST_K:
+            sizes = [_SMALLEST_K] if k < _SMALLEST_K else [k - 1, k + 1]
+            raise InputError(
+                f"spielman: k must be even and at least {_SMALLEST_K}, not {k}. "
+                f"Use {' or '.join(f'k={size}' for size in sizes)}."
+            )
+        stack.encode(np.arange(k))
+    else:
+        stack.encode_at_high_rate(np.arange(k), _checks_for_rate(k, rate, _fewest_checks(design)))
+    return StagedCode(stack.stages)
+
+
+def _degrees(d1: float | Sequence[float], d2: float | Sequence[float]) -> Degrees:
+    first, second = (np.atleast_1d(degree).tolist() for degree in (d1, d2))
+    if not first or not second:
+        raise InputError("d1 and d2 must each be a degree or a list of at least one.")
+    return Degrees(first, first, second)
+
+
+def _fewest_checks(design: Design) -> int:
+    """Fewer checks than twice the degree would leave most message qubits alike."""
+    return max(_SMALLEST_K // 2, 2 * design.top.largest)
+
+
+def _highest_rate(k: int, m: int) -> float:
+    return max(0.25, math.floor(1000 * k / (k + 8 * m)) / 1000)
+
+
+def _checks_for_rate(k: int, rate: float, fewest: int) -> int:
+    """The most checks of each type that, once encoded at rate 1/4, leave at least this rate."""
+    m = math.floor(k * (1 - rate) / rate / 8 + 1e-9)
+    if m < fewest:
+        least_k = math.ceil(8 * fewest * rate / (1 - rate) - 1e-9)
+        raise InputError(
+            f"spielman: rate={rate} leaves k = {k} only {m} checks of each type, and it needs {fewest}. "
+            f"Use k={least_k} or more, or rate={_highest_rate(k, fewest)}."
+        )
+    return m

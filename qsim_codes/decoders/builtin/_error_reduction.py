@@ -1,0 +1,91 @@
+"""The decoder of error-reduction codes and of the linear-time codes built from them."""
+
+import functools
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import sinter
+import stim
+
+from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._registry import families
+from qsim_codes.codes._staged import StagedCode
+from qsim_codes.decoders._base import Compiled, OutlineDecoder
+from qsim_codes.decoders._belief import Iterations
+from qsim_codes.decoders._flipping import Flipping
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._wire_graph import WireBelief
+from qsim_codes.errors import InputError
+from qsim_codes.spec._syntax import parse
+
+Method = Literal["sequential", "parallel", "bp"]
+
+FAMILIES = ("error_reduction", "spielman")
+
+
+@decoders.register_as("error_reduction")
+def error_reduction_decoder(method: Method = "sequential", iterations: Iterations = 200) -> sinter.Decoder:
+    """For error_reduction and spielman codes, in linear time: method is sequential, parallel or bp.
+
+    The first two flip bits greedily, one at a time or in rounds, and ignore priors and heralds. ``bp``
+    runs at most ``iterations`` sweeps of belief propagation on the unencoder's graph, and corrects
+    far more. The code and the noise are read from the tag on the circuit's first detector.
+    """
+    return _ErrorReduction(method, iterations)
+
+
+@dataclass(frozen=True, repr=False)
+class _ErrorReduction(OutlineDecoder):
+    method: Method
+    iterations: int
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        fields = tags.of_first_detector(dem)
+        if fields.get(tags.CODE, "").partition("(")[0] not in FAMILIES:
+            raise InputError(
+                "error_reduction decodes the channel experiment of error_reduction and spielman codes, "
+                f"but this circuit names {fields.get(tags.CODE, 'no code'):.80}. Use bp_osd."
+            )
+        basis, heralded = fields.get(tags.BASIS, ""), tags.ERASURE in fields
+        code = _code(fields[tags.CODE], dem.num_detectors, dem.num_observables)
+        checks = np.concatenate([code._pluses, code._zeros])
+        sizes = (len(checks) + code.n * heralded, code.k * len(basis))
+        if basis not in ("X", "Z", "XZ") or sizes != (dem.num_detectors, dem.num_observables):
+            raise _edited(code.name)
+        detector_of = np.full(code.n, -1)
+        detector_of[checks] = np.arange(len(checks))
+        layout = (code._stages, detector_of, code._message, basis)
+        if self.method == "bp":
+            decode = WireBelief(*layout, _joint_probabilities(fields), heralded, self.iterations)
+            return Compiled(decode, dem.num_detectors)
+        return Compiled(Flipping(*layout, self.method == "parallel"), dem.num_detectors)
+
+
+@functools.lru_cache(maxsize=1)  # A study compiles the same code for each p.
+def _code(spec: str, detectors: int, observables: int) -> StagedCode:
+    sizes = parse(spec).kwargs
+    # Before building, so that a small file cannot ask for a huge code.
+    if sizes.get("k") not in (observables, observables / 2) or sizes.get("m", 0) not in range(detectors):
+        raise _edited(spec)
+    code = families.build(spec)
+    assert isinstance(code, StagedCode)
+    return code
+
+
+def _joint_probabilities(fields: dict[str, str]) -> np.ndarray:
+    """The chance of each (X bit, Z bit) on a qubit that is not erased."""
+    try:
+        x, y, z = (0.0, 0.0, 0.0) if tags.ERASURE in fields else map(float, fields[tags.PAULI].split(","))
+    except (KeyError, ValueError):
+        raise _edited(fields[tags.CODE]) from None
+    if not (min(x, y, z) >= 0 and x + y + z < 1.0001):
+        raise _edited(fields[tags.CODE])
+    return np.array([[1 - x - y - z, z], [x, y]])
+
+
+def _edited(spec: str) -> InputError:
+    return InputError(
+        f"the circuit's first detector names {spec:.80}, but the circuit and its tag do not match that "
+        "code's channel experiment. Write the circuit again with `qsim-codes circuit`."
+    )
