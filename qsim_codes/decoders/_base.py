@@ -2,6 +2,7 @@
 
 import abc
 from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 import sinter
@@ -16,18 +17,28 @@ Decode = Callable[[np.ndarray], np.ndarray]
 """Bit-packed detectors in, a new array of bit-packed observable flips out, a row a shot."""
 
 
-class _BuiltIn(sinter.Decoder):
+class BuiltInDecoder(sinter.Decoder):
     """Holds settings alone."""
+
+    _least_batch: ClassVar[int] = 64
+    """The fewest shots worth decoding at once."""
+
+    def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
+        """Whether a study must derive the circuit's errors, or may pass only its sizes and first tag."""
+        return True
 
     def __repr__(self) -> str:
         return f"<decoder: {provenance_of(self).full}>"
 
 
-class OutlineDecoder(_BuiltIn):
-    """A decoder that reads only a model's sizes and first tag, so a study need not derive the errors."""
+class OutlineDecoder(BuiltInDecoder):
+    """A decoder that reads only a model's sizes and first tag, and fits only the circuits that it knows."""
+
+    def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
+        return False
 
 
-class ModelDecoder(_BuiltIn, abc.ABC):
+class ModelDecoder(BuiltInDecoder, abc.ABC):
     """A decoder that works from an ``ErrorModel``."""
 
     @abc.abstractmethod
@@ -61,6 +72,10 @@ class Compiled(sinter.CompiledDecoder):
                 "Sample with separate_observables=True, from the circuit that gave the model."
             )
         return self._decode(np.ascontiguousarray(shots))
+
+
+def needs_errors(decoder: sinter.Decoder, outline: stim.DetectorErrorModel) -> bool:
+    return not isinstance(decoder, BuiltInDecoder) or decoder._needs_errors(outline)
 
 
 def compiled(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Decode:

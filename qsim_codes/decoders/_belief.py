@@ -1,10 +1,9 @@
-"""Belief propagation, with or without ordered statistics, on an error model."""
+"""An error model in the form that the belief-propagation kernels take."""
 
 from typing import Annotated
 
 import numpy as np
 
-from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.decoders._model import ErrorModel, log_odds_against
@@ -17,7 +16,6 @@ Scaling = Annotated[float, Range(0.01, 1)]
 # Min-sum is blind to scale, so the largest prior is always this many units.
 _LARGEST_PRIOR = 512
 _RULED_OUT = 4 * _LARGEST_PRIOR
-_STUCK_BYTES = 1 << 20
 
 
 def as_problem(model: ErrorModel) -> Problem:
@@ -81,45 +79,3 @@ def as_words(shots: np.ndarray) -> np.ndarray:
     words = np.zeros((len(shots), (shots.shape[1] + 7) // 8), np.uint64)
     words.view(np.uint8)[:, : shots.shape[1]] = shots
     return words
-
-
-class BeliefPropagation:
-    """The buffers for one problem. With ``order`` None, shots that do not converge skip OSD."""
-
-    def __init__(self, problem: Problem, iterations: int, scaling: float, order: int | None) -> None:
-        self._problem = problem
-        self._settings = (iterations, round(scaling * 2**15), message_limit(problem))
-        self._order = min(order or 0, len(problem.priors))
-        self._lanes = kernels.new_lanes(problem)
-        room = 0 if order is None else kernels.LANES + _STUCK_BYTES // (2 * len(problem.priors) + 8)
-        self._stuck_shots = np.empty(room, np.int64)
-        self._stuck_posteriors = np.empty((room, len(problem.priors)), np.int16)
-        self(
-            np.zeros((1, (len(problem.check_of_input) + 7) // 8), np.uint8)
-        )  # Compile now, not in a timed batch.
-
-    def __call__(self, shots: np.ndarray) -> np.ndarray:
-        problem, words = self._problem, as_words(shots)
-        predictions = np.zeros((len(shots), (len(problem.outputs.starts) + 6) // 8), np.uint8)
-        cursor = np.zeros(3, np.int64)
-        while cursor[0] < len(shots) or cursor[1]:
-            stuck = kernels.min_sum(
-                problem,
-                self._lanes,
-                *self._settings,
-                words,
-                predictions,
-                cursor,
-                self._stuck_shots,
-                self._stuck_posteriors,
-            )
-            if len(self._stuck_shots):
-                kernels.ordered_statistics(
-                    problem,
-                    self._order,
-                    words,
-                    predictions,
-                    self._stuck_shots[:stuck],
-                    self._stuck_posteriors,
-                )
-        return predictions

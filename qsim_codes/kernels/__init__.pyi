@@ -10,6 +10,8 @@ from ._lanes import new_lanes as new_lanes
 from ._layers import earliest_layers as earliest_layers
 from ._min_sum import min_sum as min_sum
 from ._osd import ordered_statistics as ordered_statistics
+from ._relay import new_runners as new_runners
+from ._relay import relay as relay
 from ._sliced import multiply_words as multiply_words
 from ._sliced import slice_bits as slice_bits
 from ._sliced import unslice_bits as unslice_bits

@@ -10,7 +10,7 @@ import numpy as np
 
 from qsim_codes.kernels import _vector as v
 from qsim_codes.kernels._compile import helper, lowest_bit, without_lowest_bit
-from qsim_codes.kernels._layout import UNUSED, Problem, Rows
+from qsim_codes.kernels._layout import UNUSED, Batch, Problem, Rows
 from qsim_codes.kernels._vector import LANES
 
 ALL_LANES = (1 << LANES) - 1
@@ -84,10 +84,33 @@ def reset(problem: Problem, lanes: Lanes, chosen: int) -> None:
     for column in range(len(problem.priors)):
         fresh = v.select(chosen, v.splat(problem.priors[column]), v.load(lanes.posteriors, column))
         v.store(lanes.posteriors, column, fresh)
-    for row in range(len(lanes.minima)):
-        v.store(lanes.minima, row, v.select(chosen, v.splat(0), v.load(lanes.minima, row)))
+    clear_messages(lanes, chosen)
     for check in range(len(lanes.syndrome)):
         lanes.syndrome[check] &= ~chosen
+
+
+@helper
+def clear_messages(lanes: Lanes, chosen: int) -> None:
+    for row in range(len(lanes.minima)):
+        v.store(lanes.minima, row, v.select(chosen, v.splat(0), v.load(lanes.minima, row)))
+
+
+@helper
+def has_room(batch: Batch, stuck: int) -> bool:
+    return not len(batch.stuck_shots) or stuck + LANES <= len(batch.stuck_shots)
+
+
+@helper
+def set_aside(lanes: Lanes, chosen: int, batch: Batch, stuck: int) -> int:
+    """Add the chosen lanes' shots to the ``stuck`` ones, and return the new count."""
+    while chosen:
+        lane = lowest_bit(chosen)
+        batch.stuck_shots[stuck] = lanes.shot[lane]
+        for column in range(len(lanes.decisions)):
+            batch.stuck_posteriors[stuck, column] = lanes.posteriors[column, lane]
+        stuck += 1
+        chosen = without_lowest_bit(chosen)
+    return stuck
 
 
 @helper

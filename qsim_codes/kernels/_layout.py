@@ -35,3 +35,36 @@ class Problem(NamedTuple):
     check_of_input: np.ndarray
     hints: Rows
     hint_priors: np.ndarray
+
+
+class Batch(NamedTuple):
+    """Shots as uint64 words, their zeroed predictions as bytes, and room for those that do not converge.
+
+    Such shots go to ``stuck_shots`` with their posteriors; if it is empty they keep their last
+    decisions instead. A kernel pauses before the room runs out, and returns how much it used.
+    ``cursor`` starts at zero, and holds the next shot, the active lanes, and the kernel's own counters.
+    Call again until no shot is left and no lane is active.
+    """
+
+    shots: np.ndarray
+    predictions: np.ndarray
+    cursor: np.ndarray
+    stuck_shots: np.ndarray
+    stuck_posteriors: np.ndarray
+
+
+class Legs(NamedTuple):
+    """A relay's schedule, with memory strengths in units of 1/32768.
+
+    In later leg i, column j has ``least_gamma + gamma_span * u / 65536``, where u is
+    ``multipliers[i] * seeds[j]`` modulo 65536.
+    """
+
+    first_iterations: int
+    iterations: int
+    solutions: int
+    first_gamma: int
+    least_gamma: int
+    gamma_span: int
+    multipliers: np.ndarray
+    seeds: np.ndarray

@@ -8,43 +8,48 @@ import numpy as np
 
 from qsim_codes.kernels._compile import bit, helper, kernel, lowest_bit, without_lowest_bit
 from qsim_codes.kernels._lanes import apply_hints
-from qsim_codes.kernels._layout import Problem, Rows
+from qsim_codes.kernels._layout import Batch, Problem, Rows
 
 
 @kernel
 def ordered_statistics(
-    problem: Problem,
-    order: int,
-    shots: np.ndarray,
-    predictions: np.ndarray,
-    chosen_shots: np.ndarray,
-    posteriors: np.ndarray,
+    problem: Problem, order: int, batch: Batch, stuck: int, known_rank: np.ndarray
 ) -> None:
-    """Solve each chosen shot on its likeliest independent columns, by its row of ``posteriors``.
+    """Solve a batch's first ``stuck`` stuck shots, each on its likeliest independent columns.
 
     With ``order`` above 0, the combination sweep also tries each other column, and each pair of the
     ``order`` likeliest others, and keeps the solution that is lightest by the priors. The part of a
-    syndrome that no columns explain is ignored.
+    syndrome that no columns explain is ignored. ``known_rank`` holds the checks' rank once a shot has
+    found it, and -1 before.
     """
+    shots, predictions, posteriors = batch.shots, batch.predictions, batch.stuck_posteriors
     checks, columns = len(problem.checks.starts) - 1, len(problem.priors)
     words = (checks + 63) // 64
     images = np.empty((checks, words), np.uint64)
-    vectors = np.empty((3 + min(order, columns), words), np.uint64)
-    syndrome, unpivoted, reduced, leading = vectors[0], vectors[1], vectors[2], vectors[3:]
+    vectors = np.empty((4 + min(order, columns), words), np.uint64)
+    syndrome, unpivoted, reduced, helpful, leading = (
+        vectors[0],
+        vectors[1],
+        vectors[2],
+        vectors[3],
+        vectors[4:],
+    )
     ranking, spare = np.empty(columns, np.uint32), np.empty(columns, np.uint32)
     counts = np.empty((2, 256), np.uint32)
     pivot_rows, column_of_row = np.empty(checks, np.uint32), np.empty(checks, np.uint32)
     weights, gains = np.empty(columns, np.int16), np.empty(64 * words, np.int64)
-    for index in range(len(chosen_shots)):
-        shot = chosen_shots[index]
+    for index in range(stuck):
+        shot = batch.stuck_shots[index]
         _rank(posteriors[index], ranking, spare, counts)
         _start(problem, shots[shot], images, syndrome, unpivoted)
         rank = others = 0
         for column in ranking:
             if order == 0 and _first_common(syndrome, unpivoted) < 0:
                 break  # Later pivots would all stay unset.
-            _reduce(problem.checks_by_column, column, images, reduced)
-            row = _first_common(reduced, unpivoted)
+            row = -1
+            if rank != known_rank[0]:
+                _reduce(problem.checks_by_column, column, images, reduced)
+                row = _first_common(reduced, unpivoted)
             if row < 0:
                 spare[others] = column
                 others += 1
@@ -54,14 +59,19 @@ def ordered_statistics(
                 unpivoted[row >> 6] ^= bit(row)
                 _clear_column(row, reduced, images, pivot_rows[:rank], syndrome)
         if order:
+            known_rank[0] = rank
+            for word in range(words):
+                helpful[word] = 0
             for column in range(columns):
                 weights[column] = problem.priors[column]
             apply_hints(problem, shots[shot], weights)
             for row in pivot_rows[:rank]:
                 weight = weights[column_of_row[row]]
                 gains[row] = -weight if syndrome[row >> 6] & bit(row) else weight
+                if gains[row] < 0:
+                    helpful[row >> 6] |= bit(row)
             for column in _best_combination(
-                problem, spare[:others], images, weights, gains, reduced, leading
+                problem, spare[:others], images, weights, gains, helpful, reduced, leading
             ):
                 if column >= 0:
                     _reduce(problem.checks_by_column, column, images, reduced)
@@ -130,6 +140,12 @@ def _first_common(first: np.ndarray, second: np.ndarray) -> int:
 @helper
 def _reduce(by_column: Rows, column: int, images: np.ndarray, reduced: np.ndarray) -> None:
     first, stop = np.uint64(by_column.starts[column]), np.uint64(by_column.starts[column + 1])
+    if len(reduced) > 4:  # Long rows add as vectors; short ones are quicker in a register.
+        for word in range(len(reduced)):
+            reduced[word] = 0
+        for edge in range(first, stop):
+            _add(reduced, images[by_column.entries[edge]])
+        return
     for word in range(len(reduced)):
         total = np.uint64(0)
         for edge in range(first, stop):
@@ -167,6 +183,7 @@ def _best_combination(
     images: np.ndarray,
     weights: np.ndarray,
     gains: np.ndarray,
+    helpful: np.ndarray,
     reduced: np.ndarray,
     leading: np.ndarray,
 ) -> tuple[int, int]:
@@ -177,7 +194,11 @@ def _best_combination(
         _reduce(problem.checks_by_column, others[index], images, target)
         change = np.int64(weights[others[index]])
         for word in range(len(target)):
-            change += _gain(word, target[word], gains)
+            change += _gain(word, target[word] & helpful[word], gains)
+        for word in range(len(target)):
+            if change >= best:
+                break  # The remaining rows only add weight.
+            change += _gain(word, target[word] & ~helpful[word], gains)
         if change < best:
             best, chosen = change, (np.int64(others[index]), -1)
     paired = min(len(leading), len(others))

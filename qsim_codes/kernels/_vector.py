@@ -114,15 +114,17 @@ def _compare(operator: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.bitcast(builder.icmp_signed(operator, a, b), _MASK)
 
 
-def _high_product(builder: Any, a: Any, b: Any) -> Any:
-    product = builder.mul(builder.zext(a, _WIDE), builder.zext(b, _WIDE))
-    return builder.trunc(builder.lshr(product, _WIDE([16] * LANES)), _VECTOR)
+def _high_product(extend: str) -> Callable[..., Any]:
+    def build(builder: Any, a: Any, b: Any) -> Any:
+        product = builder.mul(*(getattr(builder, extend)(factor, _WIDE) for factor in (a, b)))
+        return builder.trunc(builder.lshr(product, _WIDE([16] * LANES)), _VECTOR)
+
+    return build
 
 
 splat = _unary(_vector, numba.int16, _splat)
 # The magnitude of -32768 wraps to itself, which the unsigned minimum and maximum read as 32768.
 magnitude = _unary(_vector, _vector, lambda builder, a: _llvm("abs")(builder, a, ir.IntType(1)(0)))
-negate = _unary(_vector, _vector, lambda builder, a: builder.sub(_VECTOR(None), a))
 negative_lanes = _unary(numba.uint32, _vector, lambda builder, a: _compare("<")(builder, a, _VECTOR(None)))
 saturating_add = _binary(_vector, _llvm("sadd.sat"))
 saturating_subtract = _binary(_vector, _llvm("ssub.sat"))
@@ -132,7 +134,10 @@ maximum = _binary(_vector, _llvm("smax"))
 unsigned_minimum = _binary(_vector, _llvm("umin"))
 unsigned_maximum = _binary(_vector, _llvm("umax"))
 xor = _binary(_vector, lambda builder, a, b: builder.xor(a, b))
-unsigned_high_product = _binary(_vector, _high_product)  # a * b // 65536
+unsigned_high_product = _binary(_vector, _high_product("zext"))  # a * b // 65536
+signed_high_product = _binary(_vector, _high_product("sext"))
+wrapping_add = _binary(_vector, lambda builder, a, b: builder.add(a, b))
+wrapping_product = _binary(_vector, lambda builder, a, b: builder.mul(a, b))
 equal_lanes = _binary(numba.uint32, _compare("=="))
 
 

@@ -13,7 +13,6 @@ import sinter
 
 from qsim_codes.errors import RunError
 from qsim_codes.studies._plan import Plan
-from qsim_codes.studies._sampler import MAX_BATCH_SHOTS
 
 _REPORT_SECONDS = 3
 
@@ -33,7 +32,6 @@ def collect(
         "custom_decoders": {task.decoder: plan.sampler for task in plan.tasks},
         "max_shots": plan.limits.max_shots,
         "max_errors": plan.limits.max_errors,
-        "max_batch_size": MAX_BATCH_SHOTS,
         "max_batch_seconds": _REPORT_SECONDS,
         "allowed_cpu_affinity_ids": [],  # sinter would pin every run on a machine to the same cores.
     }

@@ -15,10 +15,8 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits._build import error_model
 from qsim_codes.circuits._noise import DrawnNoise
 from qsim_codes.decoders._base import Decode, OutlineDecoder, compiled
+from qsim_codes.studies._batches import BatchSize
 from qsim_codes.studies._rates import LOGICAL_QUBITS, WRONG_QUBITS, WRONG_QUBITS_SQUARED
-
-MAX_BATCH_SHOTS = 16_384
-_MAX_BATCH_CELLS = 1 << 25  # Shots times detectors or qubits, which bounds a worker's memory.
 
 Shots = Callable[[int], tuple[np.ndarray, np.ndarray]]
 """Draws shots: bit-packed detectors, and bit-packed observable flips."""
@@ -82,7 +80,9 @@ class StudySampler(sinter.Sampler):
         return _Judge(
             draw,
             compiled(decoder, model),
-            batch=max(64, _MAX_BATCH_CELLS // max(circuit.num_detectors, circuit.num_qubits, 1)),
+            batch=BatchSize(
+                getattr(decoder, "_least_batch", 1), max(circuit.num_detectors, circuit.num_qubits)
+            ),
             observables=circuit.num_observables,
             per_qubit=2 if task.json_metadata.get("basis") == "XZ" else 1,
         )
@@ -94,13 +94,16 @@ class _Judge(sinter.CompiledSampler):
 
     draw: Shots
     decode: Decode
-    batch: int
+    batch: BatchSize
     observables: int
     per_qubit: int
 
+    def handles_throttling(self) -> bool:
+        return True
+
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()
-        detectors, flips = self.draw(min(suggested_shots, self.batch))
+        detectors, flips = self.draw(min(suggested_shots, self.batch.shots))
         predictions, discarded = np.split(self.decode(detectors), [flips.shape[1]], axis=1)
         kept, mistakes = ~discarded.any(axis=1), predictions ^ flips
         failed = mistakes[mistakes.any(axis=1) & kept]
@@ -116,10 +119,12 @@ class _Judge(sinter.CompiledSampler):
             WRONG_QUBITS: wrong.sum(),
             WRONG_QUBITS_SQUARED: wrong @ wrong,
         }
+        seconds = time.monotonic() - start
+        self.batch.took(len(flips), seconds)
         return sinter.AnonTaskStats(
             shots=len(flips),
             errors=len(failed),
             discards=int(np.count_nonzero(~kept)),
-            seconds=time.monotonic() - start,
+            seconds=seconds,
             custom_counts=collections.Counter({key: int(count) for key, count in counts.items() if count}),
         )

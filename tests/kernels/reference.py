@@ -5,22 +5,41 @@ import itertools
 import numpy as np
 
 
+def sweep(checks, posteriors, messages, syndrome, scaling, limit):
+    """One layered pass in integers, in place. Returns whether the posteriors explain the syndrome."""
+    for check, row in enumerate(checks):
+        columns = np.flatnonzero(row)
+        incoming = posteriors[columns] - messages[check, columns]
+        for place, column in enumerate(columns):
+            others = np.delete(incoming, place)
+            size = int(np.abs(others).min(initial=limit) * scaling)
+            messages[check, column] = size * (-1) ** (int(syndrome[check]) + int((others < 0).sum()))
+        posteriors[columns] = incoming + messages[check, columns]
+    return np.array_equal(checks @ (posteriors < 0) % 2, syndrome)
+
+
 def min_sum(checks, priors, syndrome, iterations, scaling, limit):
-    """Layered min-sum in integers. Returns the posteriors, and whether they explain the syndrome."""
-    posteriors = priors.astype(np.int64)
-    messages = np.zeros(checks.shape, np.int64)
-    for _ in range(iterations):
-        for check, row in enumerate(checks):
-            columns = np.flatnonzero(row)
-            incoming = posteriors[columns] - messages[check, columns]
-            for place, column in enumerate(columns):
-                others = np.delete(incoming, place)
-                size = int(np.abs(others).min(initial=limit) * scaling)
-                messages[check, column] = size * (-1) ** (int(syndrome[check]) + int((others < 0).sum()))
-            posteriors[columns] = incoming + messages[check, columns]
-        if np.array_equal(checks @ (posteriors < 0) % 2, syndrome):
-            return posteriors, True
-    return posteriors, False
+    """The posteriors, and whether they explain the syndrome."""
+    posteriors, messages = priors.astype(np.int64), np.zeros(checks.shape, np.int64)
+    return posteriors, any(
+        sweep(checks, posteriors, messages, syndrome, scaling, limit) for _ in range(iterations)
+    )
+
+
+def relay(checks, priors, syndrome, schedule, solutions, scaling, limit):
+    """The chosen error and the last leg run. ``schedule`` has each leg's gammas and iterations."""
+    posteriors, found, legs_run = priors, [], 0
+    for gammas, iterations in schedule:
+        messages, legs_run = np.zeros(checks.shape, np.int64), legs_run + 1
+        for _ in range(iterations):
+            biases = priors + 2 * np.floor(gammas * (posteriors - priors) / 2).astype(np.int64)
+            posteriors = biases + messages.sum(axis=0)
+            if sweep(checks, posteriors, messages, syndrome, scaling, limit):
+                found.append(posteriors < 0)
+                break
+        if len(found) == solutions:
+            break
+    return min(found, key=lambda error: error @ priors, default=posteriors < 0), legs_run
 
 
 def ordered_statistics(checks, priors, syndrome, posteriors, order):

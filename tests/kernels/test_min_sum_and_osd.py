@@ -3,7 +3,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.decoders import _belief
+from qsim_codes.decoders import _belief, _solvers
 from qsim_codes.decoders._model import ErrorModel
 from tests.kernels import reference
 
@@ -71,9 +71,19 @@ def test_ordered_statistics_match_the_reference(order, height, width, shots):
     assert np.array_equal(found @ model.checks.T % 2, model.syndromes)
 
 
+def test_ordered_statistics_match_the_reference_on_rows_of_many_words():
+    model = RandomModel(8, 290, 340, shots=3)
+    expected = [
+        reference.ordered_statistics(model.checks, model.priors, syndrome, posteriors, 4)
+        for syndrome, (posteriors, _) in zip(model.syndromes, model.by_reference(1, 0.25), strict=True)
+    ]
+    assert len(model.checks) > 256
+    assert np.array_equal(model.corrections(qc.bp_osd(iterations=1, order=4, scaling=0.25)), expected)
+
+
 def test_a_shot_is_decoded_alike_whatever_shares_its_batch(monkeypatch):
     model = RandomModel(4, 30, 80, shots=500)
     together = model.corrections(qc.bp_osd(iterations=3, order=4))
-    monkeypatch.setattr(_belief, "_STUCK_BYTES", 0)  # The kernel now pauses after every stuck shot.
+    monkeypatch.setattr(_solvers, "_STUCK_BYTES", 0)  # The kernel now pauses after every stuck shot.
     shuffled = np.random.default_rng(0).permutation(500)
     assert np.array_equal(model.corrections(qc.bp_osd(iterations=3, order=4), shuffled), together[shuffled])

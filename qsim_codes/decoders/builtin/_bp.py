@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import sinter
 
 from qsim_codes.decoders._base import Decode, ModelDecoder
-from qsim_codes.decoders._belief import BeliefPropagation, Iterations, Scaling, as_problem
+from qsim_codes.decoders._belief import Iterations, Scaling, as_problem
 from qsim_codes.decoders._model import ErrorModel
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._solvers import min_sum_solver
 
 
 @decoders.register
@@ -27,4 +28,4 @@ class MinSum(ModelDecoder):
     order: int | None
 
     def _prepare(self, model: ErrorModel) -> Decode:
-        return BeliefPropagation(as_problem(model), self.iterations, self.scaling, self.order)
+        return min_sum_solver(as_problem(model), self.iterations, self.scaling, self.order)

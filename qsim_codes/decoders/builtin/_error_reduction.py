@@ -21,8 +21,6 @@ from qsim_codes.spec._syntax import parse
 
 Method = Literal["sequential", "parallel", "bp"]
 
-FAMILIES = ("error_reduction", "spielman")
-
 
 @decoders.register_as("error_reduction")
 def error_reduction_decoder(method: Method = "sequential", iterations: Iterations = 200) -> sinter.Decoder:
@@ -42,7 +40,7 @@ class _ErrorReduction(OutlineDecoder):
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         fields = tags.of_first_detector(dem)
-        if fields.get(tags.CODE, "").partition("(")[0] not in FAMILIES:
+        if not describes_staged_code(fields):
             raise InputError(
                 "error_reduction decodes the channel experiment of error_reduction and spielman codes, "
                 f"but this circuit names {fields.get(tags.CODE, 'no code'):.80}. Use bp_osd."
@@ -60,6 +58,14 @@ class _ErrorReduction(OutlineDecoder):
             decode = WireBelief(*layout, _joint_probabilities(fields), heralded, self.iterations)
             return Compiled(decode, dem.num_detectors)
         return Compiled(Flipping(*layout, self.method == "parallel"), dem.num_detectors)
+
+
+def describes_staged_code(fields: dict[str, str]) -> bool:
+    """Whether a first detector's tag is that of a staged code's channel experiment."""
+    return tags.BASIS in fields and fields.get(tags.CODE, "").partition("(")[0] in (
+        "error_reduction",
+        "spielman",
+    )
 
 
 @functools.lru_cache(maxsize=1)  # A study compiles the same code for each p.

@@ -1,0 +1,66 @@
+"""Choosing a decoder from the structure of the error model."""
+
+import numpy as np
+import sinter
+import stim
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.circuits import _tags as tags
+from qsim_codes.decoders._base import BuiltInDecoder
+from qsim_codes.decoders._model import ErrorModel
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._sectors import sectors
+from qsim_codes.decoders.builtin._error_reduction import describes_staged_code
+from qsim_codes.errors import InputError
+from qsim_codes.spec._provenance import provenance_of
+
+_LOOKUP_BITS = 20
+_SMALL_MODEL_EDGES = 20_000
+
+
+@decoders.register
+def auto() -> sinter.Decoder:
+    """The decoder that suits the model: lookup, matching, relay, bp_osd or error_reduction.
+
+    A study records the choice as ``decoder_choice``. It may differ between releases, so name the
+    decoder yourself in a study that must be repeated exactly.
+    """
+    return _Auto()
+
+
+class _Auto(BuiltInDecoder):
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        return decoders.build(_choose(dem)).compile_decoder_for_dem(dem=dem)
+
+    def _choice(self, dem: stim.DetectorErrorModel) -> str:
+        return str(provenance_of(decoders.build(_choose(dem))).full)
+
+    def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
+        return not describes_staged_code(tags.of_first_detector(outline))
+
+
+def _choose(dem: stim.DetectorErrorModel) -> str:
+    if describes_staged_code(tags.of_first_detector(dem)):
+        return 'error_reduction(method="bp")'
+    model = ErrorModel.from_dem(dem).without_likely_errors()[0]
+    if len(np.union1d(model.symptoms.indices, model.heralds[model.is_heralded])) <= _LOOKUP_BITS:
+        return "lookup"
+    if model.is_heralded.all():
+        return "bp_osd"  # Maximum likelihood on erasure.
+    if not model.is_heralded.any() and _is_graph(model):
+        return f"matching(correlated={len(model.owners) > len(model.probabilities)})"
+    # Further solutions lower the failures, and cost a small model little.
+    return f"relay(solutions={3 if model.symptoms.nnz <= _SMALL_MODEL_EDGES else 1}, osd_order=7)"
+
+
+def _is_graph(model: ErrorModel) -> bool:
+    """Whether bit flips and phase flips each form a graph, and not only once stim splits them."""
+    detectors = model.num_detectors
+    if gf2.row_weights(model.parts[:, :detectors]).max(initial=0) > 2:
+        return False
+    try:
+        masks = sectors(model)
+    except InputError:
+        masks = (np.ones(detectors, np.bool_),) * 2
+    seen = (model.symptoms[:, np.flatnonzero(mask[:detectors])] for mask in masks)
+    return all(gf2.row_weights(symptoms).max(initial=0) <= 2 for symptoms in seen)
