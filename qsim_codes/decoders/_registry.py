@@ -1,5 +1,6 @@
 """Decoders by name: built in, from entry points, added from Python, or as ``module:function``."""
 
+import contextlib
 import functools
 import importlib
 import inspect
@@ -15,6 +16,10 @@ import sinter
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._registry import Registry
 from qsim_codes.spec._syntax import Spec
+
+
+class MissingPackage(InputError):
+    """A decoder needs an optional package that is not installed."""
 
 
 def _from_import_path(value: Any) -> sinter.Decoder:
@@ -83,7 +88,10 @@ def register_decoder(name: str, factory: Callable[..., sinter.Decoder]) -> None:
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:
-    """Every decoder that needs no options, by name, for ``sinter.collect(custom_decoders=...)``."""
+    """Every decoder that needs no options, by name, for ``sinter.collect(custom_decoders=...)``.
+
+    Those whose package is not installed are left out.
+    """
     found = {}
     for name in decoders.names():
         try:
@@ -95,5 +103,6 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
             inspect.signature(factory).bind()
         except TypeError:
             continue
-        found[name] = factory()
+        with contextlib.suppress(MissingPackage):
+            found[name] = factory()
     return found

@@ -1,14 +1,30 @@
 """Shots as plain bits, and brute force on error models."""
 
 import collections
+import importlib.util
 import itertools
 import math
 
 import numpy as np
+import pytest
 import stim
 
 import qsim_codes as qc
 from qsim_codes.decoders._base import OutlineDecoder
+
+PEER_MODULES = {
+    "ldpc_bp_osd": "ldpc",
+    "ldpc_bp_lsd": "ldpc",
+    "relay_bp": "relay_bp",
+    "tesseract": "tesseract_decoder",
+}
+
+
+def if_installed(spec):
+    """An adapter's spec as a parameter, which is skipped where its package is missing."""
+    module = PEER_MODULES[spec.partition("(")[0]]
+    missing = importlib.util.find_spec(module) is None
+    return pytest.param(spec, marks=pytest.mark.skipif(missing, reason=f"{module} is not installed"))
 
 
 def for_any_model():

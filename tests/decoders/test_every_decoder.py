@@ -9,10 +9,12 @@ import stim
 
 import qsim_codes as qc
 from tests.decoders.support import (
+    PEER_MODULES,
     all_syndromes,
     compile_for,
     failed,
     for_any_model,
+    if_installed,
     memory,
     packed,
     predict,
@@ -29,11 +31,17 @@ VARIANTS = [
 ]
 LINE = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
 LINE_ANSWERS = [[0], [0], [1], [0]]
+OURS = [name for name in for_any_model() if name not in PEER_MODULES]
 
 
-@pytest.fixture(params=[*for_any_model(), *VARIANTS])
+@pytest.fixture(params=[*OURS, *VARIANTS, *map(if_installed, PEER_MODULES)])
 def spec(request):
     return request.param
+
+
+def repeatable(spec):
+    """relay-bp's random stream runs on from shot to shot, so only its first leg repeats."""
+    return "relay_bp(legs=0)" if spec == "relay_bp" else spec
 
 
 def refuses(spec, dem, limits):
@@ -75,7 +83,7 @@ def test_keeps_no_state_between_models(spec):
 @pytest.mark.parametrize("noise", ["depolarizing", "biased(eta=3)"])
 def test_a_shot_does_not_depend_on_its_batch(spec, noise):
     dem, detectors, _ = sample(qc.circuit("surface(d=3)", noise, 0.2, "XZ"), 300)
-    decode, shots = compile_for(spec, dem), packed(detectors)
+    decode, shots = compile_for(repeatable(spec), dem), packed(detectors)
     whole = decode(shots)
     kept = whole.copy()
     assert kept.any()
@@ -87,7 +95,7 @@ def test_a_shot_does_not_depend_on_its_batch(spec, noise):
 @pytest.mark.parametrize("extra", ["", "\nerror(0.9) D0"])
 def test_leaves_its_input_unchanged_and_takes_any_layout(spec, extra):
     dem = stim.DetectorErrorModel(LINE + extra + "\ndetector D11")
-    text, decode = str(dem), compile_for(spec, dem)
+    text, decode = str(dem), compile_for(repeatable(spec), dem)
     shots = packed(np.pad(all_syndromes(2), ((0, 0), (0, 10))))
     kept, answer = shots.copy(), decode(shots)
     assert np.array_equal(shots, kept)
