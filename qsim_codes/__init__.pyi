@@ -5,6 +5,9 @@ from .circuits._encoder import encoder as encoder
 from .circuits._noise import Noise as Noise
 from .circuits._noise import noise as noise
 from .circuits.noise._erasure import erasure as erasure
+from .circuits.noise._memory import phenomenological as phenomenological
+from .circuits.noise._memory import si1000 as si1000
+from .circuits.noise._memory import uniform as uniform
 from .circuits.noise._pauli import biased as biased
 from .circuits.noise._pauli import bit_flip as bit_flip
 from .circuits.noise._pauli import depolarizing as depolarizing

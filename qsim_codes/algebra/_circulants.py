@@ -19,6 +19,13 @@ def circulant(polynomial: str | int, orders: Mapping[str, int]) -> Matrix:
     >>> circulant("1 + x^2", {"x": 3}).toarray().tolist()
     [[1, 0, 1], [1, 1, 0], [0, 1, 1]]
     """
+    columns = shifts(polynomial, orders)
+    size = columns.shape[1]
+    return gf2.from_entries(np.arange(size), columns, (size, size))
+
+
+def shifts(polynomial: str | int, orders: Mapping[str, int]) -> np.ndarray:
+    """A permutation for each term, in the order written: the column of each row's one."""
     shape = tuple(orders.values())
     size = math.prod(shape)
     points = np.indices(shape).reshape(len(shape), size)
@@ -26,7 +33,7 @@ def circulant(polynomial: str | int, orders: Mapping[str, int]) -> Matrix:
         np.ravel_multi_index(tuple(points + np.array(powers)[:, None]), shape, mode="wrap")
         for powers in _monomials(str(polynomial), orders)
     ]
-    return gf2.from_entries(np.arange(size), np.reshape(columns, (-1, size)), (size, size))
+    return np.reshape(columns, (-1, size))
 
 
 def _monomials(polynomial: str, orders: Mapping[str, int]) -> list[list[int]]:

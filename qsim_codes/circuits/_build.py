@@ -1,44 +1,92 @@
 """From a code and a noise model to a stim circuit, and from a circuit to its error model."""
 
+from typing import Literal
+
 import stim
 
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._channel import Basis, ChannelExperiment, GateNoise
+from qsim_codes.circuits._circuit_noise import CircuitNoise
+from qsim_codes.circuits._memory import MemoryExperiment, Rounds, count_rounds
 from qsim_codes.circuits._noise import DrawnNoise, Noise, noise_models
 from qsim_codes.codes._registry import families
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Probability, checked
 
+Experiment = Literal["channel", "memory"]
+
+# The first of each is the default.
+_NOISE_NAMES = {
+    "channel": ("depolarizing", "bit_flip", "phase_flip", "biased", "pauli", "erasure", "weight"),
+    "memory": ("uniform", "si1000", "phenomenological"),
+}
+
 
 def circuit(
     code: StabilizerCode | str,
-    noise: Noise | str = "depolarizing",
+    noise: Noise | str | None = None,
     p: float | None = None,
     basis: str = "Z",
     *,
+    experiment: str = "channel",
+    rounds: int | str | None = None,
     gate_noise: float = 0.0,
 ) -> stim.Circuit:
-    """The circuit that prepares, encodes, applies the noise, unencodes and measures.
+    """The circuit of an experiment on a code. ``basis`` is X, Z or XZ.
 
-    ``basis`` is X, Z or XZ. ``gate_noise`` is the depolarizing probability after each gate of the
-    encoder and the unencoder.
+    ``channel`` prepares, encodes, applies the noise (by default depolarizing), unencodes and measures.
+    ``gate_noise`` is the depolarizing probability after each gate of its encoder and unencoder.
+
+    ``memory`` measures every check ``rounds`` times with faulty operations (by default uniform noise).
+    ``rounds`` defaults to "d", the code's known distance.
 
     >>> steane = circuit("steane", noise="bit_flip", p=0.1, basis="XZ")
     >>> steane.num_detectors, steane.num_observables
     (6, 2)
+    >>> circuit("surface(d=3)", p=0.001, experiment="memory", rounds=10).num_detectors
+    80
     """
-    code, noise = families.build(code), noise_models.build(noise)
+    experiment, gate_noise = (
+        checked(experiment, Experiment, "experiment"),
+        checked(gate_noise, GateNoise, "gate_noise"),
+    )
+    code, noise = families.build(code), noise_for(experiment, noise)
+    require_options(experiment, rounds is not None, gate_noise)
     if isinstance(noise, DrawnNoise):
         raise InputError(f"stim cannot draw {noise.name}, so no circuit holds it. Use it in a study (run).")
     if p is None:
         raise missing_p(noise)
     p = checked(p, Probability, "p")
     noise._require_fit(code)
-    experiment = ChannelExperiment(
-        code, checked(basis, Basis, "basis"), checked(gate_noise, GateNoise, "gate_noise")
-    )
-    return experiment.circuit(noise, p)
+    if isinstance(noise, CircuitNoise):
+        count = count_rounds(code, "d" if rounds is None else checked(rounds, Rounds, "rounds"))
+        return MemoryExperiment(code, checked(basis, Basis, "basis")).circuit(noise, p, count)
+    return ChannelExperiment(code, checked(basis, Basis, "basis"), gate_noise).circuit(noise, p)
+
+
+def noise_for(experiment: str, given: Noise | str | None) -> Noise:
+    """The noise that is given, which must fit the experiment, or else the experiment's default."""
+    names = _NOISE_NAMES[experiment]
+    noise = noise_models.build(names[0] if given is None else given)
+    if noise._experiment != experiment:
+        raise InputError(
+            f"{noise.name} is noise for --experiment {noise._experiment}. "
+            f"The {experiment} experiment takes: {', '.join(names)}."
+        )
+    return noise
+
+
+def require_options(experiment: str, has_rounds: bool, gate_noise: float) -> None:
+    if experiment == "channel" and has_rounds:
+        raise InputError(
+            "the channel experiment has no rounds. Add --experiment memory, or leave rounds out."
+        )
+    if experiment == "memory" and gate_noise:
+        raise InputError(
+            "gate_noise is for the channel experiment's encoder. In a memory experiment the noise model "
+            "covers the gates, so leave gate_noise out."
+        )
 
 
 def missing_p(noise: Noise) -> InputError:

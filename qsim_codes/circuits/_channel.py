@@ -21,6 +21,14 @@ Basis = Literal["X", "Z", "XZ"]
 GateNoise = Annotated[float, Range(0, 0.75)]
 
 
+def require_logical_qubits(code: StabilizerCode) -> None:
+    if code.k == 0:
+        raise InputError(
+            f"{code.name} has k = 0: it holds no logical qubit, so there is nothing to lose "
+            "and no error rate to measure. Remove a check, or choose another code."
+        )
+
+
 class ChannelExperiment:
     """The parts of the circuit that every noise model and p share.
 
@@ -29,11 +37,7 @@ class ChannelExperiment:
     """
 
     def __init__(self, code: StabilizerCode, basis: Basis, gate_noise: float) -> None:
-        if code.k == 0:
-            raise InputError(
-                f"{code.name} has k = 0: it holds no logical qubit, so there is nothing to lose "
-                "and no error rate to measure. Remove a check, or choose another code."
-            )
+        require_logical_qubits(code)
         self.code = code
         self._basis = basis
         self._encoder = encoder(code)

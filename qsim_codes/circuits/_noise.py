@@ -18,6 +18,7 @@ from qsim_codes.spec._registry import Registry
 class Noise:
     """Noise on a code's qubits. Get one from ``noise(spec)`` or a function such as ``biased``."""
 
+    _experiment: ClassVar[str] = "channel"
     _takes_p: ClassVar[bool] = True
     _is_heralded: ClassVar[bool] = False
 

@@ -9,12 +9,26 @@ import qsim_codes as qc
 
 def circuit(
     spec: Annotated[str, Argument(metavar="SPEC", help="A code, such as 'toric(d=5)'.")],
-    noise: Annotated[str, Option(metavar="SPEC", help="Noise.")] = "depolarizing",
+    noise: Annotated[
+        str | None, Option(metavar="SPEC", help="Noise. Default: depolarizing, or uniform for memory.")
+    ] = None,
     p: Annotated[float, Option("--p", metavar="P", help="The error probability.")] = 0.0,
     basis: Annotated[str, Option(metavar="X|Z|XZ", help="Logicals tracked.")] = "Z",
+    experiment: Annotated[str, Option(metavar="channel|memory", help="The experiment.")] = "channel",
+    rounds: Annotated[
+        str | None, Option(metavar="R", help="Rounds of a memory. Default: d, the code's distance.")
+    ] = None,
     gate_noise: Annotated[
         float, Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")
     ] = 0.0,
 ) -> None:
     """Print a code's experiment as stim text."""
-    print(qc.circuit(spec, noise, p, basis, gate_noise=gate_noise))
+    count = None if rounds is None else number_or_text(rounds)
+    print(qc.circuit(spec, noise, p, basis, experiment=experiment, rounds=count, gate_noise=gate_noise))
+
+
+def number_or_text(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text

@@ -32,6 +32,8 @@ class StabilizerCode:
     (4, 2, True)
     """
 
+    _gate_order: np.ndarray | None = None
+
     def __init__(self, stabilizers: Any, *, signs: Any = None, symbol_size: int = 1) -> None:
         matrix = gf2.from_user(stabilizers, "stabilizers")
         width = matrix.shape[1]
@@ -214,4 +216,10 @@ C = TypeVar("C", bound=StabilizerCode)
 def with_distance(code: C, distance: int) -> C:
     """Record the distance of a code that a family has just built."""
     code._known_distance = distance
+    return code
+
+
+def with_gate_order(code: C, order: Any) -> C:
+    """Record a family's own schedule: the qubit that each check (a row) meets in each layer, or -1."""
+    code._gate_order = np.asarray(order, np.int32)
     return code

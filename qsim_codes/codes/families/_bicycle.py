@@ -1,10 +1,19 @@
 """Two-block codes from a pair of commuting circulants."""
 
-from qsim_codes.algebra._circulants import circulant
+import numpy as np
+
+from qsim_codes.algebra._circulants import circulant, shifts
 from qsim_codes.algebra._gf2 import hstack
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._registry import families, require_size
+from qsim_codes.codes._stabilizer import with_gate_order
 from qsim_codes.spec._arguments import PositiveCount
+
+# The neighbour that a check meets in each layer (Bravyi and others, 2024). 0 to 2 are the terms of
+# its left block, and 3 to 5 those of its right block.
+_IDLE = 6
+_X_ORDER = [_IDLE, 1, 4, 3, 5, 0, 2]
+_Z_ORDER = [3, 5, 0, 1, 2, 4, _IDLE]
 
 
 @families.register
@@ -27,4 +36,11 @@ def generalized_bicycle(l: PositiveCount, a: str | int, b: str | int) -> CSSCode
 
 def _two_block(orders: dict[str, int], a: str | int, b: str | int) -> CSSCode:
     left, right = circulant(a, orders), circulant(b, orders)
-    return CSSCode(hstack([left, right]), hstack([right.T, left.T]))
+    code = CSSCode(hstack([left, right]), hstack([right.T, left.T]))
+    a_terms, b_terms, size = shifts(a, orders), shifts(b, orders), left.shape[0]
+    if not (len(a_terms) == len(b_terms) == 3 and left.nnz == right.nnz == 3 * size):
+        return code
+    idle = np.full(size, -1)
+    x_neighbours = np.vstack([a_terms, size + b_terms, idle])
+    z_neighbours = np.vstack([np.argsort(b_terms), size + np.argsort(a_terms), idle])
+    return with_gate_order(code, np.hstack([x_neighbours[_X_ORDER], z_neighbours[_Z_ORDER]]).T)

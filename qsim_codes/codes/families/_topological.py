@@ -3,10 +3,12 @@
 import itertools
 from typing import Annotated
 
+import numpy as np
+
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._registry import families
-from qsim_codes.codes._stabilizer import with_distance
+from qsim_codes.codes._stabilizer import with_distance, with_gate_order
 from qsim_codes.codes.families._classical import ring
 from qsim_codes.codes.families._products import hypergraph_product
 from qsim_codes.errors import InputError
@@ -18,22 +20,32 @@ Distance = Annotated[int, Range(2, 1000)]
 @families.register
 def toric(d: Distance) -> CSSCode:
     """Kitaev's [[2 d^2, 2, d]] code on a d by d torus."""
-    return with_distance(hypergraph_product(ring(d), ring(d)), d)
+    code = hypergraph_product(ring(d), ring(d))
+    left, right = np.arange(2 * d * d).reshape(2, d, d)
+    # Every check meets its neighbours to the north, west, east and south, in that order.
+    x_order = np.stack([left, np.roll(right, 1, axis=1), right, np.roll(left, -1, axis=0)], axis=-1)
+    z_order = np.stack([np.roll(right, 1, axis=0), left, np.roll(left, -1, axis=1), right], axis=-1)
+    return with_distance(with_gate_order(code, np.reshape([x_order, z_order], (-1, 4))), d)
 
 
 @families.register
 def surface(d: Distance) -> CSSCode:
     """The rotated [[d^2, 1, d]] surface code. Qubit d * row + column sits on a square grid."""
-    x_checks, z_checks = [], []
+    x_faces, z_faces = [], []
     for row, column in itertools.product(range(-1, d), repeat=2):
         corners = itertools.product((row, row + 1), (column, column + 1))
-        face = [d * r + c for r, c in corners if 0 <= r < d and 0 <= c < d]
-        # Half faces are X checks on the top and bottom, and Z checks on the sides.
+        nw, ne, sw, se = (d * r + c if 0 <= r < d and 0 <= c < d else -1 for r, c in corners)
+        # Half faces are X checks on the top and bottom, and Z checks on the sides. A fault on an
+        # ancilla spreads to its last two qubits, so those lie across the logical operator of its type.
         if (row + column) % 2 == 0 and 0 <= column < d - 1:
-            x_checks.append(face)
+            x_faces.append([nw, ne, sw, se])
         elif (row + column) % 2 == 1 and 0 <= row < d - 1:
-            z_checks.append(face)
-    return with_distance(CSSCode(gf2.from_supports(x_checks, d * d), gf2.from_supports(z_checks, d * d)), d)
+            z_faces.append([nw, sw, ne, se])
+    hx, hz = (
+        gf2.from_supports([[qubit for qubit in face if qubit >= 0] for face in faces], d * d)
+        for faces in (x_faces, z_faces)
+    )
+    return with_distance(with_gate_order(CSSCode(hx, hz), x_faces + z_faces), d)
 
 
 @families.register
