@@ -53,13 +53,12 @@ def measure(k: int, method: str, shots: int) -> dict[str, float]:
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shots", type=int, default=128)
-    parser.add_argument("--million", action="store_true", help="k = 262,144 alone")
     options = parser.parse_args()
     for method in CASES:
         rows = {}
-        for k in [262_144] if options.million else [4096, 65_536]:
+        for k in [4096, 65_536]:
             runs = []
-            for _ in range(1 if options.million else 2):
+            for _ in range(2):
                 with multiprocessing.get_context("spawn").Pool(1) as pool:
                     runs.append(pool.apply(measure, (k, method, options.shots)))
             rows[k] = {key: min(run[key] for run in runs) for key in runs[0]} | {
@@ -69,13 +68,12 @@ def main():
                 f"{method}, k = {k:,}: " + "; ".join(f"{key} {value:.4g}" for key, value in rows[k].items()),
                 flush=True,
             )
-        if not options.million:
-            growth = (
-                f"{key} {rows[65_536][key] / value / 16:.2f}"
-                for key, value in rows[4096].items()
-                if key != "failures"
-            )
-            print(f"{method}, growth over that of n: " + "; ".join(growth), flush=True)
+        growth = (
+            f"{key} {rows[65_536][key] / value / 16:.2f}"
+            for key, value in rows[4096].items()
+            if key != "failures"
+        )
+        print(f"{method}, growth over that of n: " + "; ".join(growth), flush=True)
 
 
 if __name__ == "__main__":

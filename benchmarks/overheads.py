@@ -36,21 +36,23 @@ def run_against_sinter(folder: Path, shots: int, repeats: int) -> None:
 
 
 def memory_against_shots(folder: Path) -> None:
-    """Each process's peak is read from /proc while the run lasts, so this needs Linux."""
     for shots in (100_000, 1_000_000, 30_000_000):
-        command = [BIN / "qsim-codes", "run", "--code=toric(d=6)", "--p=0.05", f"--max-shots={shots}"]
-        process = subprocess.Popen(
-            [*command, f"--out={folder / str(shots)}"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        peaks: dict[str, int] = {}
-        while process.poll() is None:
-            peaks |= peak_kilobytes(str(process.pid))
-            time.sleep(0.02)
-        assert process.returncode == 0
-        print(
-            f"{shots:,} shots of bp_osd: the processes' peaks sum to {sum(peaks.values()) / 1024:.0f} MiB",
-            flush=True,
-        )
+        flags = ["--code=toric(d=6)", "--p=0.05", "--decoder=bp_osd", f"--max-shots={shots}"]
+        peak = peak_of_run([*flags, f"--out={folder / str(shots)}"])
+        print(f"{shots:,} shots of bp_osd: the processes' peaks sum to {peak:.0f} MiB", flush=True)
+
+
+def peak_of_run(flags: list[str], output=subprocess.DEVNULL) -> float:
+    """The sum of the peaks of a run's processes in MiB, read from /proc, so this needs Linux."""
+    process = subprocess.Popen(
+        [sys.executable, "-m", "qsim_codes", "run", *flags], stdout=output, stderr=output
+    )
+    peaks: dict[str, int] = {}
+    while process.poll() is None:
+        peaks |= peak_kilobytes(str(process.pid))
+        time.sleep(0.02)
+    assert process.returncode == 0
+    return sum(peaks.values()) / 1024
 
 
 def peak_kilobytes(pid: str) -> dict[str, int]:

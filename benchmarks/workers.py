@@ -28,11 +28,12 @@ def measure(planned, workers: int, seconds: float) -> float:
     updates.close()
     steady = [stats for when, stats in reports if when > WARM_UP_SECONDS]
     rate = workers * sum(stats.shots for stats in steady) / sum(stats.seconds for stats in steady)
-    print(
-        f"{workers} worker(s): {rate:.0f} shots a second, busy {sum(s.seconds for s in steady) / seconds / workers:.0%}; "
-        f"decoding began after {reports[0][0] - reports[0][1].seconds:.1f} s; largest process {peak / 1024:.0f} MiB",
-        flush=True,
+    busy, began = (
+        sum(stats.seconds for stats in steady) / seconds / workers,
+        reports[0][0] - reports[0][1].seconds,
     )
+    print(f"{workers} worker(s): {rate:.0f} shots a second, busy {busy:.0%}; ", end="")
+    print(f"decoding began after {began:.1f} s; largest process {peak / 1024:.0f} MiB", flush=True)
     return rate
 
 

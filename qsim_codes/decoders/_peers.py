@@ -40,6 +40,8 @@ class PeerProblem:
 class PeerDecoder(ModelDecoder):
     """A dataclass of settings for another package's decoder, which is imported only to compile."""
 
+    _least_batch = 1  # The peers decode one shot at a time.
+
     module: ClassVar[str]
     package: ClassVar[str]
 
