@@ -32,6 +32,25 @@ def near_regular(
     )
 
 
+def with_distinct_columns(matrix: Matrix, stream: SeededStream) -> Matrix:
+    """Move single entries of repeated columns until none repeats, as far as there is room."""
+    by_column = gf2.mod2(matrix.T)
+    firsts, _ = gf2.distinct_rows(by_column)
+    if len(firsts) == matrix.shape[1]:
+        return matrix
+    columns = gf2.supports(by_column)
+    seen = set(map(frozenset, columns))
+    for index in np.setdiff1d(np.arange(len(columns)), firsts):
+        for word in stream.words(_SEARCH_STARTS).tolist():
+            place, row = divmod(word % (len(columns[index]) * matrix.shape[0]), matrix.shape[0])
+            moved = frozenset([*columns[index][:place], row, *columns[index][place + 1 :]])
+            if len(moved) == len(columns[index]) and moved not in seen:
+                seen.add(moved)
+                columns[index] = sorted(moved)
+                break
+    return gf2.mod2(gf2.from_supports(columns, matrix.shape[0]).T)
+
+
 @dataclass(frozen=True)
 class Expansion:
     """Measurements of one bipartite graph, whose left vertices are a matrix's nonzero columns.

@@ -1,9 +1,10 @@
 """Spielman's recursion: how error-reduction stages stack into a code that corrects errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qsim_codes.algebra._expanders import with_distinct_columns
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.codes._stage import Degrees, Stage, random_stage
 
@@ -48,5 +49,9 @@ class Stack:
         checks = self._qubits + np.arange(2 * m)
         self._qubits += 2 * m
         stream = SeededStream(self._seed, len(self.stages))
-        self.stages.append(random_stage(checks[:m], message, checks[m:], degrees, stream, shielded))
+        stage = random_stage(checks[:m], message, checks[m:], degrees, stream, shielded)
+        if not self.stages:  # Nothing else sees the message, so two equal columns would be distance 2.
+            a, b = (with_distinct_columns(graph, stream) for graph in (stage.a, stage.b))
+            stage = replace(stage, a=a, b=b)
+        self.stages.append(stage)
         return checks

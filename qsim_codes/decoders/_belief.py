@@ -32,6 +32,8 @@ def as_problem(model: ErrorModel) -> Problem:
     silent = np.bincount(model.heralds[unseen], model.probabilities[unseen], detectors)
     with np.errstate(divide="ignore"):
         hint_odds = np.log(silent[model.heralds[hinted]] / model.probabilities[hinted])
+    needed = ~_implied_coins(columns, column_of[hinted], model.heralds[hinted], hint_odds)
+    hinted[hinted], hint_odds = needed, hint_odds[needed]
     priors, hint_priors = np.split(fixed_point(np.concatenate([log_odds, hint_odds])), [len(log_odds)])
 
     by_herald = np.argsort(model.heralds[hinted], kind="stable")
@@ -55,6 +57,18 @@ def as_problem(model: ErrorModel) -> Problem:
         hints,
         hint_priors[by_herald],
     )
+
+
+def _implied_coins(columns: Matrix, hinted: np.ndarray, heralds: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """Marks the heaviest of a herald's three even-odds hints that sum to zero, like X, Y and Z.
+
+    Two fair coins already make the third. With all three, every check has two unknowns and says nothing.
+    """
+    coins = np.flatnonzero(np.abs(odds) < 1e-6)
+    coins = coins[np.bincount(heralds[coins])[heralds[coins]] == 3]
+    triples = coins[np.lexsort((gf2.row_weights(columns)[hinted[coins]], heralds[coins]))].reshape(-1, 3)
+    sums = gf2.mod2(sum(columns[hinted[member]] for member in triples.T))
+    return np.isin(np.arange(len(odds)), triples[gf2.row_weights(sums) == 0, 2])
 
 
 def rows(matrix: Matrix) -> Rows:

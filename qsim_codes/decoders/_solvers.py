@@ -12,6 +12,7 @@ from qsim_codes.decoders._belief import as_words, message_limit
 from qsim_codes.kernels._layout import Batch, Legs, Problem
 
 _STUCK_BYTES = 1 << 20
+_NEARLY_EVEN = 64
 _ONE = 2**15  # The kernels' fixed point for scalings and memory strengths.
 
 
@@ -69,6 +70,10 @@ def min_sum_solver(problem: Problem, iterations: int, scaling: float, order: int
 
 
 def relay_solver(problem: Problem, settings: RelaySettings, order: int | None) -> Solver:
+    # Memory acts on the gap between posterior and prior, and with priors of 0 there is never one.
+    problem = problem._replace(
+        hint_priors=np.where(problem.hint_priors == 0, _NEARLY_EVEN, problem.hint_priors)
+    )
     state = (kernels.new_lanes(problem), kernels.new_runners(problem), settings.as_legs(len(problem.priors)))
     numbers = (round(settings.scaling * _ONE), message_limit(problem))
     return Solver(problem, functools.partial(kernels.relay, problem, *state, *numbers), order)

@@ -108,6 +108,13 @@ def test_the_default_code_never_changes():
     assert qc.spielman(1024)._content_digest() == "f7246a7c64a6"
 
 
+@pytest.mark.parametrize(("k", "rate"), [(66, 0.25), (128, 0.5), (256, 0.5), (1024, 0.75), (2304, 0.9)])
+def test_no_two_message_qubits_have_the_same_syndrome(k, rate):
+    code = qc.spielman(k, rate=rate)
+    for checks in (code.hx, code.hz):
+        assert len(np.unique(checks.toarray().T[:k], axis=0)) == k
+
+
 def test_a_seed_fixes_the_code():
     first, again, other = (str(qc.encoder(qc.spielman(128, seed)).circuit) for seed in (1, 1, 2))
     assert first == again != other
@@ -149,7 +156,9 @@ def test_expansion_agrees_with_brute_force(height, width):
         ("spielman(101)", "k=100 or k=102"),
         ("spielman(4)", "k=32"),
         ("spielman(256, rate=0.1)", "rate=0.25"),
-        ("spielman(64, d1=5, d2=9, rate=0.9)", "k=1296 or more, or rate=0.307"),
+        ("spielman(64, d1=5, d2=9, rate=0.9)", "k=1296 or rate=0.307"),
+        ("spielman(31, rate=1)", "k=32 with rate=0.25"),
+        ("spielman(33, rate=0.2)", "k=32 with rate=0.25"),
         ("spielman(64, d1=5)", "both d1 and d2"),
         ("spielman(64, d1=40, d2=5)", "from 1 to 16"),
         ("error_reduction(10, 4)", "m=9 or more, or degrees of at most 4"),

@@ -143,6 +143,12 @@ def test_no_noise_means_no_failures(spec, noise):
     assert not failed(spec, *sample(qc.circuit("toric(d=5)", noise, 0, "XZ"), 40)).any()
 
 
+def test_most_sparse_erasures_are_corrected(spec):
+    dem, detectors, observables = sample(qc.circuit("surface(d=3)", "erasure", 0.04, "XZ"), 1500)
+    if not refuses(spec, dem, ["correlated"]) and "sharpen" not in spec:
+        assert failed(spec, dem, detectors, observables).sum() < observables.any(axis=1).sum() / 5
+
+
 def test_certain_bit_flips_are_undone(spec):
     dem, detectors, observables = sample(qc.circuit("surface(d=3)", "bit_flip", 1, "XZ"), 5)
     assert observables.any()

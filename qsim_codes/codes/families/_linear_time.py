@@ -1,5 +1,6 @@
 """Error-reduction codes, and the linear-time codes that stack them."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from typing import Annotated
@@ -7,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.codes._registry import families, require_size
+from qsim_codes.codes._registry import MAX_QUBITS, families, require_size
 from qsim_codes.codes._stacking import Design, Stack
 from qsim_codes.codes._stage import Degrees, random_stage
 from qsim_codes.codes._staged import StagedCode
@@ -74,19 +75,12 @@ def spielman(
         degrees = _degrees(d1, d2)
         design = Design((degrees,), (degrees,), BASE, degrees)
     stack = Stack(k, design, seed)
-    if not 0.25 <= rate < 1:
-        nearest = 0.25 if rate < 0.25 else _highest_rate(k, _fewest_checks(design))
-        raise InputError(f"spielman: rate must be at least 0.25 and below 1, not {rate}. Use rate={nearest}.")
+    if not _can_build(k, rate, design):
+        raise _nearest_sizes(k, rate, design)
     if rate == 0.25:
-        if k % 2 or k < _SMALLEST_K:
-            sizes = [_SMALLEST_K] if k < _SMALLEST_K else [k - 1, k + 1]
-            raise InputError(
-                f"spielman: k must be even and at least {_SMALLEST_K}, not {k}. "
-                f"Use {' or '.join(f'k={size}' for size in sizes)}."
-            )
         stack.encode(np.arange(k))
     else:
-        stack.encode_at_high_rate(np.arange(k), _checks_for_rate(k, rate, _fewest_checks(design)))
+        stack.encode_at_high_rate(np.arange(k), _top_checks(k, rate))
     return StagedCode(stack.stages)
 
 
@@ -97,22 +91,32 @@ def _degrees(d1: float | Sequence[float], d2: float | Sequence[float]) -> Degree
     return Degrees(first, first, second)
 
 
-def _fewest_checks(design: Design) -> int:
-    """Fewer checks than twice the degree would leave most message qubits alike."""
-    return max(_SMALLEST_K // 2, 2 * design.top.largest)
-
-
-def _highest_rate(k: int, m: int) -> float:
-    return max(0.25, math.floor(1000 * k / (k + 8 * m)) / 1000)
-
-
-def _checks_for_rate(k: int, rate: float, fewest: int) -> int:
+def _top_checks(k: int, rate: float) -> int:
     """The most checks of each type that, once encoded at rate 1/4, leave at least this rate."""
-    m = math.floor(k * (1 - rate) / rate / 8 + 1e-9)
-    if m < fewest:
-        least_k = math.ceil(8 * fewest * rate / (1 - rate) - 1e-9)
-        raise InputError(
-            f"spielman: rate={rate} leaves k = {k} only {m} checks of each type, and it needs {fewest}. "
-            f"Use k={least_k} or more, or rate={_highest_rate(k, fewest)}."
+    return math.floor(k * (1 - rate) / rate / 8 + 1e-9)
+
+
+def _can_build(k: int, rate: float, design: Design) -> bool:
+    if not 0.25 < rate < 1:
+        return rate == 0.25 and k % 2 == 0 and k >= _SMALLEST_K
+    # There must be room to give each message qubit a set of checks of its own.
+    m, lightest = _top_checks(k, rate), max(2, math.floor(min(design.top.a)))
+    return m >= max(_SMALLEST_K // 2, 2 * design.top.largest) and math.comb(m, lightest) >= 2 * k
+
+
+def _nearest_sizes(k: int, rate: float, design: Design) -> InputError:
+    if rate == 0.25:
+        near = [size for size in (k - 1, k + 1) if size >= _SMALLEST_K] or [_SMALLEST_K]
+        cause, remedies = f"k must be even and at least {_SMALLEST_K}", [f"k={size}" for size in near]
+    else:
+        in_range = 0.25 < rate < 1
+        cause = (
+            "this rate leaves too few checks for this k" if in_range else "rate must be from 0.25 to below 1"
         )
-    return m
+        sizes = range(k, MAX_QUBITS // 4) if in_range else range(0)
+        least = bisect.bisect(sizes, False, key=lambda size: _can_build(size, rate, design))
+        remedies = [f"k={size}" for size in sizes[least : least + 1]]
+        rates = [other / 1000 for other in range(250, 1000) if _can_build(k, other / 1000, design)]
+        remedies += [f"rate={other}" for other in sorted(rates, key=lambda other: abs(other - rate))[:1]]
+        remedies = remedies or [f"k={_SMALLEST_K} with rate=0.25"]
+    return InputError(f"spielman(k={k}, rate={rate}): {cause}. Use {' or '.join(remedies)}.")

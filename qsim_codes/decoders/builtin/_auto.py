@@ -15,6 +15,7 @@ from qsim_codes.errors import InputError
 from qsim_codes.spec._provenance import provenance_of
 
 _LOOKUP_BITS = 20
+_DENSE_DETECTORS = 2048
 _SMALL_MODEL_EDGES = 20_000
 
 
@@ -36,11 +37,19 @@ class _Auto(BuiltInDecoder):
         return str(provenance_of(decoders.build(_choose(dem))).full)
 
     def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
-        return not describes_staged_code(tags.of_first_detector(outline))
+        return not _needs_structure(outline)
+
+
+def _needs_structure(dem: stim.DetectorErrorModel) -> bool:
+    """Whether it is a linear-time code, unless one so small that erasure can be decoded exactly."""
+    fields = tags.of_first_detector(dem)
+    return describes_staged_code(fields) and (
+        tags.ERASURE not in fields or dem.num_detectors > _DENSE_DETECTORS
+    )
 
 
 def _choose(dem: stim.DetectorErrorModel) -> str:
-    if describes_staged_code(tags.of_first_detector(dem)):
+    if _needs_structure(dem):
         return 'error_reduction(method="bp")'
     model = ErrorModel.from_dem(dem).without_likely_errors()[0]
     if len(np.union1d(model.symptoms.indices, model.heralds[model.is_heralded])) <= _LOOKUP_BITS:

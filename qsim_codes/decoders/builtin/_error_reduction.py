@@ -43,7 +43,7 @@ class _ErrorReduction(OutlineDecoder):
         if not describes_staged_code(fields):
             raise InputError(
                 "error_reduction decodes the channel experiment of error_reduction and spielman codes, "
-                f"but this circuit names {fields.get(tags.CODE, 'no code'):.80}. Use bp_osd."
+                f"and this circuit ({fields.get(tags.CODE, 'no code named'):.80}) is not one. Use bp_osd."
             )
         basis, heralded = fields.get(tags.BASIS, ""), tags.ERASURE in fields
         code = _code(fields[tags.CODE], dem.num_detectors, dem.num_observables)
