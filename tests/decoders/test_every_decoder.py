@@ -28,6 +28,7 @@ VARIANTS = [
     "css(x=lookup, z=matching)",
     "css(sharpen=True)",
     "css(x=matching, z=matching, sharpen=True)",
+    "window(matching, size=4, commit=1)",
 ]
 LINE = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
 LINE_ANSWERS = [[0], [0], [1], [0]]
