@@ -45,6 +45,7 @@ from .decoders.builtin._css import css as css
 from .decoders.builtin._error_reduction import error_reduction_decoder as error_reduction_decoder
 from .decoders.builtin._lookup import lookup as lookup
 from .decoders.builtin._matching import matching as matching
+from .decoders.builtin._window import window as window
 from .errors import InputError as InputError
 from .errors import QsimCodesError as QsimCodesError
 from .errors import RunError as RunError

@@ -12,7 +12,8 @@ def plot(
     stats: Annotated[Path, Argument(metavar="STATS.csv", help="Statistics in sinter's format.")],
     out: Annotated[Path, Option(metavar="FILE", help="A .png, .pdf or .svg file.")],
     per_qubit: Annotated[bool, Option("--per-qubit", help="Errors out against errors in.")] = False,
+    per_round: Annotated[bool, Option("--per-round", help="Rates of a round, not of a shot.")] = False,
 ) -> None:
     """Plot logical error rates against p."""
-    qc.plot(stats, out, per_qubit=per_qubit)
+    qc.plot(stats, out, per_qubit=per_qubit, per_round=per_round)
     print(f"Wrote {out}")

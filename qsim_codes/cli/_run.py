@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 import qsim_codes as qc
+from qsim_codes.cli._circuit import number_or_text
 from qsim_codes.cli._output import show
 
 _RESULTS = ("stats.csv", "plot.png")
@@ -18,9 +19,18 @@ def run(
         Path | None, Argument(metavar="STUDY.toml", help="Flags override its keys.")
     ] = None,
     code: Annotated[list[str] | None, Option(metavar="SPEC", help="A code, such as 'toric(d=5)'.")] = None,
-    noise: Annotated[list[str] | None, Option(metavar="SPEC", help="Noise. Default: depolarizing.")] = None,
+    circuit: Annotated[
+        list[Path] | None, Option(metavar="FILE.stim", help="A circuit to run as it is.")
+    ] = None,
+    experiment: Annotated[str | None, Option(metavar="channel|memory", help="Default: channel.")] = None,
+    noise: Annotated[
+        list[str] | None, Option(metavar="SPEC", help="Noise. Default: depolarizing, or uniform for memory.")
+    ] = None,
     p: Annotated[list[float] | None, Option("--p", metavar="P", help="An error probability.")] = None,
     basis: Annotated[list[str] | None, Option(metavar="X|Z|XZ", help="Logicals tracked. Default: Z.")] = None,
+    rounds: Annotated[
+        list[str] | None, Option(metavar="R", help="Rounds of a memory. Default: d, the code's distance.")
+    ] = None,
     decoder: Annotated[
         list[str] | None, Option(metavar="SPEC", help="A decoder, or module:function. Default: bp_osd.")
     ] = None,
@@ -32,18 +42,25 @@ def run(
     per_qubit: Annotated[
         bool | None, Option("--per-qubit/--per-block", help="The rate shown. Default: per block.")
     ] = None,
+    per_round: Annotated[
+        bool | None, Option("--per-round/--per-shot", help="The rate plotted. Default: per shot.")
+    ] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Processes. Default: every core.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/<study name>.")] = None,
 ) -> None:
     """Sample a study into DIR/stats.csv and DIR/plot.png. Running again resumes.
 
-    --code, --noise, --p, --basis and --decoder may repeat; every combination is a task.
+    --code, --circuit, --noise, --p, --basis, --rounds and --decoder may repeat; every combination is a task.
     """
     from qsim_codes.studies._run import output_folder
     from qsim_codes.studies._table import table
 
     flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
     flags |= {
+        "circuits": circuit,
+        "experiment": experiment,
+        "rounds": [number_or_text(text) for text in rounds or []],
+        "per_round": per_round,
         "gate_noise": gate_noise,
         "max_shots": max_shots,
         "max_errors": max_errors,

@@ -1,6 +1,5 @@
 """Sorting rows of statistics into panels and curves."""
 
-import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +8,8 @@ from typing import Any
 import sinter
 
 from qsim_codes.errors import InputError
-from qsim_codes.studies._rates import kept_shots, metadata_of
+from qsim_codes.formats._stim import name_terms
+from qsim_codes.studies._rates import P_KEYS, SOURCE, first_number, kept_shots, metadata_of
 
 Points = list[tuple[float, sinter.TaskStats]]
 
@@ -40,17 +40,23 @@ def panels(stats: Iterable[sinter.TaskStats]) -> list[Panel]:
         raise InputError("there is nothing to plot: the statistics hold no shots.")
     decoders, subjects = _decoder_labels(rows), _subject_labels(rows)
     found: dict[tuple[str, str], Panel] = {}
+    places: dict[str, int] = {}
     for task, decoder, subject in zip(rows, decoders, subjects, strict=True):
         metadata = metadata_of(task)
-        x_key = next((key for key in ("p", "w") if _is_number(metadata.get(key))), None)
-        if x_key is None:
+        if (x := first_number(metadata, P_KEYS)) is not None:
+            x_key = "p"
+        elif SOURCE in metadata:  # With no p, each circuit gets a place of its own along the axis.
+            x_key, x, subject = SOURCE, places.setdefault(str(metadata[SOURCE]), len(places)), ""
+        elif (x := first_number(metadata, ["w"])) is not None:
+            x_key = "w"
+        else:
             raise InputError(
                 f"the row with metadata {task.json_metadata!s:.100} has no number p to plot against. "
                 "For other keys, use `sinter plot --x_func`."
             )
         title = _title(metadata)
         panel = found.setdefault((title, x_key), Panel(title, x_key, {}))
-        panel.curves.setdefault((subject, decoder), []).append((metadata[x_key], task))
+        panel.curves.setdefault((subject, decoder), []).append((x, task))
     for panel in found.values():
         for points in panel.curves.values():
             points.sort(key=lambda point: point[0])
@@ -64,12 +70,8 @@ def natural(text: str) -> list[Any]:
     ]
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
-
-
 def _is_ours(metadata: dict[str, Any]) -> bool:
-    return {"code", "noise", "basis", "decoder", "experiment"} <= metadata.keys()
+    return SOURCE not in metadata and {"code", "noise", "basis", "decoder", "experiment"} <= metadata.keys()
 
 
 def _title(metadata: dict[str, Any]) -> str:
@@ -77,7 +79,8 @@ def _title(metadata: dict[str, Any]) -> str:
         return ""
     noise = re.sub(r"\bw=\d+", "w", str(metadata["noise"]))
     gates = f", gate noise {metadata['gate_noise']}" if metadata.get("gate_noise") else ""
-    return f"{noise}{gates}, basis {metadata['basis']}"
+    memory = "memory, " * (metadata["experiment"] == "memory")
+    return f"{memory}{noise}{gates}, basis {metadata['basis']}"
 
 
 def _decoder_labels(rows: list[sinter.TaskStats]) -> list[str]:
@@ -95,8 +98,8 @@ def _decoder_labels(rows: list[sinter.TaskStats]) -> list[str]:
 def _subject_labels(rows: list[sinter.TaskStats]) -> list[str]:
     """The code, or for other people's rows every metadata value that is not the same throughout."""
     every = [metadata_of(task) for task in rows]
-    foreign = [metadata for metadata in every if not _is_ours(metadata)]
-    keys = sorted({key for metadata in foreign for key in metadata} - {"p"})
+    foreign = [metadata for metadata in every if not _is_ours(metadata) and SOURCE not in metadata]
+    keys = sorted({key for metadata in foreign for key in metadata} - set(P_KEYS))
     varying = [key for key in keys if len({str(metadata.get(key)) for metadata in foreign}) > 1]
     # A key that only restates the decoder, such as its settings, would split the colours for nothing.
     by_decoder = len({task.decoder for task in rows})
@@ -105,9 +108,26 @@ def _subject_labels(rows: list[sinter.TaskStats]) -> list[str]:
         for key in varying
         if len({(task.decoder, str(metadata_of(task).get(key))) for task in rows}) > by_decoder
     ]
-    return [
-        str(metadata["code"])
-        if _is_ours(metadata)
-        else ", ".join(f"{key}={metadata[key]}" for key in varying if key in metadata)
-        for metadata in every
-    ]
+    names = _circuit_labels({str(metadata[SOURCE]) for metadata in every if SOURCE in metadata})
+
+    def label(metadata: dict[str, Any]) -> str:
+        if SOURCE in metadata:
+            return names[str(metadata[SOURCE])]
+        if not _is_ours(metadata):
+            return ", ".join(f"{key}={metadata[key]}" for key in varying if key in metadata)
+        rounds = metadata.get("rounds")
+        return str(metadata["code"]) + (f", {rounds} round{'s' * (rounds != 1)}" if rounds else "")
+
+    return [label(metadata) for metadata in every]
+
+
+def _circuit_labels(sources: set[str]) -> dict[str, str]:
+    """Each circuit's name without p and, where that leaves something, without what all the names share."""
+    terms = {
+        source: [term for term in name_terms(source) if term.partition("=")[0] not in P_KEYS]
+        for source in sources
+    }
+    return {
+        source: ", ".join([term for term in own if any(term not in other for other in terms.values())] or own)
+        for source, own in terms.items()
+    }

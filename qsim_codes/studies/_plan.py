@@ -12,6 +12,7 @@ from qsim_codes.decoders._base import OutlineDecoder, compiled
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._rates import HOW_TO_GIVE_ROUNDS, rounds_of
 from qsim_codes.studies._sampler import StudySampler
 from qsim_codes.studies._settings import Setting, settings
 from qsim_codes.studies._study import Study
@@ -32,13 +33,12 @@ class Plan:
 
 
 def plan(study: Study) -> Plan:
-    for key, flag in {
-        "codes": "--code",
-        "noise": "--noise",
-        "basis": "--basis",
-        "decoders": "--decoder",
-    }.items():
-        if not study._each(key):
+    if not study.codes and not study.circuits:
+        raise InputError(
+            "the study has no codes. Give --code or --circuit, or codes = [...] in a study file."
+        )
+    for key, flag in {"noise": "--noise", "basis": "--basis", "decoders": "--decoder"}.items():
+        if study._each(key) == ():
             raise InputError(f"the study has no {key}. Give {flag}, or {key} = [...] in a study file.")
     result = Plan(study._limits)
     chosen = {}
@@ -58,13 +58,17 @@ def plan(study: Study) -> Plan:
         chosen[str(provenance.full)] = (str(provenance.given), decoder)
     cautions: list[str] = []
     for setting in settings(study):
+        if study.per_round and rounds_of(setting.metadata) is None:
+            raise InputError(
+                f"{setting} has no number of rounds, so it has no rate per round. {HOW_TO_GIVE_ROUNDS}"
+            )
         for spec, (label, decoder) in chosen.items():
-            _require_fit(decoder, label, setting)
+            choice = _require_fit(decoder, label, setting)
             if not isinstance(decoder, OutlineDecoder):
                 cautions += _cautions(setting, spec)
             # sinter hashes the error model into the task's id. The outline keeps ids independent of
             # stim's analysis, and the sampler derives the real model where a decoder needs it.
-            metadata = dict(sorted((setting.metadata | {"decoder": spec}).items()))
+            metadata = dict(sorted((setting.metadata | {"decoder": spec} | choice).items()))
             task = sinter.Task(
                 circuit=setting.circuit,
                 decoder=label,
@@ -80,10 +84,14 @@ def plan(study: Study) -> Plan:
 
 
 def _cautions(setting: Setting, decoder_spec: str) -> Iterator[str]:
-    if setting.metadata["p"] != 0 and not _flips_an_observable(setting.error_model):
-        yield f"{setting} cannot fail: no error flips that basis's observables. Try basis XZ."
+    if setting.metadata.get("p") != 0 and not _flips_an_observable(setting.error_model):
+        if setting.code is None:
+            yield f"{setting} cannot fail: it has no noise that flips an observable."
+        else:
+            yield f"{setting} cannot fail: no error flips that basis's observables. Try basis XZ."
     if (
-        re.search(r"\bmatching\(", decoder_spec)
+        setting.code is not None
+        and re.search(r"\bmatching\(", decoder_spec)
         and (checks := setting.code.stabilizers.sum(axis=0).max()) > 2
     ):
         yield (
@@ -97,10 +105,15 @@ def _flips_an_observable(model: stim.DetectorErrorModel) -> bool:
     return any(target.is_logical_observable_id() for error in errors for target in error.targets_copy())
 
 
-def _require_fit(decoder: sinter.Decoder, label: str, setting: Setting) -> None:
-    """Compile the decoder here first. That also caches its kernels before the workers need them."""
+def _require_fit(decoder: sinter.Decoder, label: str, setting: Setting) -> dict[str, str]:
+    """Compile the decoder here first. That also caches its kernels before the workers need them.
+
+    Returns the metadata of a decoder that chooses its method from the model.
+    """
     try:
-        compiled(decoder, setting.outline if isinstance(decoder, OutlineDecoder) else setting.error_model)
+        model = setting.outline if isinstance(decoder, OutlineDecoder) else setting.error_model
+        compiled(decoder, model)
+        return {"decoder_choice": str(decoder._choice(model))} if hasattr(decoder, "_choice") else {}
     except InputError as error:
         raise InputError(f"{label} cannot decode {setting}: {error}") from None
     except Exception as error:

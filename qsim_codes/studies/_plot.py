@@ -12,7 +12,7 @@ import sinter
 
 from qsim_codes.errors import InputError
 from qsim_codes.studies._curves import Panel, Points, natural, panels
-from qsim_codes.studies._rates import noise_placement, rate_name, rate_of
+from qsim_codes.studies._rates import SOURCE, metadata_of, noise_placement, rate_name, rate_of, to_per_round
 from qsim_codes.studies._stats_file import read_stats
 
 _SUFFIXES = (".png", ".pdf", ".svg")
@@ -21,7 +21,12 @@ _LIKELIHOOD_FACTOR = 1000
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]
 _MARKERS = "osD^PX*<>h"
 _LINES = ["-", "--", ":", "-."]
-_X_LABELS = {"p": "physical error probability p", "w": "symbols hit, w", "w/n": "share of symbols hit, w / n"}
+_X_LABELS = {
+    "p": "physical error probability p",
+    "w": "symbols hit, w",
+    "w/n": "share of symbols hit, w / n",
+    SOURCE: "circuit",
+}
 
 
 def plot(
@@ -29,11 +34,13 @@ def plot(
     out: str | os.PathLike[str],
     *,
     per_qubit: bool = False,
+    per_round: bool = False,
 ) -> None:
     """Draw statistics, or those in a CSV file, to a PNG, PDF or SVG file.
 
     There is a panel for each noise model and basis, and a curve for each code and decoder. With
-    ``per_qubit`` the plot is of errors out against errors in, each as a share of its qubits.
+    ``per_qubit`` the plot is of errors out against errors in, each as a share of its qubits. With
+    ``per_round`` the rates are those of one round, and every row must have ``rounds`` or ``r``.
     """
     import matplotlib
 
@@ -42,7 +49,7 @@ def plot(
         raise InputError(f"a plot's file name must end in {', '.join(_SUFFIXES)}, but {out} does not.")
     found = panels(read_stats(stats) if isinstance(stats, str | os.PathLike) else stats)
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):  # Names stay text.
-        figure = draw(found, per_qubit)
+        figure = draw(found, per_qubit, per_round)
         try:
             out.parent.mkdir(parents=True, exist_ok=True)
             figure.savefig(out)
@@ -50,7 +57,7 @@ def plot(
             raise InputError(f"cannot write {out}: {error.strerror}.") from None
 
 
-def draw(found: list[Panel], per_qubit: bool = False) -> Any:
+def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -> Any:
     """A matplotlib figure of the panels, above one legend."""
     from matplotlib.figure import Figure
 
@@ -60,7 +67,9 @@ def draw(found: list[Panel], per_qubit: bool = False) -> Any:
     figure = Figure(figsize=(7 * columns, 5 * rows), dpi=110, layout="constrained")
     handles: dict[tuple[str, str], Any] = {}
     for index, panel in enumerate(found):
-        handles |= _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit)
+        handles |= _draw_panel(
+            figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit, per_round
+        )
     note = f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best"
     if any(task.errors == 0 for panel in found for points in panel.curves.values() for _, task in points):
         note += "; \N{WHITE DOWN-POINTING TRIANGLE} no failure seen, upper end of the band"
@@ -107,12 +116,21 @@ def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
 
 
 def _draw_panel(
-    axes: Any, panel: Panel, styles: dict[tuple[str, str], dict[str, Any]], per_qubit: bool
+    axes: Any, panel: Panel, styles: dict[tuple[str, str], dict[str, Any]], per_qubit: bool, per_round: bool
 ) -> dict[tuple[str, str], Any]:
     panel = panel.per_physical_qubit() if per_qubit else panel
     axes.set_yscale("log")
     xs = [x for points in panel.curves.values() for x, _ in points]
-    if panel.x_key == "w":
+    if panel.x_key == SOURCE:
+        names = {x: str(metadata_of(task)[SOURCE]) for points in panel.curves.values() for x, task in points}
+        axes.set_xticks(
+            list(names),
+            [textwrap.fill(name, max(8, 72 // len(names))) for name in names.values()],
+            fontsize=8,
+        )
+        axes.set_xlim(min(xs) - 0.5, max(xs) + 0.5)
+        styles = {key: style | {"linestyle": "none"} for key, style in styles.items()}
+    elif panel.x_key == "w":
         axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     elif min(xs) > 0:
         axes.set_xscale("log")
@@ -123,17 +141,17 @@ def _draw_panel(
     else:
         axes.set_xticks([0])
     handles = {
-        key: _draw_curve(axes, points, styles[key], index, per_qubit)
+        key: _draw_curve(axes, points, styles[key], index, per_qubit, per_round)
         for index, (key, points) in enumerate(panel.curves.items())
     }
-    if per_qubit and max(xs) > 0:
+    if per_qubit and panel.x_key != SOURCE and max(xs) > 0:
         ends = [min(x for x in xs if x > 0), max(xs)]
         axes.plot(ends, ends, color="grey", linewidth=1)
     axes.set_ylim(top=min(axes.get_ylim()[1], 1.09))
     place = noise_placement(task for points in panel.curves.values() for _, task in points)
     axes.set_title(textwrap.fill(panel.title, 70), fontsize=11)
     axes.set_xlabel(_X_LABELS[panel.x_key] + f" ({place})" * bool(place))
-    axes.set_ylabel(rate_name(per_qubit))
+    axes.set_ylabel(rate_name(per_qubit, per_round))
     axes.grid(which="both", alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() != "linear":
@@ -155,7 +173,9 @@ def _label_log_axis(axis: Any) -> None:
         axis.set_minor_locator(ticker.NullLocator())
 
 
-def _draw_curve(axes: Any, points: Points, style: dict[str, Any], index: int, per_qubit: bool) -> Any:
+def _draw_curve(
+    axes: Any, points: Points, style: dict[str, Any], index: int, per_qubit: bool, per_round: bool
+) -> Any:
     xs = [x for x, _ in points]
     fits = [
         sinter.fit_binomial(
@@ -163,10 +183,15 @@ def _draw_curve(axes: Any, points: Points, style: dict[str, Any], index: int, pe
         )
         for rate in (rate_of(task, per_qubit) for _, task in points)
     ]
+    if per_round:
+        for at, (fit, (_, task)) in enumerate(zip(fits, points, strict=True)):
+            convert = to_per_round(task, per_qubit)
+            fits[at] = sinter.Fit(low=convert(fit.low), best=convert(fit.best), high=convert(fit.high))
     rates, lows, highs = (
         [getattr(fit, end) if fit.best else math.nan for fit in fits] for end in ("best", "low", "high")
     )
-    axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
+    if style["linestyle"] != "none":
+        axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
     axes.vlines(xs, lows, highs, color=style["color"], alpha=0.4, linewidth=1)
     # Curves with equal shots have equal bounds, so their marks are hollow and nest.
     bounds = [math.nan if fit.best else fit.high for fit in fits]

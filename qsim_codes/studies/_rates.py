@@ -1,6 +1,7 @@
 """Error rates, their intervals, and the words that say what they are rates of."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import sinter
@@ -13,11 +14,33 @@ LOGICAL_QUBITS = "logical_qubits"
 WRONG_QUBITS = "wrong_logical_qubits"
 WRONG_QUBITS_SQUARED = "wrong_logical_qubits_squared"
 
-EXPERIMENTS = {"channel": "channel noise"}
+# Metadata: the name of a circuit that was given whole, and a circuit's number of observables.
+SOURCE = "source"
+OBSERVABLES = "observables"
+P_KEYS = ("p", "error_rate")
+
+HOW_TO_GIVE_ROUNDS = "Use --experiment memory, or put rounds=R in the circuit file's name."
 
 
 def metadata_of(stats: sinter.TaskStats) -> dict[str, Any]:
     return stats.json_metadata if isinstance(stats.json_metadata, dict) else {}
+
+
+def first_number(metadata: dict[str, Any], keys: Iterable[str]) -> float | None:
+    """The value of the first key that holds a finite number."""
+    numbers = (value for value in map(metadata.get, keys) if isinstance(value, int | float))
+    return next((value for value in numbers if not isinstance(value, bool) and math.isfinite(value)), None)
+
+
+def rounds_of(metadata: dict[str, Any]) -> float | None:
+    rounds = first_number(metadata, ("rounds", "r"))
+    return rounds if rounds is not None and rounds >= 1 else None
+
+
+def observables_per_qubit(metadata: dict[str, Any]) -> int:
+    """Two where a qubit's logical X and Z are both tracked."""
+    is_even = (first_number(metadata, [OBSERVABLES]) or 0) % 2 == 0  # A file's name may say anything.
+    return 2 if metadata.get("basis") == "XZ" and is_even else 1
 
 
 def kept_shots(stats: sinter.TaskStats) -> int:
@@ -52,8 +75,21 @@ def rate_of(stats: sinter.TaskStats, per_qubit: bool = False) -> Rate:
     return Rate(value, hits, round(hits / value))
 
 
-def rate_name(per_qubit: bool) -> str:
-    return "logical error rate per shot " + ("and logical qubit" if per_qubit else "(whole block)")
+def to_per_round(stats: sinter.TaskStats, per_qubit: bool) -> Callable[[float], float]:
+    """From a rate per shot to one per round, if each round flips each observable independently."""
+    metadata = metadata_of(stats)
+    if (rounds := rounds_of(metadata)) is None:
+        raise InputError(
+            f"the row with metadata {stats.json_metadata!s:.100} has no number of rounds, so it has no "
+            f"rate per round. {HOW_TO_GIVE_ROUNDS}"
+        )
+    values = observables_per_qubit(metadata) if per_qubit else first_number(metadata, [OBSERVABLES]) or 1
+    return lambda rate: sinter.shot_error_rate_to_piece_error_rate(float(rate), pieces=rounds, values=values)
+
+
+def rate_name(per_qubit: bool, per_round: bool) -> str:
+    unit = "and logical qubit" if per_qubit else "(whole block)"
+    return f"logical error rate per {'round' if per_round else 'shot'} {unit}"
 
 
 def interval(hits: int, trials: int) -> tuple[float, float]:
@@ -67,6 +103,12 @@ def noise_placement(stats: Iterable[sinter.TaskStats]) -> str:
     """Where the rows' noise acts, or nothing for rows that do not say."""
     places = set()
     for metadata in map(metadata_of, stats):
-        if place := EXPERIMENTS.get(str(metadata.get("experiment"))):
-            places.add(place + " and gate noise" * bool(metadata.get("gate_noise")))
+        if SOURCE in metadata:
+            places.add("the circuit's own noise")
+        elif metadata.get("experiment") == "channel":
+            places.add("channel noise" + " and gate noise" * bool(metadata.get("gate_noise")))
+        elif metadata.get("experiment") == "memory":
+            places.add(
+                "phenomenological noise" if metadata.get("noise") == "phenomenological" else "circuit noise"
+            )
     return ", ".join(sorted(places))

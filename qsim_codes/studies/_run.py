@@ -43,7 +43,7 @@ def run(
             f"The rows so far are kept in {folder / 'stats.csv'}; run again to resume."
         ) from None
     try:
-        plot(store.totals.values(), folder / "plot.png", per_qubit=study.per_qubit)
+        plot(store.totals.values(), folder / "plot.png", per_qubit=study.per_qubit, per_round=study.per_round)
     except InputError as error:  # The statistics are still worth returning.
         warnings.warn(f"{folder / 'plot.png'} was not drawn: {error}", StudyWarning, 2)
     return [store.totals[task.strong_id()] for task in planned.tasks]

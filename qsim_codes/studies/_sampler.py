@@ -15,7 +15,12 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits._build import error_model
 from qsim_codes.circuits._noise import DrawnNoise
 from qsim_codes.decoders._base import Decode, OutlineDecoder, compiled
-from qsim_codes.studies._rates import LOGICAL_QUBITS, WRONG_QUBITS, WRONG_QUBITS_SQUARED
+from qsim_codes.studies._rates import (
+    LOGICAL_QUBITS,
+    WRONG_QUBITS,
+    WRONG_QUBITS_SQUARED,
+    observables_per_qubit,
+)
 
 MAX_BATCH_SHOTS = 16_384
 _MAX_BATCH_CELLS = 1 << 25  # Shots times detectors or qubits, which bounds a worker's memory.
@@ -84,7 +89,7 @@ class StudySampler(sinter.Sampler):
             compiled(decoder, model),
             batch=max(64, _MAX_BATCH_CELLS // max(circuit.num_detectors, circuit.num_qubits, 1)),
             observables=circuit.num_observables,
-            per_qubit=2 if task.json_metadata.get("basis") == "XZ" else 1,
+            per_qubit=observables_per_qubit(task.json_metadata),
         )
 
 

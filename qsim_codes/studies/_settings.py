@@ -1,21 +1,28 @@
 """The circuits of a study, each with the metadata that names it."""
 
+import collections
+import hashlib
 import itertools
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import stim
 
-from qsim_codes.circuits._build import error_model, missing_p, outline
+from qsim_codes.circuits._build import error_model, missing_p, noise_for, outline, require_options
 from qsim_codes.circuits._channel import ChannelExperiment
-from qsim_codes.circuits._noise import DrawnNoise, Noise, noise_models
+from qsim_codes.circuits._memory import MemoryExperiment, count_rounds
+from qsim_codes.circuits._noise import DrawnNoise
 from qsim_codes.circuits._summary import facts
 from qsim_codes.codes._registry import families
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._staged import StagedCode
 from qsim_codes.errors import InputError
+from qsim_codes.formats._stim import name_metadata, read_circuit
+from qsim_codes.studies._rates import OBSERVABLES, SOURCE
 from qsim_codes.studies._sampler import DrawnErrors
 from qsim_codes.studies._study import Study
 
@@ -28,7 +35,7 @@ class Setting:
 
     circuit: stim.Circuit
     metadata: dict[str, Any]
-    code: StabilizerCode
+    code: StabilizerCode | None = None
     drawn: DrawnErrors | None = None
 
     @cached_property
@@ -49,35 +56,109 @@ class Setting:
         return error_model(self.circuit)
 
     def __str__(self) -> str:
+        if self.code is None:
+            return self.metadata[SOURCE]
         return "{code} under {noise} in basis {basis}".format(**self.metadata)
 
 
 def settings(study: Study) -> Iterator[Setting]:
+    if study._each("codes"):
+        yield from _of_codes(study)
+    else:
+        _require_no_code_options(study)
+    yield from _of_circuits(study)
+
+
+def _of_codes(study: Study) -> Iterator[Setting]:
     codes = _distinct(map(families.build, study._each("codes")))
-    noises: list[Noise] = _distinct(map(noise_models.build, study._each("noise")))
+    noises = _distinct(noise_for(study.experiment, given) for given in study._each("noise") or [None])
+    require_options(study.experiment, bool(study.rounds), study.gate_noise)
     rates = list(dict.fromkeys(study._each("p")))
     for noise in noises:
         if noise._takes_p and not rates:
             raise missing_p(noise)
     if rates and not any(noise._takes_p for noise in noises):
         raise InputError(f"{noises[0].name} fixes the number of errors, so it takes no p. Leave p out.")
+    build = _memories if study.experiment == "memory" else _channels
     for code, basis in itertools.product(codes, dict.fromkeys(study._each("basis"))):
-        experiment = ChannelExperiment(code, basis, study.gate_noise)
-        metadata = {"experiment": "channel", "code": code.name, "basis": basis}
-        metadata |= {key: facts(code)[key] for key in ("n", "k")}
-        metadata |= {"d": code.known_distance} if code.known_distance else {}
-        metadata |= {"gate_noise": study.gate_noise} if study.gate_noise else {}
         for noise in noises:
             noise._require_fit(code)
-            if isinstance(noise, DrawnNoise):
-                errors = DrawnErrors(noise, code.n, code.symbol_size, experiment.noise_position)
-                described = metadata | {"noise": noise.name, "p": None} | noise._metadata()
-                yield Setting(experiment.circuit(noise, 0), described, code, errors)
-            else:
-                for p in rates:
-                    yield Setting(
-                        experiment.circuit(noise, p), metadata | {"noise": noise.name, "p": p}, code
-                    )
+        metadata = {"experiment": study.experiment, "code": code.name, "basis": basis}
+        metadata |= {key: facts(code)[key] for key in ("n", "k")}
+        metadata |= {"d": code.known_distance} if code.known_distance else {}
+        yield from build(study, code, noises, rates, metadata)
+
+
+def _channels(
+    study: Study, code: StabilizerCode, noises: list[Any], rates: list[float], metadata: dict[str, Any]
+) -> Iterator[Setting]:
+    experiment = ChannelExperiment(code, metadata["basis"], study.gate_noise)
+    metadata |= {"gate_noise": study.gate_noise} if study.gate_noise else {}
+    for noise in noises:
+        if isinstance(noise, DrawnNoise):
+            errors = DrawnErrors(noise, code.n, code.symbol_size, experiment.noise_position)
+            described = metadata | {"noise": noise.name, "p": None} | noise._metadata()
+            yield Setting(experiment.circuit(noise, 0), described, code, errors)
+        else:
+            for p in rates:
+                yield Setting(experiment.circuit(noise, p), metadata | {"noise": noise.name, "p": p}, code)
+
+
+def _memories(
+    study: Study, code: StabilizerCode, noises: list[Any], rates: list[float], metadata: dict[str, Any]
+) -> Iterator[Setting]:
+    experiment = MemoryExperiment(code, metadata["basis"])
+    counts = dict.fromkeys(count_rounds(code, rounds) for rounds in study._each("rounds") or ["d"])
+    for noise, rounds, p in itertools.product(noises, counts, rates):
+        circuit = experiment.circuit(noise, p, rounds)
+        described = {"noise": noise.name, "p": p, "rounds": rounds, OBSERVABLES: circuit.num_observables}
+        yield Setting(circuit, metadata | described, code)
+
+
+def _require_no_code_options(study: Study) -> None:
+    defaults = Study()
+    for key in ("noise", "p", "basis", "rounds", "gate_noise"):
+        if getattr(study, key) != getattr(defaults, key):
+            raise InputError(
+                f"{key} applies to codes, but the study has only circuits, which run as they are. Leave it "
+                "out. To label a circuit's results, name its file like p=0.001,rounds=6.stim."
+            )
+
+
+def _of_circuits(study: Study) -> Iterator[Setting]:
+    given = study._each("circuits")
+    paths = {path.absolute(): path for path in (Path(s) for s in given if not isinstance(s, stim.Circuit))}
+    uses = collections.Counter(path.name for path in paths)
+    for path in paths.values():
+        source = path.name if uses[path.name] == 1 else path.as_posix()
+        yield _checked(read_circuit(path), name_metadata(path.name) | {SOURCE: source})
+    for text, circuit in {str(s): s for s in given if isinstance(s, stim.Circuit)}.items():
+        yield _checked(circuit, {SOURCE: f"circuit_{hashlib.sha256(text.encode()).hexdigest()[:12]}"})
+
+
+def _checked(circuit: stim.Circuit, metadata: dict[str, Any]) -> Setting:
+    """The setting of someone's circuit, if an error rate has a meaning for it."""
+    setting = Setting(circuit, metadata | {OBSERVABLES: circuit.num_observables})
+    if not circuit.num_observables:
+        raise InputError(
+            f"{setting} has no observables, so no shot can fail and there is no error rate to measure. "
+            "Mark the logical measurement with OBSERVABLE_INCLUDE."
+        )
+    try:
+        _ = setting.error_model
+    except (ValueError, IndexError) as error:
+        reason = str(error).strip().splitlines()[0]
+        if kinds := [
+            kind for kind in ("detectors", "observables") if f"non-deterministic {kind}" in str(error)
+        ]:
+            names = ", ".join(dict.fromkeys(re.findall(r"^ +([DL]\d+)\b", str(error), re.MULTILINE)))
+            raise InputError(
+                f"{setting} has non-deterministic {' and '.join(kinds)} ({names:.80}): they are random even "
+                "without noise, so they say nothing of errors. Check their rec targets, and the bases of "
+                "the resets and measurements."
+            ) from None
+        raise InputError(f"stim cannot derive the error model of {setting}: {reason}") from None
+    return setting
 
 
 def _distinct(items: Iterable[Any]) -> list[Any]:

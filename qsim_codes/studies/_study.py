@@ -6,11 +6,14 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import sinter
+import stim
 
+from qsim_codes.circuits._build import Experiment
 from qsim_codes.circuits._channel import Basis, GateNoise
+from qsim_codes.circuits._memory import Rounds
 from qsim_codes.circuits._noise import Noise
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError, _unknown_name
@@ -19,50 +22,81 @@ from qsim_codes.spec._arguments import PositiveCount, Probability, checked
 
 FORMAT = 1
 
-_LISTS = {"codes": Any, "noise": Any, "p": Probability, "basis": Basis, "decoders": Any}
+CircuitSource: TypeAlias = stim.Circuit | str | os.PathLike[str]
+
+_LISTS = {
+    "codes": Any,
+    "circuits": Any,
+    "noise": Any,
+    "p": Probability,
+    "basis": Basis,
+    "rounds": Rounds,
+    "decoders": Any,
+}
 _SINGLES = {
+    "experiment": Experiment,
     "gate_noise": GateNoise,
     "max_shots": PositiveCount | None,
     "max_errors": PositiveCount | None,
     "per_qubit": bool,
+    "per_round": bool,
     "name": str,
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """Every combination of codes, noise, p, basis and decoders. One value may stand for a list of one.
+    """Every combination of codes, noise, p, basis, rounds and decoders. A value may stand for a list of one.
+
+    ``noise`` defaults to depolarizing in the channel experiment, and to uniform in the memory
+    experiment, where ``rounds`` defaults to "d". ``circuits`` are stim circuits or their files, which
+    run as they are with each decoder.
 
     A task stops at ``max_shots`` shots or ``max_errors`` failed shots. With neither, they are 100,000
     and 1,000. With ``max_errors`` alone, ``max_shots`` is 100,000,000. ``per_qubit`` changes only
-    what is shown: the rate of wrong logical qubits in place of failed shots.
+    what is shown: the rate of wrong logical qubits in place of failed shots. ``per_round`` makes
+    the plot's rates those of one round.
     """
 
     codes: Sequence[StabilizerCode | str] | StabilizerCode | str = ()
-    noise: Sequence[Noise | str] | Noise | str = "depolarizing"
+    circuits: Sequence[CircuitSource] | CircuitSource = ()
+    experiment: str = "channel"
+    noise: Sequence[Noise | str] | Noise | str | None = None
     p: Sequence[float] | float = ()
     basis: Sequence[str] | str = "Z"
+    rounds: Sequence[int | str] | int | str = ()
     decoders: Sequence[sinter.Decoder | str] | sinter.Decoder | str = "bp_osd"
     gate_noise: float = 0.0
     max_shots: int | None = None
     max_errors: int | None = None
     per_qubit: bool = False
+    per_round: bool = False
     name: str = "study"
 
     def __post_init__(self) -> None:
         for key, annotation in _LISTS.items():
             value = getattr(self, key)
+            if key == "noise" and value is None:  # It stays open, since a flag may change the experiment.
+                continue
             value = value.tolist() if hasattr(value, "tolist") else value
             items = value if isinstance(value, list | tuple | range) else [value]
             object.__setattr__(self, key, tuple(checked(item, annotation, key) for item in items))
         for key, annotation in _SINGLES.items():
             object.__setattr__(self, key, checked(getattr(self, key), annotation, key))
+        for source in self._each("circuits"):
+            if not isinstance(source, stim.Circuit | str | os.PathLike):
+                raise InputError(
+                    f"circuits must be paths of .stim files or stim circuits, not {source!r:.60}."
+                )
         if self.name.strip(". ") == "" or set(self.name) & set("/\\\0"):
             raise InputError(f"name must be usable as a folder's name, not {self.name!r}.")
 
     @staticmethod
     def from_file(path: str | os.PathLike[str]) -> "Study":
-        """The study in a TOML file, whose keys are this class's fields. The name defaults to the file's."""
+        """The study in a TOML file, whose keys are this class's fields. The name defaults to the file's.
+
+        Paths in ``circuits`` are relative to the file.
+        """
         path = Path(path)
         text = read_text(path)
         try:
@@ -73,7 +107,10 @@ class Study:
             for key in [key for key in values if key not in keys]:
                 raise _unknown_name("key", key, keys)
             values.setdefault("name", path.stem)
-            return Study(**values)
+            study = Study(**values)
+            return dataclasses.replace(
+                study, circuits=[path.parent / name for name in study._each("circuits")]
+            )
         except tomllib.TOMLDecodeError as error:
             raise InputError(
                 f'{path} is not valid TOML: {error}. Specs need quotes, as in codes = ["steane"].'

@@ -9,25 +9,50 @@ from rich.table import Table
 from rich.text import Text
 
 from qsim_codes.studies._rates import (
+    P_KEYS,
+    SOURCE,
     WRONG_QUBITS,
+    first_number,
     interval,
     kept_shots,
     metadata_of,
     noise_placement,
     rate_of,
+    rounds_of,
+    to_per_round,
 )
 
-_SETTINGS = ("code", "n", "k", "noise", "gate_noise", "basis", "decoder", "p")
+_SETTINGS = (
+    SOURCE,
+    "code",
+    "n",
+    "k",
+    "noise",
+    "gate_noise",
+    "basis",
+    "rounds",
+    "decoder",
+    "decoder_choice",
+    "p",
+)
 
 
 def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
     """A row for each task. Settings that all rows share move to the title."""
-    rows = [metadata_of(task) | {"decoder": task.decoder} for task in stats]
+    rows = [
+        metadata
+        | {"decoder": task.decoder, "p": first_number(metadata, P_KEYS), "rounds": rounds_of(metadata)}
+        for task, metadata in zip(stats, map(metadata_of, stats), strict=True)
+    ]
+    has_rounds = any(row["rounds"] for row in rows)
     present = [key for key in _SETTINGS if any(row.get(key) is not None for row in rows)]
-    varying = [key for key in present if key in ("code", "p") or len({row.get(key) for row in rows}) > 1]
+    varying = [
+        key for key in present if key in (SOURCE, "code", "p") or len({row.get(key) for row in rows}) > 1
+    ]
     shared = ", ".join(f"{key} = {rows[0][key]}" for key in present if key not in varying)
     unit = "for each logical qubit" if per_qubit else "for the whole block"
-    title = f"Logical error rate per shot, {unit}, under {noise_placement(stats)}\n{shared}"
+    spans = "per shot" + " and per round" * has_rounds
+    title = f"Logical error rate {spans}, {unit}, under {noise_placement(stats)}\n{shared}"
     result = Table(box=SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
     for key in varying:
         result.add_column(key, overflow="fold")
@@ -36,7 +61,7 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
         "shots",
         *["discards"] * discards,
         "wrong qubits" if per_qubit else "errors",
-        "rate",
+        *(["per shot", "95% interval", "per round"] if has_rounds else ["rate"]),
         "95% interval",
     ):
         result.add_column(heading, justify="right", overflow="fold")
@@ -50,6 +75,13 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
         cells += [f"{task.shots:,}", *[f"{task.discards:,}"] * discards, f"{errors:,}"]
         if kept_shots(task):
             rate = rate_of(task, per_qubit)
-            cells += [f"{rate.value:.3g}", "{:.3g}..{:.3g}".format(*interval(rate.hits, rate.trials))]
+            values = [rate.value, *interval(rate.hits, rate.trials)]
+            cells += _rate_cells(*values)
+            if row["rounds"]:
+                cells += _rate_cells(*map(to_per_round(task, per_qubit), values))
         result.add_row(*map(Text, cells))
     return Group(Text(title), result)
+
+
+def _rate_cells(value: float, low: float, high: float) -> list[str]:
+    return [f"{value:.3g}", f"{low:.3g}..{high:.3g}"]
