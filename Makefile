@@ -17,7 +17,12 @@ lint: .venv/has-dev
 
 benchmarks: .venv/has-peers
 	$(BIN)/python -m benchmarks.bp_osd
+	$(BIN)/python -m benchmarks.circuit_level
+	$(BIN)/python -m benchmarks.processors
+	$(BIN)/python -m benchmarks.workers
 	$(BIN)/python -m benchmarks.overheads
+	$(BIN)/python -m benchmarks.linear_time
+	$(BIN)/python -m benchmarks.million_qubits
 
 circuits: .venv/has-package
 	$(BIN)/python circuits/generate.py

@@ -14,9 +14,14 @@ import stim
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits._build import error_model
 from qsim_codes.circuits._noise import DrawnNoise
-from qsim_codes.decoders._base import Decode, OutlineDecoder, compiled
+from qsim_codes.decoders._base import Decode, compiled, needs_errors
 from qsim_codes.studies._batches import BatchSize
-from qsim_codes.studies._rates import LOGICAL_QUBITS, WRONG_QUBITS, WRONG_QUBITS_SQUARED
+from qsim_codes.studies._rates import (
+    LOGICAL_QUBITS,
+    WRONG_QUBITS,
+    WRONG_QUBITS_SQUARED,
+    observables_per_qubit,
+)
 
 Shots = Callable[[int], tuple[np.ndarray, np.ndarray]]
 """Draws shots: bit-packed detectors, and bit-packed observable flips."""
@@ -76,7 +81,8 @@ class StudySampler(sinter.Sampler):
             draw = functools.partial(
                 circuit.compile_detector_sampler().sample, bit_packed=True, separate_observables=True
             )
-        model = task.detector_error_model if isinstance(decoder, OutlineDecoder) else error_model(circuit)
+        outline = task.detector_error_model
+        model = error_model(circuit) if needs_errors(decoder, outline) else outline
         return _Judge(
             draw,
             compiled(decoder, model),
@@ -84,7 +90,7 @@ class StudySampler(sinter.Sampler):
                 getattr(decoder, "_least_batch", 1), max(circuit.num_detectors, circuit.num_qubits)
             ),
             observables=circuit.num_observables,
-            per_qubit=2 if task.json_metadata.get("basis") == "XZ" else 1,
+            per_qubit=observables_per_qubit(task.json_metadata),
         )
 
 
