@@ -9,7 +9,7 @@ import stim
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.decoders._base import Compiled, Decode, _BuiltIn, compiled
+from qsim_codes.decoders._base import BuiltInDecoder, Compiled, Decode, compiled
 from qsim_codes.decoders._model import ErrorModel
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._rounds import rounds_of
@@ -36,7 +36,7 @@ def window(
 
 
 @dataclass(frozen=True, repr=False)
-class _Window(_BuiltIn):
+class _Window(BuiltInDecoder):
     decoder: sinter.Decoder
     size: int
     commit: int
