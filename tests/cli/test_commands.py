@@ -26,7 +26,7 @@ def test_flags_override_a_study_file_with_an_awkward_name(command, tmp_path):
     assert "100%" in err
 
     assert command(f"plot 'results/{name}/stats.csv' --out '{name}.svg'")[0] == 0
-    assert "steane, bp_osd" in (tmp_path / f"{name}.svg").read_text()
+    assert "steane, auto" in (tmp_path / f"{name}.svg").read_text()
 
 
 @pytest.mark.parametrize(
