@@ -15,11 +15,12 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: .venv/has-peers
+benchmarks: .venv/has-peers .venv/has-cluster
 	$(BIN)/python -m benchmarks.bp_osd
 	$(BIN)/python -m benchmarks.circuit_level
 	$(BIN)/python -m benchmarks.processors
 	$(BIN)/python -m benchmarks.workers
+	$(BIN)/python -m benchmarks.cluster
 	$(BIN)/python -m benchmarks.overheads
 	$(BIN)/python -m benchmarks.linear_time
 	$(BIN)/python -m benchmarks.million_qubits
@@ -33,6 +34,6 @@ circuits: .venv/has-package
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-.venv/has-dev .venv/has-peers: .venv/has-%: .venv/has-package
+.venv/has-dev .venv/has-peers .venv/has-cluster: .venv/has-%: .venv/has-package
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@

@@ -56,7 +56,16 @@ from .errors import InputError as InputError
 from .errors import QsimCodesError as QsimCodesError
 from .errors import RunError as RunError
 from .errors import StudyWarning as StudyWarning
+from .studies._comparisons import Comparison as Comparison
+from .studies._comparisons import compare as compare
 from .studies._plot import plot as plot
+from .studies._replay import Replay as Replay
+from .studies._replay import replay as replay
+from .studies._report import report as report
 from .studies._run import run as run
 from .studies._stats_file import read_stats as read_stats
 from .studies._study import Study as Study
+from .studies.rare._rare import RareRate as RareRate
+from .studies.rare._rare import rare as rare
+from .studies.thresholds._analysis import Threshold as Threshold
+from .studies.thresholds._analysis import threshold as threshold

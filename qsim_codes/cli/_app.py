@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qsim_codes.cli import _circuit, _code, _list, _plot, _run
+from qsim_codes.cli import _circuit, _code, _list, _plot, _rare, _replay, _report, _run, _threshold
 from qsim_codes.errors import InputError, QsimCodesError
 
 app = typer.Typer(
@@ -16,6 +16,10 @@ app.command("run")(_run.run)
 app.command("code")(_code.code)
 app.command("circuit")(_circuit.circuit)
 app.command("plot")(_plot.plot)
+app.command("rare")(_rare.rare)
+app.command("threshold")(_threshold.threshold)
+app.command("report")(_report.report)
+app.command("replay")(_replay.replay)
 app.command("list")(_list.list_names)
 
 

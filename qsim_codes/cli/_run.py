@@ -11,7 +11,7 @@ import qsim_codes as qc
 from qsim_codes.cli._circuit import number_or_text
 from qsim_codes.cli._output import show
 
-_RESULTS = ("stats.csv", "plot.png")
+_RESULTS = ("stats.csv", "plot.png", "comparison.png", "failures")
 
 
 def run(
@@ -39,6 +39,13 @@ def run(
     ] = None,
     max_shots: Annotated[int | None, Option(metavar="N", help="Stop a task at this many shots.")] = None,
     max_errors: Annotated[int | None, Option(metavar="N", help="Stop a task at this many failures.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Fix the shots, whatever the workers.")] = None,
+    paired: Annotated[
+        bool | None, Option("--paired/--unpaired", help="Give every decoder the same shots, and compare.")
+    ] = None,
+    save_failures: Annotated[
+        int | None, Option(metavar="N", help="Keep N failing shots of each task in DIR/failures.")
+    ] = None,
     per_qubit: Annotated[
         bool | None, Option("--per-qubit/--per-block", help="The rate shown. Default: per block.")
     ] = None,
@@ -46,13 +53,18 @@ def run(
         bool | None, Option("--per-round/--per-shot", help="The rate plotted. Default: per shot.")
     ] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Processes. Default: every core.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Sample on the workers of this dask scheduler.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/<study name>.")] = None,
 ) -> None:
     """Sample a study into DIR/stats.csv and DIR/plot.png. Running again resumes.
 
     --code, --circuit, --noise, --p, --basis, --rounds and --decoder may repeat; every combination is a task.
     """
-    from qsim_codes.studies._run import output_folder
+    from qsim_codes.studies._comparison_table import comparison_table
+    from qsim_codes.studies._record import command_line
+    from qsim_codes.studies._run import output_folder, run_as
     from qsim_codes.studies._table import table
 
     flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
@@ -65,18 +77,22 @@ def run(
         "max_shots": max_shots,
         "max_errors": max_errors,
         "per_qubit": per_qubit,
+        "seed": seed,
+        "paired": paired,
+        "save_failures": save_failures,
     }
     study = qc.Study.from_file(study_file) if study_file else qc.Study()
     if noise and not p and not any(qc.noise(spec)._takes_p for spec in noise):
         flags["p"] = ()  # The file's p went with the file's noise.
-    study = dataclasses.replace(
-        study, **{key: value for key, value in flags.items() if value not in (None, [])}
-    )
+    flags = {key: value for key, value in flags.items() if value not in (None, [])}
+    study = dataclasses.replace(study, **flags)
     folder = output_folder(study, out)
     try:
-        stats = qc.run(study, out=folder, workers=workers, progress=True)
+        stats = run_as(command_line(study_file, flags, out), study, out, workers, scheduler, progress=True)
     except KeyboardInterrupt:
         typer.echo(f"Interrupted. The rows so far are kept in {folder}; run again to resume.", err=True)
         raise typer.Exit(130) from None
     show(table(stats, study.per_qubit))
-    print(f"Results are in {folder}: " + ", ".join(name for name in _RESULTS if (folder / name).is_file()))
+    if study.paired:
+        show(comparison_table(stats))
+    print(f"Results are in {folder}: " + ", ".join(name for name in _RESULTS if (folder / name).exists()))

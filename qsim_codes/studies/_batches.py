@@ -13,11 +13,11 @@ class BatchSize:
 
     def __init__(self, least: int, width: int) -> None:
         self._least = least
-        self._most = max(least, min(_LARGEST, _MOST_CELLS // max(width, 1)))
+        self.most = max(least, min(_LARGEST, _MOST_CELLS // max(width, 1)))
         self.shots = least
 
     def took(self, shots: int, seconds: float) -> None:
         if seconds > 6:
             self.shots = max(self._least, shots // 2)
         elif seconds < 2:
-            self.shots = min(self._most, max(self.shots, shots * (8 if seconds < 0.1 else 2)))
+            self.shots = min(self.most, max(self.shots, shots * (8 if seconds < 0.1 else 2)))

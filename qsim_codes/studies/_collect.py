@@ -1,4 +1,4 @@
-"""Sampling tasks on this machine's cores, through the supervisor process."""
+"""Sampling tasks on this machine's cores or on a cluster, through the supervisor process."""
 
 import contextlib
 import os
@@ -6,13 +6,18 @@ import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Generator
+import warnings
+from collections.abc import Generator, Mapping
 from pathlib import Path
+from typing import Any
 
 import sinter
 
-from qsim_codes.errors import RunError
+from qsim_codes.errors import InputError, RunError, StudyWarning
+from qsim_codes.studies._jobs import Job
 from qsim_codes.studies._plan import Plan
+from qsim_codes.studies._record import deciding_versions
+from qsim_codes.studies._stream import BATCH_SECONDS, Stream, Update
 
 _REPORT_SECONDS = 3
 
@@ -22,21 +27,49 @@ def available_cores() -> int:
 
 
 def collect(
-    plan: Plan, existing: dict[str, sinter.TaskStats], workers: int
+    plan: Plan, existing: dict[str, sinter.TaskStats], workers: int, scheduler: str | None = None
 ) -> Generator[sinter.TaskStats | None, None, None]:
     """Yield new statistics as they come, and None several times a second. Closing it stops the workers."""
-    job = {
-        "num_workers": workers,
-        "tasks": [task for task in plan.tasks if plan.fraction_done(existing.get(task.strong_id())) < 1],
-        "additional_existing_data": existing,
-        "custom_decoders": {task.decoder: plan.sampler for task in plan.tasks},
-        "max_shots": plan.limits.max_shots,
-        "max_errors": plan.limits.max_errors,
-        "max_batch_seconds": _REPORT_SECONDS,
-        "allowed_cpu_affinity_ids": [],  # sinter would pin every run on a machine to the same cores.
-    }
-    if not job["tasks"]:
-        return
+    with contextlib.closing(updates(plan, existing, workers, scheduler)) as source:
+        for update in source:
+            yield from update.rows or [None]
+
+
+def updates(
+    plan: Plan,
+    existing: dict[str, sinter.TaskStats],
+    workers: int,
+    scheduler: str | None = None,
+    failures_wanted: Mapping[str, int] | None = None,
+    batch_seconds: float = BATCH_SECONDS,
+) -> Generator[Update, None, None]:
+    """As ``collect``, with paired rows together and with failing shots. Some updates are empty."""
+    groups = [
+        group
+        for group in plan.groups()
+        if any(plan.fraction_done(existing.get(task.strong_id())) < 1 for task in group)
+    ]
+    wanted = failures_wanted or {}
+    job: dict[str, Any] = {"num_workers": 0 if scheduler else workers}
+    if scheduler or plan.paired or plan.seed is not None or any(wanted.values()):
+        jobs = (Job(group, plan.sampler, plan.seed, deciding_versions()) for group in groups)
+        job["streams"] = [Stream(each, plan.limits, existing, wanted, batch_seconds) for each in jobs]
+        job["scheduler"] = scheduler
+    else:
+        job |= {
+            "tasks": [task for [task] in groups],
+            "additional_existing_data": existing,
+            "custom_decoders": {task.decoder: plan.sampler for task in plan.tasks},
+            "max_shots": plan.limits.max_shots,
+            "max_errors": plan.limits.max_errors,
+            "max_batch_seconds": _REPORT_SECONDS,
+            "allowed_cpu_affinity_ids": [],  # sinter would pin every run on a machine to the same cores.
+        }
+    if groups:
+        yield from _supervised(job)
+
+
+def _supervised(job: dict[str, Any]) -> Generator[Update, None, None]:
     package_root = str(Path(__file__).parents[2])
     start = f"import sys; sys.path.append({package_root!r}); "
     start += "from qsim_codes.studies._supervisor import main; main()"
@@ -59,7 +92,11 @@ def collect(
                 return
             if kind == "failed":
                 raise RunError(body)
-            yield body
+            if kind == "refused":
+                raise InputError(body)
+            if kind == "warning":
+                warnings.warn(body, StudyWarning, 2)
+            yield Update(*body) if kind == "update" else Update([], {})
     except (EOFError, BrokenPipeError, pickle.UnpicklingError):
         if hasattr(os, "killpg"):  # Nobody else is left to stop its workers.
             with contextlib.suppress(ProcessLookupError, PermissionError):

@@ -1,5 +1,6 @@
 """From a study to sinter tasks. Whatever cannot run is refused here, before any worker starts."""
 
+import itertools
 import re
 import warnings
 from collections.abc import Iterator
@@ -12,6 +13,8 @@ from qsim_codes.decoders._base import compiled, needs_errors
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._ledger import SEED
+from qsim_codes.studies._pairing import PAIRED, digest
 from qsim_codes.studies._rates import HOW_TO_GIVE_ROUNDS, rounds_of
 from qsim_codes.studies._sampler import StudySampler
 from qsim_codes.studies._settings import Setting, settings
@@ -23,6 +26,14 @@ class Plan:
     limits: sinter.CollectionOptions
     tasks: list[sinter.Task] = field(default_factory=list)
     sampler: StudySampler = field(default_factory=StudySampler)
+    seed: int | None = None
+    paired: bool = False
+
+    def groups(self) -> list[list[sinter.Task]]:
+        """The tasks, with those that get the same shots together."""
+        if not self.paired:
+            return [[task] for task in self.tasks]
+        return [list(group) for _, group in itertools.groupby(self.tasks, lambda task: id(task.circuit))]
 
     def fraction_done(self, stats: sinter.TaskStats | None) -> float:
         """How far a task is towards the nearer of its limits."""
@@ -40,7 +51,7 @@ def plan(study: Study) -> Plan:
     for key, flag in {"noise": "--noise", "basis": "--basis", "decoders": "--decoder"}.items():
         if study._each(key) == ():
             raise InputError(f"the study has no {key}. Give {flag}, or {key} = [...] in a study file.")
-    result = Plan(study._limits)
+    result = Plan(study._limits, seed=study.seed, paired=study.paired)
     chosen = {}
     for given in study._each("decoders"):
         try:
@@ -56,19 +67,26 @@ def plan(study: Study) -> Plan:
                 f"{error}. Keep only settings in it, and build the rest in compile_decoder_for_dem."
             ) from error
         chosen[str(provenance.full)] = (str(provenance.given), decoder)
+    if study.paired and len(chosen) < 2:
+        raise InputError("a paired study needs two or more different decoders. Give --decoder for each.")
+    pairing = (
+        {PAIRED: digest(f"{label} {spec}" for spec, (label, _) in chosen.items())} if study.paired else {}
+    )
     cautions: list[str] = []
     for setting in settings(study):
         if study.per_round and rounds_of(setting.metadata) is None:
             raise InputError(
                 f"{setting} has no number of rounds, so it has no rate per round. {HOW_TO_GIVE_ROUNDS}"
             )
+        seed_key = f"sampling_{SEED}" if SEED in setting.metadata else SEED  # A file's name may have its own.
+        described = setting.metadata | pairing | ({} if study.seed is None else {seed_key: study.seed})
         for spec, (label, decoder) in chosen.items():
             choice = _require_fit(decoder, label, setting)
             if needs_errors(decoder, setting.outline):
                 cautions += _cautions(setting, spec)
             # sinter hashes the error model into the task's id. The outline keeps ids independent of
             # stim's analysis, and the sampler derives the real model where a decoder needs it.
-            metadata = dict(sorted((setting.metadata | {"decoder": spec} | choice).items()))
+            metadata = dict(sorted((described | {"decoder": spec} | choice).items()))
             task = sinter.Task(
                 circuit=setting.circuit,
                 decoder=label,

@@ -1,8 +1,10 @@
 """Running a study, or what is left of it."""
 
 import contextlib
+import importlib.util
 import os
 import warnings
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import sinter
@@ -11,9 +13,13 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.spec._arguments import PositiveCount, checked
-from qsim_codes.studies._collect import available_cores, collect
+from qsim_codes.studies._collect import available_cores, updates
+from qsim_codes.studies._comparisons import paired_groups
+from qsim_codes.studies._failures import FailureFiles
 from qsim_codes.studies._plan import Plan, plan
-from qsim_codes.studies._plot import plot
+from qsim_codes.studies._plot import plot, save
+from qsim_codes.studies._record import command_line, command_of, record_run
+from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
 from qsim_codes.studies._store import StatsStore, open_store
 from qsim_codes.studies._study import Study
 
@@ -23,29 +29,43 @@ def run(
     *,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> list[sinter.TaskStats]:
     """Sample a study, or the study in a file, and return the totals of its tasks.
 
     Rows are added to ``out/stats.csv``, and those already there count towards the limits.
     ``out/plot.png`` shows every row of that file. ``out`` defaults to ``results/<study name>``, and
-    ``workers`` to every core.
+    ``workers`` to every core. With ``scheduler``, the address of a dask scheduler, its workers sample.
     """
-    study = study if isinstance(study, Study) else Study.from_file(study)
+    if isinstance(study, Study):
+        return run_as(command_of(study, out), study, out, workers, scheduler, progress)
+    return run_as(command_line(study, {}, out), Study.from_file(study), out, workers, scheduler, progress)
+
+
+def run_as(
+    command: str,
+    study: Study,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool,
+) -> list[sinter.TaskStats]:
+    """``run``, with the command to record."""
+    if checked(scheduler, str | None, "scheduler") is not None:
+        _require_cluster(str(scheduler), workers)
     workers = checked(workers, PositiveCount | None, "workers") or available_cores()
     folder, planned = output_folder(study, out), plan(study)
     try:
         with open_store(folder) as store:
-            _sample(planned, store, workers, progress)
+            record_run(folder, study, command, resuming=bool(store.totals))
+            _sample(planned, store, study.save_failures, workers, scheduler, progress)
     except RunError as error:
         raise RunError(
             f"the run stopped. {error}\n"
             f"The rows so far are kept in {folder / 'stats.csv'}; run again to resume."
         ) from None
-    try:
-        plot(store.totals.values(), folder / "plot.png", per_qubit=study.per_qubit, per_round=study.per_round)
-    except InputError as error:  # The statistics are still worth returning.
-        warnings.warn(f"{folder / 'plot.png'} was not drawn: {error}", StudyWarning, 2)
+    _draw(store.totals.values(), folder, study)
     return [store.totals[task.strong_id()] for task in planned.tasks]
 
 
@@ -53,19 +73,57 @@ def output_folder(study: Study, out: str | os.PathLike[str] | None) -> Path:
     return Path("results", study.name) if out is None else Path(out)
 
 
-def _sample(planned: Plan, store: StatsStore, workers: int, show_progress: bool) -> None:
+def _require_cluster(scheduler: str, workers: int | None) -> None:
+    if not scheduler.strip():
+        raise InputError("the scheduler's address is empty. Give one like tcp://10.0.0.5:8786.")
+    if importlib.util.find_spec("distributed") is None:
+        raise InputError(
+            'a scheduler needs dask.distributed. Install it with pip install "qsim-codes[cluster]".'
+        )
+    if workers is not None:
+        warnings.warn("workers has no effect with a scheduler: all of its workers are used.", StudyWarning, 4)
+
+
+def _sample(
+    planned: Plan, store: StatsStore, save_failures: int, workers: int, scheduler: str | None, progress: bool
+) -> None:
     ids = [task.strong_id() for task in planned.tasks]
     done = {key: planned.fraction_done(store.totals.get(key)) for key in ids}
-    columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    files = FailureFiles(store.path.with_name("failures"), planned.tasks, save_failures)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     with (
-        Progress(*columns, console=Console(stderr=True), disable=not show_progress) as display,
-        contextlib.closing(collect(planned, dict(store.totals), workers)) as updates,
+        Progress(
+            *columns, TimeElapsedColumn(), console=Console(stderr=True), disable=not progress
+        ) as display,
+        contextlib.closing(updates(planned, dict(store.totals), workers, scheduler, files.wanted)) as source,
     ):
-        label = f"{len(ids)} task{'s' * (len(ids) > 1)} on {workers} worker{'s' * (workers > 1)}"
-        bar = display.add_task(label, total=len(ids))
+        place = scheduler or f"{workers} worker{'s' * (workers > 1)}"
+        bar = display.add_task(f"{len(ids)} task{'s' * (len(ids) > 1)} on {place}", total=len(ids))
         display.update(bar, completed=round(sum(done.values()), 6))
-        for stats in updates:
-            store.add(stats)
-            if stats is not None:
+        for update in source:
+            for key, failures in update.failures.items():
+                files.add(key, failures)
+            store.add(*update.rows)
+            for stats in update.rows:
                 done[stats.strong_id] = planned.fraction_done(store.totals[stats.strong_id])
                 display.update(bar, completed=round(sum(done.values()), 6))
+    if missed := sum(store.totals[key].errors > 0 and not files.path(key).exists() for key in files.wanted):
+        warnings.warn(
+            f"no shots were saved for {missed} of the tasks, whose failures came in earlier runs. "
+            "Raise the limits, or choose another --out.",
+            StudyWarning,
+            4,
+        )
+
+
+def _draw(stats: Iterable[sinter.TaskStats], folder: Path, study: Study) -> None:
+    figures: dict[str, Callable[[Path], None]] = {
+        "plot.png": lambda path: plot(stats, path, per_qubit=study.per_qubit, per_round=study.per_round)
+    }
+    if paired_groups(stats):
+        figures["comparison.png"] = lambda path: save(lambda: draw_accuracy_against_speed(stats), path)
+    for name, write in figures.items():
+        try:
+            write(folder / name)
+        except InputError as error:  # The statistics are still worth returning.
+            warnings.warn(f"{folder / name} was not drawn: {error}", StudyWarning, 4)

@@ -3,7 +3,7 @@
 import collections
 import functools
 import time
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cloudpickle
@@ -16,15 +16,13 @@ from qsim_codes.circuits._build import error_model
 from qsim_codes.circuits._noise import DrawnNoise
 from qsim_codes.decoders._base import Decode, compiled, needs_errors
 from qsim_codes.studies._batches import BatchSize
+from qsim_codes.studies._chunks import Chunks, Shots
 from qsim_codes.studies._rates import (
     LOGICAL_QUBITS,
     WRONG_QUBITS,
     WRONG_QUBITS_SQUARED,
     observables_per_qubit,
 )
-
-Shots = Callable[[int], tuple[np.ndarray, np.ndarray]]
-"""Draws shots: bit-packed detectors, and bit-packed observable flips."""
 
 
 @dataclass(frozen=True)
@@ -36,15 +34,17 @@ class DrawnErrors:
     symbol_size: int
     position: int
 
-    def shots(self, circuit: stim.Circuit) -> Shots:
-        random, qubits = np.random.default_rng(), self.symbols * self.symbol_size
+    def shots(self, circuit: stim.Circuit, seed: int | None = None) -> Shots:
+        random, qubits = np.random.default_rng(seed), self.symbols * self.symbol_size
         before, after = circuit[: self.position], circuit[self.position + 1 :]
 
         def draw(shots: int) -> tuple[np.ndarray, np.ndarray]:
             errors = (
                 self.noise._draw(self.symbols, self.symbol_size, shots, random).T.toarray().view(np.bool_)
             )
-            simulator = stim.FlipSimulator(batch_size=shots, disable_stabilizer_randomization=True)
+            simulator = stim.FlipSimulator(
+                batch_size=shots, disable_stabilizer_randomization=True, seed=int(random.integers(1 << 63))
+            )
             simulator.do(before)
             simulator.broadcast_pauli_errors(pauli="X", mask=errors[:qubits])
             simulator.broadcast_pauli_errors(pauli="Z", mask=errors[qubits:])
@@ -62,41 +62,67 @@ class StudySampler(sinter.Sampler):
 
     # By value, so that a decoder defined in a script or a notebook reaches the workers.
     _pickled_decoders: dict[str, bytes] = field(default_factory=dict)
+    _least_batches: dict[str, int] = field(default_factory=dict)
     _drawn: dict[str, DrawnErrors] = field(default_factory=dict)
 
     def add_decoder(self, spec: str, decoder: sinter.Decoder) -> None:
         self._pickled_decoders[spec] = cloudpickle.dumps(decoder)
+        self._least_batches[spec] = getattr(decoder, "_least_batch", 1)
 
     def add_drawn_errors(self, task: sinter.Task, errors: DrawnErrors) -> None:
         self._drawn[task.strong_id()] = errors
 
+    def least_batch(self, task: sinter.Task) -> int:
+        return self._least_batches[task.json_metadata["decoder"]]
+
     def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
-        decoder, circuit = (
-            cloudpickle.loads(self._pickled_decoders[task.json_metadata["decoder"]]),
-            task.circuit,
+        return self.judges([task])[0]
+
+    def judges(self, tasks: Sequence[sinter.Task]) -> list["Judge"]:
+        """One for each of some tasks that differ only in their decoder."""
+        circuit, outline = tasks[0].circuit, tasks[0].detector_error_model
+        draw, model = self._shots(tasks[0]), functools.cache(lambda: error_model(circuit))
+        decoders = (
+            cloudpickle.loads(self._pickled_decoders[task.json_metadata["decoder"]]) for task in tasks
         )
-        if drawn := self._drawn.get(task.strong_id()):
-            draw = drawn.shots(circuit)
-        else:
-            draw = functools.partial(
-                circuit.compile_detector_sampler().sample, bit_packed=True, separate_observables=True
+        return [
+            Judge(
+                draw,
+                compiled(decoder, model() if needs_errors(decoder, outline) else outline),
+                batch=BatchSize(self.least_batch(task), _width(circuit)),
+                observables=circuit.num_observables,
+                per_qubit=observables_per_qubit(task.json_metadata),
             )
-        outline = task.detector_error_model
-        model = error_model(circuit) if needs_errors(decoder, outline) else outline
-        return _Judge(
-            draw,
-            compiled(decoder, model),
-            batch=BatchSize(
-                getattr(decoder, "_least_batch", 1), max(circuit.num_detectors, circuit.num_qubits)
-            ),
-            observables=circuit.num_observables,
-            per_qubit=observables_per_qubit(task.json_metadata),
-        )
+            for task, decoder in zip(tasks, decoders, strict=True)
+        ]
+
+    def chunks(self, task: sinter.Task, seed: int) -> Chunks:
+        """The task's numbered shots, which do not depend on its decoder."""
+        drawn = self._drawn.get(task.strong_id())  # Every weight has the same circuit.
+        identity = f"{seed}\n{drawn.noise.name if drawn else ''}\n{task.circuit}"
+        return Chunks(functools.partial(self._shots, task), identity, _width(task.circuit))
+
+    def _shots(self, task: sinter.Task, seed: int | None = None) -> Shots:
+        if drawn := self._drawn.get(task.strong_id()):
+            return drawn.shots(task.circuit, seed)
+        sampler = task.circuit.compile_detector_sampler(seed=seed)
+        return functools.partial(sampler.sample, bit_packed=True, separate_observables=True)
+
+
+def _width(circuit: stim.Circuit) -> int:
+    return max(circuit.num_detectors, circuit.num_qubits)
+
+
+def verdicts(answers: np.ndarray, flips: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which shots a decoder got wrong, and which it discarded."""
+    predictions, marks = np.split(answers, [flips.shape[1]], axis=1)
+    discarded = np.asarray(marks.any(axis=1))
+    return (predictions != flips).any(axis=1) & ~discarded, discarded
 
 
 @dataclass
-class _Judge(sinter.CompiledSampler):
-    """The only place where predictions meet the truth. The decoder gets the detectors alone."""
+class Judge(sinter.CompiledSampler):
+    """Where predictions meet the truth. The decoder gets the detectors alone."""
 
     draw: Shots
     decode: Decode
@@ -110,27 +136,28 @@ class _Judge(sinter.CompiledSampler):
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()
         detectors, flips = self.draw(min(suggested_shots, self.batch.shots))
-        predictions, discarded = np.split(self.decode(detectors), [flips.shape[1]], axis=1)
-        kept, mistakes = ~discarded.any(axis=1), predictions ^ flips
-        failed = mistakes[mistakes.any(axis=1) & kept]
+        stats = self.score(self.decode(detectors), flips, start)
+        self.batch.took(stats.shots, stats.seconds)
+        return stats
+
+    def score(self, answers: np.ndarray, flips: np.ndarray, start: float) -> sinter.AnonTaskStats:
+        failed, discarded = verdicts(answers, flips)
         qubits = self.observables // self.per_qubit
         wrong = (
-            gf2.unpack_bytes(failed, self.observables)
+            gf2.unpack_bytes(answers[failed, : flips.shape[1]] ^ flips[failed], self.observables)
             .reshape(-1, self.per_qubit, qubits)
             .any(axis=1)
             .sum(axis=1)
         )
         counts = {
-            LOGICAL_QUBITS: qubits * kept.sum(),
+            LOGICAL_QUBITS: qubits * np.count_nonzero(~discarded),
             WRONG_QUBITS: wrong.sum(),
             WRONG_QUBITS_SQUARED: wrong @ wrong,
         }
-        seconds = time.monotonic() - start
-        self.batch.took(len(flips), seconds)
         return sinter.AnonTaskStats(
             shots=len(flips),
-            errors=len(failed),
-            discards=int(np.count_nonzero(~kept)),
-            seconds=seconds,
+            errors=len(wrong),
+            discards=int(np.count_nonzero(discarded)),
+            seconds=time.monotonic() - start,
             custom_counts=collections.Counter({key: int(count) for key, count in counts.items() if count}),
         )

@@ -18,7 +18,7 @@ from qsim_codes.circuits._noise import Noise
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError, _unknown_name
 from qsim_codes.formats._text import read_text
-from qsim_codes.spec._arguments import PositiveCount, Probability, checked
+from qsim_codes.spec._arguments import Count, PositiveCount, Probability, checked
 
 FORMAT = 1
 
@@ -38,6 +38,9 @@ _SINGLES = {
     "gate_noise": GateNoise,
     "max_shots": PositiveCount | None,
     "max_errors": PositiveCount | None,
+    "seed": Count | None,
+    "paired": bool,
+    "save_failures": Count,
     "per_qubit": bool,
     "per_round": bool,
     "name": str,
@@ -56,6 +59,9 @@ class Study:
     and 1,000. With ``max_errors`` alone, ``max_shots`` is 100,000,000. ``per_qubit`` changes only
     what is shown: the rate of wrong logical qubits in place of failed shots. ``per_round`` makes
     the plot's rates those of one round.
+
+    ``seed`` fixes the shots, whatever the workers. ``paired`` gives every decoder the same shots, until
+    each has reached a limit. ``save_failures`` keeps that many failing shots of each task, for ``replay``.
     """
 
     codes: Sequence[StabilizerCode | str] | StabilizerCode | str = ()
@@ -69,6 +75,9 @@ class Study:
     gate_noise: float = 0.0
     max_shots: int | None = None
     max_errors: int | None = None
+    seed: int | None = None
+    paired: bool = False
+    save_failures: int = 0
     per_qubit: bool = False
     per_round: bool = False
     name: str = "study"

@@ -1,4 +1,4 @@
-"""The process that runs sinter's workers.
+"""The process that runs the workers: sinter's, this package's, or a cluster's.
 
 sinter's workers re-import ``__main__``, and they outlive a parent that is killed; sinter itself
 waits for ever on a worker that is killed. This process has no script to re-import, so a user's
@@ -31,16 +31,37 @@ class _Supervisor:
             self._output.flush()
 
     def collect(self, job: dict[str, Any]) -> None:
-        import sinter
+        from qsim_codes.errors import InputError
 
         try:
-            for progress in sinter.iter_collect(**job):
-                for stats in progress.new_stats:
-                    self.send("stats", stats)
+            if "streams" in job:
+                self._dispatch(**job)
+            else:
+                self._run_sinter(job)
+        except InputError as error:
+            self.send("refused", str(error))
         except Exception as error:
-            self.send("failed", str(error).removeprefix("Worker failed: traceback=").strip())
+            self.send("failed", str(error).removeprefix("Worker failed: traceback=").strip() or repr(error))
         else:
             self.send("done")
+
+    def _run_sinter(self, job: dict[str, Any]) -> None:
+        import sinter
+
+        for progress in sinter.iter_collect(**job):
+            for stats in progress.new_stats:
+                self.send("update", ([stats], {}))
+
+    def _dispatch(self, streams: list[Any], num_workers: int, scheduler: str | None) -> None:
+        from qsim_codes.studies._cluster import ClusterPool
+        from qsim_codes.studies._dispatch import dispatch
+        from qsim_codes.studies._pool import LocalPool
+
+        cluster = ClusterPool(scheduler, lambda text: self.send("warning", text)) if scheduler else None
+        for update in dispatch(streams, cluster or LocalPool(num_workers)):
+            self.send("update", update)
+        if cluster:
+            cluster.close()
 
     def watch_workers(self) -> None:
         """Report a dead worker. sinter kills its workers when it is done, so a death must last a while."""
@@ -84,3 +105,5 @@ def main() -> None:
     while os.read(0, 1):  # The parent closes stdin to stop us, or by dying.
         pass
     supervisor.stop_workers(job["num_workers"], collecting)
+    if job.get("scheduler"):
+        os._exit(0)  # dask would wait for a scheduler that may be gone. A live one drops this client's work.

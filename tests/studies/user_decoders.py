@@ -59,3 +59,32 @@ class Unpicklable(Constant):
 
 class Unfinished(sinter.Decoder):
     pass
+
+
+class Noting(Constant):
+    """Notes each compilation and each shot in files named after its process."""
+
+    def __init__(self, folder: str, seconds_a_shot: float = 0.0):
+        self.answer, self.folder, self.seconds_a_shot = 0, folder, seconds_a_shot
+
+    def compile_decoder_for_dem(self, *, dem):
+        self._note("compiled", "once\n")
+        return self
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        shots = bit_packed_detection_event_data
+        self._note("shots", "".join(shot.tobytes().hex() + "\n" for shot in shots))
+        time.sleep(self.seconds_a_shot * len(shots))
+        return super().decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+
+    def _note(self, kind, text):
+        with Path(self.folder, f"{os.getpid()}.{kind}").open("a") as file:
+            file.write(text)
+
+
+class Scribbling(Constant):
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        bit_packed_detection_event_data[:] = 0
+        return super().decode_shots_bit_packed(
+            bit_packed_detection_event_data=bit_packed_detection_event_data
+        )

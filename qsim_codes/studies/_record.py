@@ -1,0 +1,125 @@
+"""runs.jsonl: how each run into a folder was made."""
+
+import contextlib
+import dataclasses
+import datetime
+import functools
+import hashlib
+import json
+import os
+import platform
+import shlex
+import warnings
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import stim
+
+from qsim_codes.errors import StudyWarning
+from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._store import append, stopping_if_unwritable
+from qsim_codes.studies._study import FORMAT, Study
+
+_DECIDING = ("qsim-codes", "stim")
+_PACKAGES = (*_DECIDING, "sinter", "pymatching", "numpy", "scipy", "numba")
+_EXTRAS = ("ldpc", "relay-bp", "tesseract-decoder", "distributed")
+_FLAGS = {"codes": "--code", "circuits": "--circuit", "decoders": "--decoder"}
+_NEGATIONS = {"per_qubit": "--per-block", "per_round": "--per-shot", "paired": "--unpaired"}
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    found = {}
+    for package in _PACKAGES + _EXTRAS:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found | {"python": platform.python_version()}
+
+
+def deciding_versions() -> dict[str, str]:
+    """Those of the packages that decide which shots are drawn, and how they are judged."""
+    return {package: versions().get(package, "unknown") for package in _DECIDING}
+
+
+def command_line(file: str | os.PathLike[str] | None, keys: Mapping[str, Any], out: Any) -> str:
+    """The command for a study file, if any, with these keys as flags."""
+    words = ["qsim-codes", "run", *([os.fspath(file)] if file else [])]
+    unspelt = []
+    for key, value in keys.items():
+        flag = _FLAGS.get(key, "--" + key.replace("_", "-"))
+        if isinstance(value, bool):
+            words.append(flag if value else _NEGATIONS[key])
+            continue
+        for item in value if isinstance(value, list | tuple) else [value]:
+            words += [flag, str(_plain(item))]
+            unspelt += [] if _has_spec(item) else [words[-1]]
+    words += [] if out is None else ["--out", os.fspath(out)]
+    return shlex.join(words) + f"  # made in Python, with no spec: {', '.join(unspelt)}" * bool(unspelt)
+
+
+def command_of(study: Study, out: Any) -> str:
+    keys = {key: value for key, value in _keys(study).items() if key != "name"}
+    return command_line(None, keys, Path("results", study.name) if out is None else out)
+
+
+def study_text(study: Study) -> str:
+    """TOML that ``Study.from_file`` reads. Paths of circuits are relative to where the run started."""
+    lines = [f"format = {FORMAT}"]
+    for key, value in _keys(study).items():
+        plain = [*map(_plain, value)] if isinstance(value, tuple) else value
+        lines.append(f"{key} = {json.dumps(plain, ensure_ascii=False)}")  # Such JSON is TOML too.
+    return "\n".join(lines) + "\n"
+
+
+def record_run(folder: Path, study: Study, command: str, resuming: bool) -> None:
+    path = folder / "runs.jsonl"
+    entry = {
+        "time": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "command": command,
+        "study": study_text(study),
+        "versions": versions(),
+    }
+    with stopping_if_unwritable(path):
+        earlier = path.read_bytes() if path.exists() else b""
+        end_of_torn_line = b"\n" * (earlier[-1:] not in (b"", b"\n"))
+        append(path, end_of_torn_line + json.dumps(entry).encode() + b"\n")
+    if resuming and (changes := _changes(earlier)):
+        warnings.warn(
+            f"earlier runs into {folder} used {', '.join(changes)}. Rows are pooled where the circuit and "
+            "the settings agree, but a seed may now give other shots. Another --out keeps them apart.",
+            StudyWarning,
+            4,
+        )
+
+
+def _changes(earlier: bytes) -> list[str]:
+    found: dict[str, None] = {}
+    for line in earlier.splitlines():
+        with contextlib.suppress(ValueError, LookupError, TypeError):  # A torn line says nothing.
+            used = json.loads(line)["versions"]
+            for package, now in deciding_versions().items():
+                if used[package] != now:
+                    found[f"{package} {used[package]} (now {now})"] = None
+    return list(found)
+
+
+def _keys(study: Study) -> dict[str, Any]:
+    """Those that differ from the defaults."""
+    defaults, names = Study(), [field.name for field in dataclasses.fields(study)]
+    return {key: getattr(study, key) for key in names if getattr(study, key) != getattr(defaults, key)}
+
+
+def _plain(item: Any) -> Any:
+    if isinstance(item, stim.Circuit):
+        return f"circuit_{hashlib.sha256(str(item).encode()).hexdigest()[:12]}"
+    if isinstance(item, os.PathLike):
+        return os.fspath(item)
+    return item if isinstance(item, str | int | float) else str(provenance_of(item).given)
+
+
+def _has_spec(item: Any) -> bool:
+    if isinstance(item, stim.Circuit):
+        return False
+    return isinstance(item, str | int | float | os.PathLike) or provenance_of(item).rebuildable

@@ -1,0 +1,82 @@
+"""Decoding saved shots again."""
+
+import os
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import sinter
+import stim
+
+from qsim_codes.circuits._build import error_model, outline
+from qsim_codes.decoders._base import compiled, needs_errors
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.errors import InputError
+from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._failures import read_failures
+from qsim_codes.studies._sampler import verdicts
+
+
+class Replay(NamedTuple):
+    """Saved shots and what a decoder made of them. The arrays are boolean, with a row a shot."""
+
+    decoder: str
+    circuit: stim.Circuit
+    detectors: np.ndarray
+    observables: np.ndarray
+    predictions: np.ndarray
+    failed: np.ndarray
+    discarded: np.ndarray
+    seconds: float
+
+
+def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = None) -> Replay:
+    """Decode the shots in a file that ``save_failures`` wrote, by default with the decoder that failed."""
+    path = Path(path)
+    header, shots = read_failures(path)
+    try:
+        circuit = stim.Circuit(header["circuit"] + "\n")
+    except (ValueError, IndexError) as error:
+        raise InputError(f"{path}, line 1: its circuit is not a stim circuit: {error}") from None
+    if not shots:
+        raise InputError(f"{path} holds no shots. Run the study again with more shots.")
+    detectors = _bits(shots, "detectors", circuit.num_detectors, path)
+    observables = _bits(shots, "observables", circuit.num_observables, path)
+    built = _saved_decoder(header["decoder"], path) if decoder is None else decoders.build(decoder)
+    name, sizes = str(provenance_of(built).given), outline(circuit)
+    try:
+        decode = compiled(built, error_model(circuit) if needs_errors(built, sizes) else sizes)
+    except ValueError as error:
+        raise InputError(f"{name} cannot decode the circuit in {path}: {error}") from None
+    packed, flips = (np.packbits(bits, axis=1, bitorder="little") for bits in (detectors, observables))
+    start = time.monotonic()
+    answers = decode(packed)
+    seconds = time.monotonic() - start
+    predictions = np.unpackbits(answers, axis=1, count=circuit.num_observables, bitorder="little")
+    failed, discarded = verdicts(answers, flips)
+    return Replay(
+        name, circuit, detectors, observables, predictions.view(np.bool_), failed, discarded, seconds
+    )
+
+
+def _saved_decoder(spec: str, path: Path) -> sinter.Decoder:
+    remedy = "Give --decoder SPEC."
+    if ":" in spec:  # Opening someone's shots must not import the module that the file names.
+        raise InputError(f"{path} was decoded by {spec}, which is imported only if you name it. {remedy}")
+    try:
+        return decoders.build(spec)
+    except InputError as error:
+        raise InputError(f"{path} was decoded by {spec}, which cannot be built: {error} {remedy}") from None
+
+
+def _bits(shots: list[Any], key: str, width: int, path: Path) -> np.ndarray:
+    bits = np.zeros((len(shots), width), np.bool_)
+    for row, shot in enumerate(shots):
+        ones = shot.get(key) if isinstance(shot, dict) else None
+        if not isinstance(ones, list) or not all(type(one) is int and 0 <= one < width for one in ones):
+            raise InputError(
+                f"{path}, line {row + 2}: {key} must be a list of indices below {width}. Mend or remove it."
+            )
+        bits[row, ones] = True
+    return bits
