@@ -15,6 +15,9 @@ from ._relay import relay as relay
 from ._sliced import multiply_words as multiply_words
 from ._sliced import slice_bits as slice_bits
 from ._sliced import unslice_bits as unslice_bits
+from ._subsets import DRAWS_A_MOVE as DRAWS_A_MOVE
+from ._subsets import propose_moves as propose_moves
+from ._subsets import sum_rows as sum_rows
 from ._sum_product import sum_product as sum_product
 from ._vector import LANES as LANES
 from ._vector import vectors as vectors

@@ -1,0 +1,56 @@
+"""``qsim-codes rare``."""
+
+import contextlib
+import dataclasses
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import qsim_codes as qc
+from qsim_codes.cli._circuit import number_or_text
+from qsim_codes.cli._output import show
+
+
+def rare(
+    code: Annotated[str | None, Option(metavar="SPEC", help="A code, such as 'surface(d=9)'.")] = None,
+    circuit: Annotated[Path | None, Option(metavar="FILE.stim", help="A circuit in place of a code.")] = None,
+    experiment: Annotated[str, Option(metavar="channel|memory", help="The experiment.")] = "channel",
+    noise: Annotated[
+        str | None, Option(metavar="SPEC", help="Default: depolarizing, or uniform for memory.")
+    ] = None,
+    p: Annotated[list[float] | None, Option("--p", metavar="P", help="An error rate. It may repeat.")] = None,
+    basis: Annotated[str, Option(metavar="X|Z|XZ", help="Logicals tracked.")] = "Z",
+    rounds: Annotated[str | None, Option(metavar="R", help="Rounds of a memory. Default: d.")] = None,
+    decoder: Annotated[str, Option(metavar="SPEC", help="A decoder, or module:function.")] = "auto",
+    seconds: Annotated[
+        float | None, Option(metavar="S", help="Time for each p. Default: until within 10%, at most 300.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Makes a run without --seconds repeatable.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Most processes. Default: every core.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
+) -> None:
+    """Estimate failure rates too low for direct sampling."""
+    from qsim_codes.studies.rare._table import described
+
+    if (code is None) == (circuit is None):
+        raise qc.InputError("rare needs one subject. Give either --code or --circuit.")
+    study = qc.Study(
+        codes=code or (),
+        circuits=circuit or (),
+        experiment=experiment,
+        noise=noise,
+        p=p or (),
+        basis=basis,
+        rounds=() if rounds is None else number_or_text(rounds),
+        decoders=decoder,
+    )
+    with contextlib.redirect_stdout(sys.stderr):  # What a decoder prints must not land in the JSON.
+        results = qc.rare(study, seconds=seconds, seed=seed, workers=workers)
+    if as_json:
+        print(json.dumps([dataclasses.asdict(result) for result in results]))
+    else:
+        for result in results:
+            show(described(result))

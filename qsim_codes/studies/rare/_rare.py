@@ -1,0 +1,90 @@
+"""The rare failure rates of a study."""
+
+import contextlib
+import warnings
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import sinter
+
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.errors import InputError, StudyWarning
+from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
+from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._collect import available_cores
+from qsim_codes.studies._plan import plan
+from qsim_codes.studies._settings import Setting, settings
+from qsim_codes.studies._study import Study
+from qsim_codes.studies.rare._faults import Faults
+from qsim_codes.studies.rare._jobs import Problem
+from qsim_codes.studies.rare._parts import Part, total
+from qsim_codes.studies.rare._pool import Pool
+from qsim_codes.studies.rare._search import DEFAULT_SECONDS, TIGHT, Search
+
+
+@dataclass(frozen=True)
+class RareRate:
+    """The chance that a shot has any observable wrong, with its 95% interval.
+
+    ``parts`` are its terms by number of faults, each exact, an estimate or a bound. ``ceiling`` is
+    the interval's upper end without splitting, so it holds whether or not the chains mixed.
+    """
+
+    p: float | None
+    rate: float
+    low: float
+    high: float
+    ceiling: float
+    parts: tuple[Part, ...]
+    metadata: dict[str, Any]
+
+
+def rare(
+    study: Study, *, seconds: float | None = None, seed: int | None = None, workers: int | None = None
+) -> list[RareRate]:
+    """The failure rate of each task of a study, even where direct sampling would see no failure.
+
+    Each task gets ``seconds``. By default it stops once its interval is within about 10%, or after
+    five minutes. The study's ``max_shots``, ``max_errors``, ``per_qubit`` and ``per_round`` play no part.
+
+    >>> [found] = rare(Study(codes="repetition(3)", noise="bit_flip", p=1e-6))
+    >>> f"{found.rate:.3g}"
+    '3e-12'
+    """
+    if not isinstance(study, Study):
+        raise InputError(f'rare takes a Study, such as Study(codes="steane", p=1e-4), not {study!r:.60}.')
+    seconds = checked(seconds, Annotated[float, Range(0)] | None, "seconds")
+    if seconds == 0:
+        raise InputError("seconds must be above 0. Leave it out to stop when the interval is tight.")
+    seed = checked(seed, Count | None, "seed")
+    workers = checked(workers, PositiveCount | None, "workers") or available_cores()
+    plan(study)  # It refuses whatever cannot run, before any time is spent.
+    chosen = {str(provenance_of(built).full): built for built in map(decoders.build, study._each("decoders"))}
+    circuits = list(settings(study))
+    if any(setting.drawn for setting in circuits):
+        raise InputError("this noise fixes the number of errors, so rare has nothing to add. Use run.")
+    results = []
+    with contextlib.closing(Pool(workers)) as pool:
+        for setting in circuits:
+            for spec, decoder in chosen.items():
+                tally = Search(problem_of(setting, decoder), seed).run(pool, seconds)
+                parts, metadata = tuple(tally.parts()), setting.metadata | {"decoder": spec}
+                rate, low, high = total(parts)
+                ceiling = max(high, total(tally.direct_parts())[2])
+                results.append(RareRate(setting.metadata.get("p"), rate, low, high, ceiling, parts, metadata))
+                if seconds is None and rate and high - low > TIGHT * rate:
+                    advice = f"is still wide after {DEFAULT_SECONDS} seconds. Give it more with --seconds."
+                    warnings.warn(f"the interval for {setting} {advice}", StudyWarning, 2)
+    return results
+
+
+def problem_of(setting: Setting, decoder: sinter.Decoder) -> Problem:
+    model = setting.error_model  # First, since it refuses a model too dense to derive.
+    problem = Problem(Faults.of(setting.circuit), decoder, model)
+    strata = problem.strata
+    if strata.tail(strata.max_weight + 1) > 1e-9:
+        raise InputError(
+            f"{setting} has about {strata.mean_weight:.0f} faults a shot, and at its size rare can follow "
+            f"only {strata.max_weight}. Lower p, or use run."
+        )
+    return problem

@@ -1,0 +1,38 @@
+"""A worker process. Pickled problems and jobs come in on stdin, and pickled results go out on stdout."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+
+from qsim_codes.errors import QsimCodesError, RunError
+
+
+def _listen(inbox: "queue.SimpleQueue[bytes]") -> None:
+    """The parent closes stdin to stop us, or by dying, and that must end even a long job."""
+    try:
+        while True:
+            inbox.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def main() -> None:
+    output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a decoder prints must not land among the results.
+    sys.path[:] = pickle.load(sys.stdin.buffer)
+    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    while True:
+        try:
+            new, job, deadline = pickle.loads(inbox.get())
+            if new is not None:
+                problem = new
+            result = problem.do(job, deadline)
+        except QsimCodesError as error:
+            result = error
+        except Exception as error:
+            result = RunError(f"a worker raised {type(error).__name__}: {error}")
+        output.write(pickle.dumps(result))
+        output.flush()
