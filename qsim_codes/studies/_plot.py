@@ -1,10 +1,11 @@
 """Error rates against noise strength, with likelihood bands."""
 
+import io
 import itertools
 import math
 import os
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,8 @@ from qsim_codes.studies._stats_file import read_stats
 _SUFFIXES = (".png", ".pdf", ".svg")
 _LIKELIHOOD_FACTOR = 1000
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]
-_MARKERS = "osD^PX*<>h"
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]
+MARKERS = "osD^PX*<>h"
 _LINES = ["-", "--", ":", "-."]
 _X_LABELS = {
     "p": "physical error probability p",
@@ -42,19 +43,34 @@ def plot(
     ``per_qubit`` the plot is of errors out against errors in, each as a share of its qubits. With
     ``per_round`` the rates are those of one round, and every row must have ``rounds`` or ``r``.
     """
-    import matplotlib
+    require_image_name(Path(out))
+    found = panels(read_stats(stats) if isinstance(stats, str | os.PathLike) else stats)
+    save(lambda: draw(found, per_qubit, per_round), out)
 
-    out = Path(out)
+
+def require_image_name(out: Path) -> None:
     if out.suffix.lower() not in _SUFFIXES:
         raise InputError(f"a plot's file name must end in {', '.join(_SUFFIXES)}, but {out} does not.")
-    found = panels(read_stats(stats) if isinstance(stats, str | os.PathLike) else stats)
+
+
+def rendered(make_figure: Callable[[], Any], image_format: str) -> bytes:
+    import matplotlib
+
+    image = io.BytesIO()
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):  # Names stay text.
-        figure = draw(found, per_qubit, per_round)
-        try:
-            out.parent.mkdir(parents=True, exist_ok=True)
-            figure.savefig(out)
-        except OSError as error:
-            raise InputError(f"cannot write {out}: {error.strerror}.") from None
+        make_figure().savefig(image, format=image_format)
+    return image.getvalue()
+
+
+def save(make_figure: Callable[[], Any], out: str | os.PathLike[str]) -> None:
+    out = Path(out)
+    require_image_name(out)
+    image = rendered(make_figure, out.suffix[1:].lower())
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_bytes(image)
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}.") from None
 
 
 def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -> Any:
@@ -105,10 +121,10 @@ def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
     codes, decoders = (sorted(set(names), key=natural) for names in zip(*keys, strict=True))
     styles = {}
     for (j, decoder), (i, code) in itertools.product(enumerate(decoders), enumerate(codes)):
-        turn, colour = divmod(i if len(codes) > 1 else j, len(_COLOURS))
-        marker = _MARKERS[(j + turn * len(decoders)) % len(_MARKERS)]
+        turn, colour = divmod(i if len(codes) > 1 else j, len(COLOURS))
+        marker = MARKERS[(j + turn * len(decoders)) % len(MARKERS)]
         styles[code, decoder] = {
-            "color": _COLOURS[colour],
+            "color": COLOURS[colour],
             "marker": marker,
             "linestyle": _LINES[j % len(_LINES)],
         }

@@ -1,0 +1,16 @@
+"""``qsim-codes report``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import qsim_codes as qc
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a run.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="Default: DIR/report.html.")] = None,
+) -> None:
+    """Write a run's plots, tables, fits and provenance as one HTML page."""
+    print(f"Wrote {qc.report(folder, out)}")

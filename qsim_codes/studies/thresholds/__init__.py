@@ -1,0 +1,1 @@
+"""Thresholds from statistics: crossings, finite-size scaling, and the search for a crossing."""
