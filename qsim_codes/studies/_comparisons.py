@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sinter
 
+from qsim_codes.studies._curves import natural
 from qsim_codes.studies._pairing import DECODE_MICROSECONDS, alone_key, whole_groups
-from qsim_codes.studies._rates import SOURCE, metadata_of
+from qsim_codes.studies._rates import SOURCE, first_number, metadata_of
 from qsim_codes.studies._stats_file import add_to
 
 _Z = 1.959963984540054
@@ -44,7 +46,13 @@ def compare(stats: Iterable[sinter.TaskStats]) -> list[Comparison]:
 def paired_groups(stats: Iterable[sinter.TaskStats]) -> list[list[sinter.TaskStats]]:
     totals: dict[str, sinter.TaskStats] = {}
     add_to(totals, stats)
-    return list(whole_groups(task for task in totals.values() if task.shots).values())
+    return sorted(whole_groups(task for task in totals.values() if task.shots).values(), key=_place)
+
+
+def _place(group: Sequence[sinter.TaskStats]) -> tuple[list[Any], float]:
+    metadata = metadata_of(group[0])
+    others = " ".join(str(metadata.get(key)) for key in _NAMING if key != "p")
+    return natural(others), first_number(metadata, ["p"]) or 0
 
 
 def decode_seconds(task: sinter.TaskStats) -> float:

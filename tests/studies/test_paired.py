@@ -117,7 +117,7 @@ def test_a_combined_file_whose_groups_are_interleaved_is_left_alone(tmp_path):
 
 
 def test_the_figure_puts_each_decoder_at_its_time_and_rate():
-    stats = sampled(changed(p=[0, 0.1]))
+    stats = sampled(changed(p=[0.1, 0]))
     figure, pair = draw_accuracy_against_speed(stats), qc.compare(stats)[1]
     assert [axes.get_title() for axes in figure.axes] == ["p = 0.0", "p = 0.1"]
     assert [tuple(line.get_xydata()[0]) for line in figure.axes[1].lines if line.get_marker() != "None"] == [

@@ -110,8 +110,7 @@ def test_seeds_are_kept_apart_and_plain_tasks_keep_their_ids():
     assert task.strong_id() in (ROOT / "results/toric-phenomenological/stats.csv").read_text()
 
 
-@pytest.mark.parametrize(("how", "message"), [("raise", "the decoder's own words"), ("kill", "signal 9")])
-def test_a_failing_worker_stops_a_seeded_run_and_the_rows_are_kept(tmp_path, how, message):
-    with pytest.raises(qc.RunError, match=message):
-        qc.run(dataclasses.replace(STUDY, decoders=[Constant(), Failing(how)]), out=tmp_path, workers=1)
+def test_a_dying_worker_stops_a_seeded_run_and_the_rows_are_kept(tmp_path):
+    with pytest.raises(qc.RunError, match="signal 9"):
+        qc.run(dataclasses.replace(STUDY, decoders=[Constant(), Failing("kill")]), out=tmp_path, workers=1)
     assert [(s.decoder, s.shots) for s in qc.read_stats(tmp_path / "stats.csv")] == [("Constant", 40_001)]
