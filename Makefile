@@ -22,6 +22,8 @@ benchmarks: .venv/has-peers .venv/has-cluster
 	$(BIN)/python -m benchmarks.workers
 	$(BIN)/python -m benchmarks.cluster
 	$(BIN)/python -m benchmarks.overheads
+	$(BIN)/python -m benchmarks.rare
+	$(BIN)/python -m benchmarks.large_csv
 	$(BIN)/python -m benchmarks.linear_time
 	$(BIN)/python -m benchmarks.million_qubits
 

@@ -43,6 +43,9 @@ def run(
     paired: Annotated[
         bool | None, Option("--paired/--unpaired", help="Give every decoder the same shots, and compare.")
     ] = None,
+    find_threshold: Annotated[
+        bool | None, Option("--find-threshold/--given-p", help="Find the crossing, and sample near it.")
+    ] = None,
     save_failures: Annotated[
         int | None, Option(metavar="N", help="Keep N failing shots of each task in DIR/failures.")
     ] = None,
@@ -66,6 +69,8 @@ def run(
     from qsim_codes.studies._record import command_line
     from qsim_codes.studies._run import output_folder, run_as
     from qsim_codes.studies._table import table
+    from qsim_codes.studies.thresholds._analysis import analyses
+    from qsim_codes.studies.thresholds._words import paragraphs
 
     flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
     flags |= {
@@ -79,6 +84,7 @@ def run(
         "per_qubit": per_qubit,
         "seed": seed,
         "paired": paired,
+        "find_threshold": find_threshold,
         "save_failures": save_failures,
     }
     study = qc.Study.from_file(study_file) if study_file else qc.Study()
@@ -95,4 +101,6 @@ def run(
     show(table(stats, study.per_qubit))
     if study.paired:
         show(comparison_table(stats))
+    if study.find_threshold:
+        print(paragraphs(analyses(stats)), end="\n\n")
     print(f"Results are in {folder}: " + ", ".join(name for name in _RESULTS if (folder / name).exists()))

@@ -26,7 +26,12 @@ _DECIDING = ("qsim-codes", "stim")
 _PACKAGES = (*_DECIDING, "sinter", "pymatching", "numpy", "scipy", "numba")
 _EXTRAS = ("ldpc", "relay-bp", "tesseract-decoder", "distributed")
 _FLAGS = {"codes": "--code", "circuits": "--circuit", "decoders": "--decoder"}
-_NEGATIONS = {"per_qubit": "--per-block", "per_round": "--per-shot", "paired": "--unpaired"}
+_NEGATIONS = {
+    "per_qubit": "--per-block",
+    "per_round": "--per-shot",
+    "paired": "--unpaired",
+    "find_threshold": "--given-p",
+}
 
 
 @functools.cache

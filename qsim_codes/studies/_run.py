@@ -22,6 +22,7 @@ from qsim_codes.studies._record import command_line, command_of, record_run
 from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
 from qsim_codes.studies._store import StatsStore, open_store
 from qsim_codes.studies._study import Study
+from qsim_codes.studies.thresholds._search import scouting, search
 
 
 def run(
@@ -55,18 +56,24 @@ def run_as(
     if checked(scheduler, str | None, "scheduler") is not None:
         _require_cluster(str(scheduler), workers)
     workers = checked(workers, PositiveCount | None, "workers") or available_cores()
-    folder, planned = output_folder(study, out), plan(study)
+    folder, first = output_folder(study, out), plan(scouting(study) if study.find_threshold else study)
     try:
         with open_store(folder) as store:
             record_run(folder, study, command, resuming=bool(store.totals))
-            _sample(planned, store, study.save_failures, workers, scheduler, progress)
+
+            def sample(step: Study) -> list[sinter.TaskStats]:
+                planned = first if step is study else plan(step)
+                _sample(planned, store, study.save_failures, workers, scheduler, progress)
+                return [store.totals[task.strong_id()] for task in planned.tasks]
+
+            stats = search(study, sample) if study.find_threshold else sample(study)
     except RunError as error:
         raise RunError(
             f"the run stopped. {error}\n"
             f"The rows so far are kept in {folder / 'stats.csv'}; run again to resume."
         ) from None
     _draw(store.totals.values(), folder, study)
-    return [store.totals[task.strong_id()] for task in planned.tasks]
+    return stats
 
 
 def output_folder(study: Study, out: str | os.PathLike[str] | None) -> Path:

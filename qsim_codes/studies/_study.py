@@ -40,6 +40,7 @@ _SINGLES = {
     "max_errors": PositiveCount | None,
     "seed": Count | None,
     "paired": bool,
+    "find_threshold": bool,
     "save_failures": Count,
     "per_qubit": bool,
     "per_round": bool,
@@ -62,6 +63,7 @@ class Study:
 
     ``seed`` fixes the shots, whatever the workers. ``paired`` gives every decoder the same shots, until
     each has reached a limit. ``save_failures`` keeps that many failing shots of each task, for ``replay``.
+    ``find_threshold`` looks for the crossing, starting from p if given, and spends the shots near it.
     """
 
     codes: Sequence[StabilizerCode | str] | StabilizerCode | str = ()
@@ -77,6 +79,7 @@ class Study:
     max_errors: int | None = None
     seed: int | None = None
     paired: bool = False
+    find_threshold: bool = False
     save_failures: int = 0
     per_qubit: bool = False
     per_round: bool = False

@@ -32,7 +32,7 @@ def scouting(study: Study) -> Study:
     if len(study._each("codes")) < 2 or study._each("circuits"):
         raise InputError("finding a threshold needs two or more codes of one family, and no circuit files.")
     shots = min(_SCOUTING_SHOTS, study._limits.max_shots)
-    rates = study._each("p") or _FIRST_RATES[study.experiment]
+    rates = study._each("p") or _FIRST_RATES["memory" if study.experiment == "memory" else "channel"]
     return dataclasses.replace(study, p=rates, max_shots=shots, max_errors=max(1, shots // 4))
 
 

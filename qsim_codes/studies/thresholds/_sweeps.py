@@ -31,6 +31,7 @@ _NOT_SETTINGS = {
     "r",
     "decoder_choice",
     "seed",
+    "sampling_seed",
     "paired",
     SOURCE,
     OBSERVABLES,
