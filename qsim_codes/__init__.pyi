@@ -1,4 +1,16 @@
 from .algebra._expanders import Expansion as Expansion
+from .channels._codes import codewords as codewords
+from .channels._codes import four_qubit_damping as four_qubit_damping
+from .channels._codes import haar as haar
+from .channels._decoders import ExactResult as ExactResult
+from .channels._decoders import exact_c_to_q as exact_c_to_q
+from .channels._decoders import petz as petz
+from .channels._exact import decode_exactly as decode_exactly
+from .channels._hayden_preskill import BlackHolePoint as BlackHolePoint
+from .channels._hayden_preskill import hayden_preskill as hayden_preskill
+from .channels._noise import amplitude_damping as amplitude_damping
+from .channels._noise import coherent_rotation as coherent_rotation
+from .channels._noise import kraus as kraus
 from .circuits._build import circuit as circuit
 from .circuits._encoder import Encoder as Encoder
 from .circuits._encoder import encoder as encoder
@@ -42,6 +54,7 @@ from .decoders._registry import sinter_decoders as sinter_decoders
 from .decoders.builtin._auto import auto as auto
 from .decoders.builtin._bp import bp as bp
 from .decoders.builtin._bp_osd import bp_osd as bp_osd
+from .decoders.builtin._c_to_q import c_to_q as c_to_q
 from .decoders.builtin._css import css as css
 from .decoders.builtin._error_reduction import error_reduction_decoder as error_reduction_decoder
 from .decoders.builtin._ldpc_bp_lsd import ldpc_bp_lsd as ldpc_bp_lsd
@@ -59,6 +72,8 @@ from .errors import StudyWarning as StudyWarning
 from .studies._comparisons import Comparison as Comparison
 from .studies._comparisons import compare as compare
 from .studies._plot import plot as plot
+from .studies._quantum_error import QuantumError as QuantumError
+from .studies._quantum_error import quantum_errors as quantum_errors
 from .studies._replay import Replay as Replay
 from .studies._replay import replay as replay
 from .studies._report import report as report

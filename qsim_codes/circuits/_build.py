@@ -9,12 +9,13 @@ from qsim_codes.circuits._channel import Basis, ChannelExperiment, GateNoise
 from qsim_codes.circuits._circuit_noise import CircuitNoise
 from qsim_codes.circuits._memory import MemoryExperiment, Rounds, count_rounds
 from qsim_codes.circuits._noise import DrawnNoise, Noise, noise_models
+from qsim_codes.circuits._teleport import TeleportExperiment
 from qsim_codes.codes._registry import families
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Probability, checked
 
-Experiment = Literal["channel", "memory"]
+Experiment = Literal["channel", "memory", "teleport"]
 
 # The first of each is the default.
 _NOISE_NAMES = {
@@ -32,6 +33,7 @@ def circuit(
     experiment: str = "channel",
     rounds: int | str | None = None,
     gate_noise: float = 0.0,
+    output: StabilizerCode | str | None = None,
 ) -> stim.Circuit:
     """The circuit of an experiment on a code. ``basis`` is X, Z or XZ.
 
@@ -40,6 +42,9 @@ def circuit(
 
     ``memory`` measures every check ``rounds`` times with faulty operations (by default uniform noise).
     ``rounds`` defaults to "d", the code's known distance.
+
+    ``teleport`` is ``channel`` with the C-to-Q circuit in place of the unencoder. It moves the message
+    to bare qubits, or to a block of the CSS code ``output``.
 
     >>> steane = circuit("steane", noise="bit_flip", p=0.1, basis="XZ")
     >>> steane.num_detectors, steane.num_observables
@@ -52,7 +57,7 @@ def circuit(
         checked(gate_noise, GateNoise, "gate_noise"),
     )
     code, noise = families.build(code), noise_for(experiment, noise)
-    require_options(experiment, rounds is not None, gate_noise)
+    require_options(experiment, rounds is not None, gate_noise, output)
     if isinstance(noise, DrawnNoise):
         raise InputError(f"stim cannot draw {noise.name}, so no circuit holds it. Use it in a study (run).")
     if p is None:
@@ -62,14 +67,27 @@ def circuit(
     if isinstance(noise, CircuitNoise):
         count = count_rounds(code, "d" if rounds is None else checked(rounds, Rounds, "rounds"))
         return MemoryExperiment(code, checked(basis, Basis, "basis")).circuit(noise, p, count)
-    return ChannelExperiment(code, checked(basis, Basis, "basis"), gate_noise).circuit(noise, p)
+    return noisy_once(experiment, code, checked(basis, Basis, "basis"), gate_noise, output).circuit(noise, p)
+
+
+def noisy_once(
+    experiment: str,
+    code: StabilizerCode,
+    basis: Basis,
+    gate_noise: float,
+    output: StabilizerCode | str | None,
+) -> ChannelExperiment:
+    if experiment == "teleport":
+        return TeleportExperiment(code, basis, None if output is None else families.build(output))
+    return ChannelExperiment(code, basis, gate_noise)
 
 
 def noise_for(experiment: str, given: Noise | str | None) -> Noise:
     """The noise that is given, which must fit the experiment, or else the experiment's default."""
-    names = _NOISE_NAMES[experiment]
+    kind = "channel" if experiment == "teleport" else experiment
+    names = _NOISE_NAMES[kind]
     noise = noise_models.build(names[0] if given is None else given)
-    if noise._experiment != experiment:
+    if noise._experiment != kind:
         raise InputError(
             f"{noise.name} is noise for --experiment {noise._experiment}. "
             f"The {experiment} experiment takes: {', '.join(names)}."
@@ -77,11 +95,17 @@ def noise_for(experiment: str, given: Noise | str | None) -> Noise:
     return noise
 
 
-def require_options(experiment: str, has_rounds: bool, gate_noise: float) -> None:
-    if experiment == "channel" and has_rounds:
+def require_options(experiment: str, has_rounds: bool, gate_noise: float, output: object) -> None:
+    if experiment != "memory" and has_rounds:
         raise InputError(
-            "the channel experiment has no rounds. Add --experiment memory, or leave rounds out."
+            f"the {experiment} experiment has no rounds. Add --experiment memory, or leave rounds out."
         )
+    if experiment != "teleport" and output is not None:
+        raise InputError(
+            "output is for the teleport experiment. Add --experiment teleport, or leave output out."
+        )
+    if experiment == "teleport" and gate_noise:
+        raise InputError("the teleport experiment's gates are perfect, so leave gate_noise out.")
     if experiment == "memory" and gate_noise:
         raise InputError(
             "gate_noise is for the channel experiment's encoder. In a memory experiment the noise model "

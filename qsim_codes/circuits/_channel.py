@@ -42,23 +42,21 @@ class ChannelExperiment:
         self._basis = basis
         self._encoder = encoder(code)
         message, zeros, pluses = self._encoder._message, self._encoder._zeros, self._encoder._pluses
-        entangle = ""
+        self._entangle = ""
         if basis == "XZ":  # Each message qubit is half of a Bell pair, whose other half has no noise.
             references = code._num_qubits + np.arange(len(message))
-            entangle = instruction("CX", Gates("CX", message, references).qubits) + "TICK\n"
-            in_x, in_z = np.concatenate([pluses, message]), np.concatenate([zeros, references])
+            self._entangle = instruction("CX", Gates("CX", message, references).qubits) + "TICK\n"
+            self._in_x, self._in_z = np.concatenate([pluses, message]), np.concatenate([zeros, references])
         elif basis == "X":
-            in_x, in_z = np.concatenate([pluses, message]), zeros
+            self._in_x, self._in_z = np.concatenate([pluses, message]), zeros
         else:
-            in_x, in_z = pluses, np.concatenate([zeros, message])
-        prepare = instruction("RX", in_x) + instruction("R", in_z) + "TICK\n" + entangle
-        measure = entangle + instruction("MX", in_x) + instruction("M", in_z)
+            self._in_x, self._in_z = pluses, np.concatenate([zeros, message])
+        prepare = instruction("RX", self._in_x) + instruction("R", self._in_z) + "TICK\n" + self._entangle
         self._before = stim.Circuit(prepare + self._encoder._text(gate_noise))
-        self._measurements = len(in_x) + len(in_z)
-        self._after = stim.Circuit("TICK\n" + self._encoder._text(gate_noise, backwards=True) + measure)
+        readout, self._measurements, parities = self._readout(gate_noise)
+        self._after = stim.Circuit("TICK\n" + readout)
         records = [
-            "".join(f" rec[{record - self._measurements}]" for record in parity)
-            for parity in gf2.supports(self._parities())
+            "".join(f" rec[{record - self._measurements}]" for record in parity) for parity in parities
         ]
         heads = [f"DETECTOR[{tags.CHECK}={kind}]" for kind in code._check_types.tolist()]
         kinds = np.repeat(list(basis), len(message)).tolist()
@@ -85,6 +83,12 @@ class ChannelExperiment:
             records = qubits - len(qubits) - self._measurements
             circuit += stim.Circuit("".join(f"DETECTOR[{tags.HERALD}] rec[{record}]\n" for record in records))
         return circuit
+
+    def _readout(self, gate_noise: float) -> tuple[str, int, list[list[int]]]:
+        """What follows the noise, how many measurements it makes, and the parities to annotate."""
+        measure = self._entangle + instruction("MX", self._in_x) + instruction("M", self._in_z)
+        text = self._encoder._text(gate_noise, backwards=True) + measure
+        return text, len(self._in_x) + len(self._in_z), gf2.supports(self._parities())
 
     def _parities(self) -> Matrix:
         """The measurements whose parity is each detector, and then each observable."""

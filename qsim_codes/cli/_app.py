@@ -6,7 +6,19 @@ from typing import Annotated, Any
 
 import typer
 
-from qsim_codes.cli import _circuit, _code, _list, _plot, _rare, _replay, _report, _run, _threshold
+from qsim_codes.cli import (
+    _circuit,
+    _code,
+    _hayden_preskill,
+    _list,
+    _plot,
+    _quantum_error,
+    _rare,
+    _replay,
+    _report,
+    _run,
+    _threshold,
+)
 from qsim_codes.errors import InputError, QsimCodesError
 
 app = typer.Typer(
@@ -18,6 +30,8 @@ app.command("circuit")(_circuit.circuit)
 app.command("plot")(_plot.plot)
 app.command("rare")(_rare.rare)
 app.command("threshold")(_threshold.threshold)
+app.command("quantum-error")(_quantum_error.quantum_error)
+app.command("hayden-preskill")(_hayden_preskill.hayden_preskill)
 app.command("report")(_report.report)
 app.command("replay")(_replay.replay)
 app.command("list")(_list.list_names)

@@ -14,17 +14,24 @@ def circuit(
     ] = None,
     p: Annotated[float, Option("--p", metavar="P", help="The error probability.")] = 0.0,
     basis: Annotated[str, Option(metavar="X|Z|XZ", help="Logicals tracked.")] = "Z",
-    experiment: Annotated[str, Option(metavar="channel|memory", help="The experiment.")] = "channel",
+    experiment: Annotated[str, Option(metavar="channel|memory|teleport", help="The experiment.")] = "channel",
     rounds: Annotated[
         str | None, Option(metavar="R", help="Rounds of a memory. Default: d, the code's distance.")
     ] = None,
     gate_noise: Annotated[
         float, Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")
     ] = 0.0,
+    output: Annotated[
+        str | None, Option("--output-code", metavar="SPEC", help="The code to teleport into.")
+    ] = None,
 ) -> None:
     """Print a code's experiment as stim text."""
     count = None if rounds is None else number_or_text(rounds)
-    print(qc.circuit(spec, noise, p, basis, experiment=experiment, rounds=count, gate_noise=gate_noise))
+    print(
+        qc.circuit(
+            spec, noise, p, basis, experiment=experiment, rounds=count, gate_noise=gate_noise, output=output
+        )
+    )
 
 
 def number_or_text(text: str) -> int | str:

@@ -22,7 +22,9 @@ def run(
     circuit: Annotated[
         list[Path] | None, Option(metavar="FILE.stim", help="A circuit to run as it is.")
     ] = None,
-    experiment: Annotated[str | None, Option(metavar="channel|memory", help="Default: channel.")] = None,
+    experiment: Annotated[
+        str | None, Option(metavar="channel|memory|teleport|exact", help="Default: channel.")
+    ] = None,
     noise: Annotated[
         list[str] | None, Option(metavar="SPEC", help="Noise. Default: depolarizing, or uniform for memory.")
     ] = None,
@@ -36,6 +38,9 @@ def run(
     ] = None,
     gate_noise: Annotated[
         float | None, Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")
+    ] = None,
+    output: Annotated[
+        str | None, Option("--output-code", metavar="SPEC", help="The code to teleport into.")
     ] = None,
     max_shots: Annotated[int | None, Option(metavar="N", help="Stop a task at this many shots.")] = None,
     max_errors: Annotated[int | None, Option(metavar="N", help="Stop a task at this many failures.")] = None,
@@ -83,12 +88,18 @@ def run(
         "max_errors": max_errors,
         "per_qubit": per_qubit,
         "seed": seed,
+        "output": output,
         "paired": paired,
         "find_threshold": find_threshold,
         "save_failures": save_failures,
     }
     study = qc.Study.from_file(study_file) if study_file else qc.Study()
-    if noise and not p and not any(qc.noise(spec)._takes_p for spec in noise):
+    if (
+        noise
+        and not p
+        and (experiment or study.experiment).lower() != "exact"
+        and not any(qc.noise(spec)._takes_p for spec in noise)
+    ):
         flags["p"] = ()  # The file's p went with the file's noise.
     flags = {key: value for key, value in flags.items() if value not in (None, [])}
     study = dataclasses.replace(study, **flags)

@@ -15,9 +15,7 @@ from qsim_codes.codes._checks import consistent_signs, require_commuting
 from qsim_codes.codes._css_form import CssForm, css_form
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import PositiveCount, checked
-from qsim_codes.spec._provenance import recorded
-
-_LONGEST_NAME = 500
+from qsim_codes.spec._provenance import LONGEST_NAME, recorded
 
 
 class StabilizerCode:
@@ -92,7 +90,7 @@ class StabilizerCode:
     def name(self) -> str:
         """What results call this code: its spec, or a digest of its checks if that is absent or long."""
         provenance = recorded(self)
-        if provenance and len(name := str(provenance.full)) <= _LONGEST_NAME:
+        if provenance and len(name := str(provenance.full)) <= LONGEST_NAME:
             return name
         return f"code_{self._content_digest()}"
 

@@ -8,6 +8,7 @@ import numpy as np
 import sinter
 import stim
 
+from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._model import ErrorModel
 from qsim_codes.errors import InputError
@@ -98,6 +99,16 @@ def compiled(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Decode:
         return predictions
 
     return decode
+
+
+def copying(sources: np.ndarray, targets: np.ndarray) -> Callable[[np.ndarray, np.ndarray], None]:
+    """A function that copies these bits of packed rows into those bits of other rows, where they are 0."""
+    breaks = (np.diff(sources, prepend=-2) != 1) | (np.diff(targets, prepend=-2) != 1)
+    starts = np.flatnonzero(breaks | (sources % 8 == 0) | (targets % 8 == 0))
+    pieces = np.column_stack(
+        [sources[starts], targets[starts], (1 << np.diff(starts, append=len(sources))) - 1]
+    )
+    return lambda source, target: kernels.copy_bits(source, pieces, target)
 
 
 def multiplying(matrix: gf2.Matrix) -> Decode:

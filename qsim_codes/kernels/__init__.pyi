@@ -1,3 +1,4 @@
+from ._copy_bits import copy_bits as copy_bits
 from ._distribution import add_coin as add_coin
 from ._distribution import add_die as add_die
 from ._elimination import add_rows as add_rows

@@ -14,6 +14,7 @@ from qsim_codes.spec._syntax import Spec
 
 T = TypeVar("T")
 
+LONGEST_NAME = 500
 _ATTRIBUTE = "_qsim_codes_provenance"
 
 
@@ -41,6 +42,15 @@ def provenance_of(value: object) -> Provenance:
     """The recorded provenance, or else the class's name and a digest of the object's settings."""
     name = type(value).__name__
     return recorded(value) or Provenance(Spec(name), with_digest(Spec(name), value), rebuildable=False)
+
+
+def short_name(value: object) -> str:
+    """The full spec or, if that is too long for a row of results, its name and a digest of it."""
+    spec = provenance_of(value).full
+    text = str(spec)
+    return (
+        text if len(text) <= LONGEST_NAME else f"{spec.name}_{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+    )
 
 
 def with_digest(spec: Spec, value: object) -> Spec:

@@ -97,6 +97,18 @@ class Registry(Generic[T]):
             return self._fallback(value)
         raise InputError(f"{value!s:.60} is not a {self.kind}. Valid choices: {', '.join(self.names())}.")
 
+    def build_or(self, value: Any, other: "Registry[Any]") -> Any:
+        """Build with this registry, or with ``other`` what only that one knows."""
+        spec = parse(value) if isinstance(value, str) else value
+        if isinstance(spec, Spec) and spec.name not in (names := self.names() + other.names()):
+            raise _unknown_name(other.kind, spec.name, names)
+        is_ours = spec.name in self.names() if isinstance(spec, Spec) else isinstance(spec, self._product)
+        return (self if is_ours else other).build(spec)
+
+    def is_built_in(self, name: str) -> bool:
+        self._import_builtins()
+        return name in self._built_in
+
     def listing(self) -> str:
         """Each factory's usage and the first line of its docstring."""
         lines = [f"{self.kind.capitalize()}s"]

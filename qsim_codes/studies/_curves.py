@@ -9,7 +9,7 @@ import sinter
 
 from qsim_codes.errors import InputError
 from qsim_codes.formats._stim import name_terms
-from qsim_codes.studies._rates import P_KEYS, SOURCE, first_number, kept_shots, metadata_of
+from qsim_codes.studies._rates import P_KEYS, SOURCE, first_number, is_exact, kept_shots, metadata_of
 
 Points = list[tuple[float, sinter.TaskStats]]
 
@@ -47,6 +47,8 @@ def panels(stats: Iterable[sinter.TaskStats]) -> list[Panel]:
             x_key = "p"
         elif SOURCE in metadata:  # With no p, each circuit gets a place of its own along the axis.
             x_key, x, subject = SOURCE, places.setdefault(str(metadata[SOURCE]), len(places)), ""
+        elif is_exact(task):  # Noise with no p, which has a panel of its own.
+            x_key, x = "none", 0
         elif (x := first_number(metadata, ["w"])) is not None:
             x_key = "w"
         else:
@@ -79,8 +81,11 @@ def _title(metadata: dict[str, Any]) -> str:
         return ""
     noise = re.sub(r"\bw=\d+", "w", str(metadata["noise"]))
     gates = f", gate noise {metadata['gate_noise']}" if metadata.get("gate_noise") else ""
-    memory = "memory, " * (metadata["experiment"] == "memory")
-    return f"{memory}{noise}{gates}, basis {metadata['basis']}"
+    if metadata["experiment"] == "exact":
+        return f"exact, {noise}"
+    experiment = f"{metadata['experiment']}, " * (metadata["experiment"] != "channel")
+    output = f", into {metadata['output']}" if "output" in metadata else ""
+    return f"{experiment}{noise}{gates}{output}, basis {metadata['basis']}"
 
 
 def _decoder_labels(rows: list[sinter.TaskStats]) -> list[str]:

@@ -13,8 +13,17 @@ import sinter
 
 from qsim_codes.errors import InputError
 from qsim_codes.studies._curves import Panel, Points, natural, panels
-from qsim_codes.studies._rates import SOURCE, metadata_of, noise_placement, rate_name, rate_of, to_per_round
-from qsim_codes.studies._stats_file import read_stats
+from qsim_codes.studies._rates import (
+    EXACT_SCALE,
+    SOURCE,
+    is_exact,
+    metadata_of,
+    noise_placement,
+    rate_name,
+    rate_of,
+    to_per_round,
+)
+from qsim_codes.studies._stats_file import given_stats
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 _LIKELIHOOD_FACTOR = 1000
@@ -27,6 +36,7 @@ _X_LABELS = {
     "w": "symbols hit, w",
     "w/n": "share of symbols hit, w / n",
     SOURCE: "circuit",
+    "none": "no parameter",
 }
 
 
@@ -44,7 +54,7 @@ def plot(
     ``per_round`` the rates are those of one round, and every row must have ``rounds`` or ``r``.
     """
     require_image_name(Path(out))
-    found = panels(read_stats(stats) if isinstance(stats, str | os.PathLike) else stats)
+    found = panels(given_stats(stats))
     save(lambda: draw(found, per_qubit, per_round), out)
 
 
@@ -90,9 +100,14 @@ def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -
     if any(task.errors == 0 for panel in found for points in panel.curves.values() for _, task in points):
         note += "; \N{WHITE DOWN-POINTING TRIANGLE} no failure seen, upper end of the band"
     note += "\ngrey line: as many errors out as in" * per_qubit
+    note = "exact values; those of 0 are not drawn" if _all_exact(found) else note
     legend = _add_legend(figure, {key: handles[key] for key in styles if key in handles}, note, 2 * columns)
     figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
     return figure
+
+
+def _all_exact(found: list[Panel]) -> bool:
+    return all(is_exact(task) for panel in found for points in panel.curves.values() for _, task in points)
 
 
 def _add_legend(figure: Any, handles: dict[tuple[str, str], Any], title: str, columns: int) -> Any:
@@ -167,7 +182,11 @@ def _draw_panel(
     place = noise_placement(task for points in panel.curves.values() for _, task in points)
     axes.set_title(textwrap.fill(panel.title, 70), fontsize=11)
     axes.set_xlabel(_X_LABELS[panel.x_key] + f" ({place})" * bool(place))
-    axes.set_ylabel(rate_name(per_qubit, per_round))
+    axes.set_ylabel(
+        "quantum error of the whole block (trace distance)"
+        if _all_exact([panel])
+        else rate_name(per_qubit, per_round)
+    )
     axes.grid(which="both", alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() != "linear":
@@ -194,7 +213,9 @@ def _draw_curve(
 ) -> Any:
     xs = [x for x, _ in points]
     fits = [
-        sinter.fit_binomial(
+        sinter.Fit(low=rate.value, best=rate.value, high=rate.value or math.nan)
+        if rate.trials >= EXACT_SCALE
+        else sinter.fit_binomial(
             num_shots=rate.trials, num_hits=rate.hits, max_likelihood_factor=_LIKELIHOOD_FACTOR
         )
         for rate in (rate_of(task, per_qubit) for _, task in points)

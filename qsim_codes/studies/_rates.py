@@ -19,11 +19,18 @@ SOURCE = "source"
 OBSERVABLES = "observables"
 P_KEYS = ("p", "error_rate")
 
+EXACT_SCALE = 10**15
+"""The "shots" of a row that was computed and not sampled."""
+
 HOW_TO_GIVE_ROUNDS = "Use --experiment memory, or put rounds=R in the circuit file's name."
 
 
 def metadata_of(stats: sinter.TaskStats) -> dict[str, Any]:
     return stats.json_metadata if isinstance(stats.json_metadata, dict) else {}
+
+
+def is_exact(stats: sinter.TaskStats) -> bool:
+    return metadata_of(stats).get("experiment") == "exact" and stats.shots % EXACT_SCALE == 0
 
 
 def first_number(metadata: dict[str, Any], keys: Iterable[str]) -> float | None:
@@ -92,10 +99,10 @@ def rate_name(per_qubit: bool, per_round: bool) -> str:
     return f"logical error rate per {'round' if per_round else 'shot'} {unit}"
 
 
-def interval(hits: int, trials: int) -> tuple[float, float]:
-    """The 95% Clopper-Pearson interval."""
-    low = betaincinv(hits, trials - hits + 1, 0.025) if hits else 0.0
-    high = betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1.0
+def interval(hits: int, trials: int, confidence: float = 0.95) -> tuple[float, float]:
+    """The Clopper-Pearson interval."""
+    low = betaincinv(hits, trials - hits + 1, (1 - confidence) / 2) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, (1 + confidence) / 2) if hits < trials else 1.0
     return float(low), float(high)
 
 
@@ -105,7 +112,7 @@ def noise_placement(stats: Iterable[sinter.TaskStats]) -> str:
     for metadata in map(metadata_of, stats):
         if SOURCE in metadata:
             places.add("the circuit's own noise")
-        elif metadata.get("experiment") == "channel":
+        elif metadata.get("experiment") in ("channel", "teleport", "exact"):
             places.add("channel noise" + " and gate noise" * bool(metadata.get("gate_noise")))
         elif metadata.get("experiment") == "memory":
             places.add(

@@ -25,7 +25,7 @@ from qsim_codes.studies._study import FORMAT, Study
 _DECIDING = ("qsim-codes", "stim")
 _PACKAGES = (*_DECIDING, "sinter", "pymatching", "numpy", "scipy", "numba")
 _EXTRAS = ("ldpc", "relay-bp", "tesseract-decoder", "distributed")
-_FLAGS = {"codes": "--code", "circuits": "--circuit", "decoders": "--decoder"}
+_FLAGS = {"codes": "--code", "circuits": "--circuit", "decoders": "--decoder", "output": "--output-code"}
 _NEGATIONS = {
     "per_qubit": "--per-block",
     "per_round": "--per-shot",
@@ -73,7 +73,7 @@ def study_text(study: Study) -> str:
     """TOML that ``Study.from_file`` reads. Paths of circuits are relative to where the run started."""
     lines = [f"format = {FORMAT}"]
     for key, value in _keys(study).items():
-        plain = [*map(_plain, value)] if isinstance(value, tuple) else value
+        plain = [*map(_plain, value)] if isinstance(value, tuple) else _plain(value)
         lines.append(f"{key} = {json.dumps(plain, ensure_ascii=False)}")  # Such JSON is TOML too.
     return "\n".join(lines) + "\n"
 

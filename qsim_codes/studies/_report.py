@@ -1,5 +1,6 @@
 """A results folder as one web page."""
 
+import contextlib
 import json
 import os
 import tomllib
@@ -16,6 +17,7 @@ from qsim_codes.studies._comparison_table import comparison_table
 from qsim_codes.studies._comparisons import paired_groups
 from qsim_codes.studies._curves import panels
 from qsim_codes.studies._plot import draw
+from qsim_codes.studies._quantum_error import quantum_error_table
 from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
 from qsim_codes.studies._stats_file import read_stats
 from qsim_codes.studies._table import table
@@ -40,7 +42,13 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
     stats, runs = read_stats(folder / "stats.csv"), _runs(folder / "runs.jsonl")
     if not stats:
         raise InputError(f"{folder / 'stats.csv'} holds no shots, so there is nothing to report.")
-    sections = [*_rates(stats, runs), *_thresholds(stats), *_comparisons(stats), *_provenance(runs)]
+    sections = [
+        *_rates(stats, runs),
+        *_thresholds(stats),
+        *_comparisons(stats),
+        *_quantum_errors(stats),
+        *_provenance(runs),
+    ]
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         out.write_text(html.page(folder.resolve().name, sections), encoding="utf-8", errors="replace")
@@ -100,6 +108,11 @@ def _comparisons(stats: Stats) -> Iterator[str]:
         yield html.element("h2", "Paired comparisons")
         yield html.from_terminal(comparison_table(stats))
         yield html.image(lambda: draw_accuracy_against_speed(stats), "Accuracy against speed")
+
+
+def _quantum_errors(stats: Stats) -> Iterator[str]:
+    with contextlib.suppress(InputError):  # Few studies have both bases.
+        yield html.element("h2", "Quantum decoding error") + html.from_terminal(quantum_error_table(stats))
 
 
 def _provenance(runs: list[dict[str, Any]]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import sinter
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn, track
 
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.spec._arguments import PositiveCount, checked
@@ -22,7 +22,11 @@ from qsim_codes.studies._record import command_line, command_of, record_run
 from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
 from qsim_codes.studies._store import StatsStore, open_store
 from qsim_codes.studies._study import Study
+from qsim_codes.studies.exact._rows import exact_tasks
 from qsim_codes.studies.thresholds._search import scouting, search
+
+Fill = Callable[[StatsStore], list[sinter.TaskStats]]
+"""Adds what a checked study lacks to a store, and returns the totals of its tasks."""
 
 
 def run(
@@ -56,17 +60,17 @@ def run_as(
     if checked(scheduler, str | None, "scheduler") is not None:
         _require_cluster(str(scheduler), workers)
     workers = checked(workers, PositiveCount | None, "workers") or available_cores()
-    folder, first = output_folder(study, out), plan(scouting(study) if study.find_threshold else study)
+    folder = output_folder(study, out)
+    if study.experiment == "exact":
+        if scheduler is not None:
+            raise InputError("an exact study runs in this process, so leave the scheduler out.")
+        fill = _computing(study, progress)
+    else:
+        fill = _sampling(study, workers, scheduler, progress)
     try:
         with open_store(folder) as store:
             record_run(folder, study, command, resuming=bool(store.totals))
-
-            def sample(step: Study) -> list[sinter.TaskStats]:
-                planned = first if step is study else plan(step)
-                _sample(planned, store, study.save_failures, workers, scheduler, progress)
-                return [store.totals[task.strong_id()] for task in planned.tasks]
-
-            stats = search(study, sample) if study.find_threshold else sample(study)
+            stats = fill(store)
     except RunError as error:
         raise RunError(
             f"the run stopped. {error}\n"
@@ -74,6 +78,35 @@ def run_as(
         ) from None
     _draw(store.totals.values(), folder, study)
     return stats
+
+
+def _sampling(study: Study, workers: int, scheduler: str | None, progress: bool) -> Fill:
+    first = plan(scouting(study) if study.find_threshold else study)
+
+    def fill(store: StatsStore) -> list[sinter.TaskStats]:
+        def sample(step: Study) -> list[sinter.TaskStats]:
+            planned = first if step is study else plan(step)
+            _sample(planned, store, study.save_failures, workers, scheduler, progress)
+            return [store.totals[task.strong_id()] for task in planned.tasks]
+
+        return search(study, sample) if study.find_threshold else sample(study)
+
+    return fill
+
+
+def _computing(study: Study, progress: bool) -> Fill:
+    tasks = exact_tasks(study)
+
+    def fill(store: StatsStore) -> list[sinter.TaskStats]:
+        for key in track(
+            tasks, f"{len(tasks)} exact tasks", console=Console(stderr=True), disable=not progress
+        ):
+            if key not in store.totals:
+                store.add(tasks[key]())
+                store.write()
+        return [store.totals[key] for key in tasks]
+
+    return fill
 
 
 def output_folder(study: Study, out: str | os.PathLike[str] | None) -> Path:

@@ -12,8 +12,7 @@ from typing import Any
 
 import stim
 
-from qsim_codes.circuits._build import error_model, missing_p, noise_for, outline, require_options
-from qsim_codes.circuits._channel import ChannelExperiment
+from qsim_codes.circuits._build import error_model, missing_p, noise_for, noisy_once, outline, require_options
 from qsim_codes.circuits._memory import MemoryExperiment, count_rounds
 from qsim_codes.circuits._noise import DrawnNoise
 from qsim_codes.circuits._summary import facts
@@ -62,6 +61,8 @@ class Setting:
 
 
 def settings(study: Study) -> Iterator[Setting]:
+    if study.experiment == "exact":
+        raise InputError("the exact experiment has no circuits and samples nothing. Use it with run.")
     if study._each("codes"):
         yield from _of_codes(study)
     else:
@@ -72,7 +73,7 @@ def settings(study: Study) -> Iterator[Setting]:
 def _of_codes(study: Study) -> Iterator[Setting]:
     codes = _distinct(map(families.build, study._each("codes")))
     noises = _distinct(noise_for(study.experiment, given) for given in study._each("noise") or [None])
-    require_options(study.experiment, bool(study.rounds), study.gate_noise)
+    require_options(study.experiment, bool(study.rounds), study.gate_noise, study.output)
     rates = list(dict.fromkeys(study._each("p")))
     for noise in noises:
         if noise._takes_p and not rates:
@@ -92,7 +93,8 @@ def _of_codes(study: Study) -> Iterator[Setting]:
 def _channels(
     study: Study, code: StabilizerCode, noises: list[Any], rates: list[float], metadata: dict[str, Any]
 ) -> Iterator[Setting]:
-    experiment = ChannelExperiment(code, metadata["basis"], study.gate_noise)
+    experiment = noisy_once(study.experiment, code, metadata["basis"], study.gate_noise, study.output)
+    metadata |= {} if study.output is None else {"output": families.build(study.output).name}
     metadata |= {"gate_noise": study.gate_noise} if study.gate_noise else {}
     for noise in noises:
         if isinstance(noise, DrawnNoise):
@@ -117,7 +119,7 @@ def _memories(
 
 def _require_no_code_options(study: Study) -> None:
     defaults = Study()
-    for key in ("noise", "p", "basis", "rounds", "gate_noise"):
+    for key in ("noise", "p", "basis", "rounds", "gate_noise", "output"):
         if getattr(study, key) != getattr(defaults, key):
             raise InputError(
                 f"{key} applies to codes, but the study has only circuits, which run as they are. Leave it "

@@ -23,6 +23,10 @@ def read_stats(path: str | os.PathLike[str]) -> list[sinter.TaskStats]:
     return list(parse_stats(read_text(Path(path)), Path(path)).values())
 
 
+def given_stats(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str]) -> list[sinter.TaskStats]:
+    return read_stats(stats) if isinstance(stats, str | os.PathLike) else list(stats)
+
+
 def parse_stats(text: str, path: Path) -> dict[str, sinter.TaskStats]:
     header = re.search(r"^.*\bstrong_id\b.*$", text, re.MULTILINE | re.IGNORECASE)
     delimiter = max(",;\t|", key=header[0].count) if header else ","

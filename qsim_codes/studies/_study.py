@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import sinter
 import stim
@@ -34,7 +34,7 @@ _LISTS = {
     "decoders": Any,
 }
 _SINGLES = {
-    "experiment": Experiment,
+    "experiment": Literal[Experiment, "exact"],
     "gate_noise": GateNoise,
     "max_shots": PositiveCount | None,
     "max_errors": PositiveCount | None,
@@ -54,7 +54,8 @@ class Study:
 
     ``noise`` defaults to depolarizing in the channel experiment, and to uniform in the memory
     experiment, where ``rounds`` defaults to "d". ``circuits`` are stim circuits or their files, which
-    run as they are with each decoder.
+    run as they are with each decoder. ``output`` is the code that the teleport experiment switches to.
+    The exact experiment takes dense codes, noise and decoders, and samples nothing.
 
     A task stops at ``max_shots`` shots or ``max_errors`` failed shots. With neither, they are 100,000
     and 1,000. With ``max_errors`` alone, ``max_shots`` is 100,000,000. ``per_qubit`` changes only
@@ -75,6 +76,7 @@ class Study:
     rounds: Sequence[int | str] | int | str = ()
     decoders: Sequence[sinter.Decoder | str] | sinter.Decoder | str = "auto"
     gate_noise: float = 0.0
+    output: StabilizerCode | str | None = None
     max_shots: int | None = None
     max_errors: int | None = None
     seed: int | None = None

@@ -14,6 +14,7 @@ from qsim_codes.studies._rates import (
     WRONG_QUBITS,
     first_number,
     interval,
+    is_exact,
     kept_shots,
     metadata_of,
     noise_placement,
@@ -21,12 +22,14 @@ from qsim_codes.studies._rates import (
     rounds_of,
     to_per_round,
 )
+from qsim_codes.studies.exact._tables import exact_table
 
 _SETTINGS = (
     SOURCE,
     "code",
     "n",
     "k",
+    "output",
     "noise",
     "gate_noise",
     "basis",
@@ -39,6 +42,9 @@ _SETTINGS = (
 
 def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
     """A row for each task. Settings that all rows share move to the title."""
+    if exact := [task for task in stats if is_exact(task)]:
+        sampled = [task for task in stats if not is_exact(task)]
+        return Group(exact_table(exact), *([table(sampled, per_qubit)] if sampled else []))
     rows = [
         metadata
         | {"decoder": task.decoder, "p": first_number(metadata, P_KEYS), "rounds": rounds_of(metadata)}
@@ -66,6 +72,7 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
     ):
         result.add_column(heading, justify="right", overflow="fold")
     first_seen = {key: list(dict.fromkeys(row.get(key) for row in rows)) for key in varying}
+    first_seen.get("p", []).sort(key=lambda p: -1 if p is None else p)
     for row, task in sorted(
         zip(rows, stats, strict=True),
         key=lambda pair: [first_seen[key].index(pair[0].get(key)) for key in varying],

@@ -8,7 +8,7 @@ import sinter
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.decoders._base import Decode, ModelDecoder, compiled
+from qsim_codes.decoders._base import Decode, ModelDecoder, compiled, copying, multiplying
 from qsim_codes.decoders._model import NO_HERALD, ErrorModel
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._sectors import sectors
@@ -16,11 +16,13 @@ from qsim_codes.errors import InputError
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import Spec
 
-_DEFAULT = Spec("bp_osd")
+DEFAULT_PART = Spec("bp_osd")
 
 
 @decoders.register
-def css(x: sinter.Decoder = _DEFAULT, z: sinter.Decoder = _DEFAULT, sharpen: bool = False) -> sinter.Decoder:
+def css(
+    x: sinter.Decoder = DEFAULT_PART, z: sinter.Decoder = DEFAULT_PART, sharpen: bool = False
+) -> sinter.Decoder:
     """Decoder x for bit flips and decoder z for phase flips, each on its own checks.
 
     With ``sharpen``, x's correction reaches z as heralds: under depolarizing noise, a qubit with a
@@ -40,42 +42,67 @@ class _Css(ModelDecoder):
         detectors = model.num_detectors
         masks = sectors(model)
         bit_flips, phase_flips = (model.restricted(mask) for mask in masks)
-        x_inputs, z_inputs = (np.flatnonzero(mask[:detectors]) for mask in masks)
-        outputs = np.argsort(np.concatenate([np.flatnonzero(mask[detectors:]) for mask in masks]))
         sharpen = self.sharpen and phase_flips.num_observables > 0
         if sharpen and model.is_heralded.any():
             raise InputError("css cannot sharpen a model that has heralds of its own. Leave sharpen off.")
         if sharpen:
             bit_flips, phase_flips, flipped = _coupled(bit_flips, phase_flips)
-        decode_x, decode_z = _on_bits(self.x, bit_flips), _on_bits(self.z, phase_flips)
+            true_flips, own = multiplying(gf2.mod2(flipped.T)), int(masks[1][:detectors].sum())
+            heralds = copying(np.arange(flipped.shape[0]), own + np.arange(flipped.shape[0]))
+        parts = [
+            _Part(*part, detectors)
+            for part in zip((self.x, self.z), (bit_flips, phase_flips), masks, strict=True)
+        ]
 
         def decode(shots: np.ndarray) -> np.ndarray:
-            bits = gf2.unpack_bytes(shots, detectors)
-            from_x, for_z = decode_x(bits.take(x_inputs, axis=1)), bits.take(z_inputs, axis=1)
+            predictions = np.zeros((len(shots), (model.num_observables + 7) // 8), np.uint8)
+            from_x, for_z = parts[0].decode(parts[0].inputs(shots)), parts[1].inputs(shots)
             if sharpen:
-                from_x, for_z = from_x @ flipped & 1, np.hstack([for_z, from_x])
-            return gf2.pack_bytes(np.hstack([from_x, decode_z(for_z)]).take(outputs, axis=1))
+                heralds(from_x, for_z)
+            parts[0].write(true_flips(from_x) if sharpen else from_x, predictions)
+            parts[1].write(parts[1].decode(for_z), predictions)
+            return predictions
 
         return decode
 
 
-def _on_bits(decoder: sinter.Decoder, model: ErrorModel) -> Decode:
-    """A sector's decoder on unpacked bits. With no error that flips an observable, it is not run."""
-    model, width = model.merged(), model.num_observables
-    if not model.symptoms[:, model.num_detectors :].nnz:
-        return lambda bits: np.zeros((len(bits), width), np.uint8)
-    decode_packed = compiled(decoder, model.to_dem())
+class _Part:
+    """A sector's decoder, and where its bits are. With no error that flips an observable, it is not run."""
 
-    def decode(bits: np.ndarray) -> np.ndarray:
-        predictions = decode_packed(gf2.pack_bytes(bits))
-        if predictions[:, (width + 7) // 8 :].any():
+    def __init__(self, decoder: sinter.Decoder, model: ErrorModel, mask: np.ndarray, detectors: int) -> None:
+        model, inputs, outputs = (
+            model.merged(),
+            np.flatnonzero(mask[:detectors]),
+            np.flatnonzero(mask[detectors:]),
+        )
+        self._name = provenance_of(decoder).given
+        self._input_bytes, self._output_bytes = (
+            (model.num_detectors + 7) // 8,
+            (model.num_observables + 7) // 8,
+        )
+        is_needed = model.symptoms[:, model.num_detectors :].nnz > 0
+        self._decode = compiled(decoder, model.to_dem()) if is_needed else None
+        inputs = inputs if is_needed else inputs[:0]
+        self._read, self.write = (
+            copying(inputs, np.arange(len(inputs))),
+            copying(np.arange(len(outputs)), outputs),
+        )
+
+    def inputs(self, shots: np.ndarray) -> np.ndarray:
+        own = np.zeros((len(shots), self._input_bytes), np.uint8)
+        self._read(shots, own)
+        return own
+
+    def decode(self, own: np.ndarray) -> np.ndarray:
+        if self._decode is None:
+            return np.zeros((len(own), self._output_bytes), np.uint8)
+        predictions = self._decode(own)
+        if predictions[:, self._output_bytes :].any():
             raise InputError(
-                f"the decoder {provenance_of(decoder).given} discarded a shot, but css needs a prediction "
+                f"the decoder {self._name} discarded a shot, but css needs a prediction "
                 "for every shot. Use that decoder on its own."
             )
-        return gf2.unpack_bytes(predictions, width)
-
-    return decode
+        return np.ascontiguousarray(predictions[:, : self._output_bytes])
 
 
 def _coupled(first: ErrorModel, second: ErrorModel) -> tuple[ErrorModel, ErrorModel, gf2.Matrix]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sinter
 
-from qsim_codes.studies._stats_file import read_stats
+from qsim_codes.studies._stats_file import given_stats
 from qsim_codes.studies.thresholds._below import PseudoThreshold, Suppression, pseudo_thresholds, suppressions
 from qsim_codes.studies.thresholds._crossing import contest, why_no_crossing, widest_contest
 from qsim_codes.studies.thresholds._scaling import Scaling, bootstrap_interval, fit
@@ -67,8 +67,7 @@ def analyses(
     size_key: str | None = None,
     noise_key: str | None = None,
 ) -> list[Analysis]:
-    rows = read_stats(stats) if isinstance(stats, str | os.PathLike) else stats
-    return [_analyse(sweep) for sweep in sweeps(rows, size_key, noise_key)]
+    return [_analyse(sweep) for sweep in sweeps(given_stats(stats), size_key, noise_key)]
 
 
 def _analyse(sweep: Sweep) -> Analysis:

@@ -15,6 +15,7 @@ from qsim_codes.studies._rates import (
     P_KEYS,
     SOURCE,
     first_number,
+    is_exact,
     kept_shots,
     metadata_of,
     rounds_of,
@@ -57,9 +58,9 @@ class Sweep:
 def sweeps(
     stats: Iterable[sinter.TaskStats], size_key: str | None = None, noise_key: str | None = None
 ) -> list[Sweep]:
-    rows = [task for task in stats if kept_shots(task) > 0]
+    rows = [task for task in stats if kept_shots(task) > 0 and not is_exact(task)]
     if not rows:
-        raise InputError("the statistics hold no shots.")
+        raise InputError("the statistics hold no sampled shots.")
     noise_keys = [noise_key] if noise_key else list(P_KEYS)
     size_keys = [size_key] if size_key else list(_SIZE_KEYS)
     for what, keys, flag in (("noise", noise_keys, "--noise-key"), ("size", size_keys, "--size-key")):

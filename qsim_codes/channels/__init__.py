@@ -1,0 +1,1 @@
+"""Dense channels: exact decoding of small codes under any noise, and the Hayden-Preskill protocol."""

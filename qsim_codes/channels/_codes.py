@@ -1,0 +1,92 @@
+"""Codes as encoding isometries."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from qsim_codes.algebra._seeded import SeededStream
+from qsim_codes.channels._checks import orthonormal_rows, require_memory
+from qsim_codes.channels._factors import haar_isometry
+from qsim_codes.circuits._channel import require_logical_qubits
+from qsim_codes.circuits._encoder import encoder
+from qsim_codes.codes._registry import families
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.errors import InputError
+from qsim_codes.spec._arguments import Count, PositiveCount, Range
+from qsim_codes.spec._provenance import short_name
+from qsim_codes.spec._registry import Registry
+
+_HALF = np.sqrt(0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class DenseCode:
+    """``isometry`` has a column for each logical state. Qubit 0 is the most significant."""
+
+    isometry: np.ndarray
+    stabilizer_name: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.stabilizer_name or short_name(self)
+
+
+dense_codes = Registry("dense code", DenseCode, package="qsim_codes.channels", group="qsim_codes.dense_codes")
+
+
+def dense_code(value: Any) -> DenseCode:
+    """A dense code, or the isometry of any stabilizer code."""
+    built = dense_codes.build_or(value, families)
+    return built if isinstance(built, DenseCode) else _from_stabilizers(built)
+
+
+@dense_codes.register
+def codewords(vectors: Any) -> DenseCode:
+    """The code spanned by these orthonormal vectors, one for each logical state."""
+    rows = orthonormal_rows(vectors, "the codewords")
+    if len(rows) < 2:
+        raise InputError("a code needs at least two codewords, or there is nothing to lose.")
+    return DenseCode(rows.T)
+
+
+@dense_codes.register
+def haar(n: Annotated[int, Range(1, 64)], k: PositiveCount = 1, seed: Count = 0) -> DenseCode:
+    """A Haar-random encoding of k qubits into n."""
+    if k > n:
+        raise InputError(f"haar: k must be at most n = {n}, not {k}.")
+    require_memory(5 << n + k, f"haar(n={n}, k={k})")
+    return DenseCode(haar_isometry(2**n, 2**k, SeededStream(seed).words(2 << n + k)))
+
+
+@dense_codes.register
+def four_qubit_damping() -> DenseCode:
+    """The four-qubit code of Leung, Nielsen, Chuang and Yamamoto, for amplitude damping."""
+    isometry = np.zeros((16, 2), np.complex128)
+    isometry[[0b0000, 0b1111, 0b0011, 0b1100], [0, 0, 1, 1]] = _HALF
+    return DenseCode(isometry)
+
+
+def _from_stabilizers(code: StabilizerCode) -> DenseCode:
+    """Run the code's encoder on every message, in double precision, which stim's state vectors lack."""
+    require_logical_qubits(code)
+    n, k = code._num_qubits, code._num_logical_qubits
+    require_memory(3 << n + k, f"the isometry of {code.name}")
+    circuit, labels = encoder(code), np.arange(2**n)
+    state = np.zeros((2**n, 2**k), np.complex128)
+    messages = np.arange(2**k)[:, None] >> np.arange(k)[::-1] & 1
+    state[messages @ (1 << n - 1 - circuit._message), np.arange(2**k)] = 1
+    gates = [("H", qubit, qubit) for qubit in circuit.plus_qubits]
+    gates += [
+        (g.name, *pair)
+        for layer in circuit._layers
+        for g in layer
+        for pair in zip(g.controls, g.targets, strict=True)
+    ]
+    for name, control, target in gates:
+        is_set, partner = (labels >> n - 1 - control & 1)[:, None] == 1, labels ^ 1 << n - 1 - target
+        if name == "H":
+            state = (np.where(is_set, -state, state) + state[partner]) * _HALF
+        else:
+            state = np.where(is_set, state[partner] if name == "CX" else 1j * state, state)
+    return DenseCode(state, code.name)

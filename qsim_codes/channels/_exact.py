@@ -1,0 +1,52 @@
+"""One code, noise and decoder, solved exactly."""
+
+from typing import Any
+
+import numpy as np
+
+from qsim_codes.channels._checks import decoding_cost, require_memory
+from qsim_codes.channels._codes import DenseCode, dense_code
+from qsim_codes.channels._decoders import ExactDecoder, ExactResult, exact_decoders
+from qsim_codes.channels._factors import after_noise
+from qsim_codes.channels._noise import DenseNoise, dense_noise
+from qsim_codes.errors import InputError
+from qsim_codes.spec._arguments import Probability, checked
+
+
+def decode_exactly(code: Any, noise: Any, p: float | None = None, decoder: Any = "c_to_q") -> ExactResult:
+    """The exact errors of a small code under any noise. Each argument is a spec or an object.
+
+    >>> result = decode_exactly("four_qubit_damping", "amplitude_damping", 0.01, "petz")
+    >>> result.quantum_error < 0.001
+    True
+    """
+    problem = ExactProblem(dense_code(code), dense_noise(noise), p)
+    decoder = exact_decoders.build(decoder)
+    problem.require_fit(decoder)
+    return decoder._result(problem.noisy())
+
+
+class ExactProblem:
+    """A code under noise, checked for fit and size before anything large is made."""
+
+    def __init__(self, code: DenseCode, noise: DenseNoise, p: float | None) -> None:
+        if noise.takes_p != (p is not None):
+            raise InputError(
+                f"{noise.name} needs p, such as --p 0.01." if noise.takes_p else f"{noise.name} takes no p."
+            )
+        self._isometry, self._kraus = code.isometry, noise.operators(checked(p or 0, Probability, "p"))
+        (size, self._d), (count, made, taken) = code.isometry.shape, self._kraus.shape
+        self._sites = next((sites for sites in range(1, size.bit_length()) if taken**sites == size), 0)
+        if not self._sites:
+            raise InputError(
+                f"{noise.name} acts on dimension {taken}, but {code.name} has {size}, no power of that."
+            )
+        self._output = made**self._sites
+        environment = min(count**self._sites, self._output * self._d * count)
+        require_memory(decoding_cost(self._output, environment, self._d), f"{code.name} under {noise.name}")
+
+    def require_fit(self, decoder: ExactDecoder) -> None:
+        decoder._require_fit(self._output, self._d)
+
+    def noisy(self) -> np.ndarray:
+        return after_noise(self._isometry, self._kraus, self._sites)

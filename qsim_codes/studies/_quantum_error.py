@@ -1,0 +1,121 @@
+"""The quantum decoding error that a study's X and Z rows imply (Nakata, Matsuura and Koashi)."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sinter
+from rich.console import Group
+
+from qsim_codes.codes._registry import families
+from qsim_codes.errors import InputError
+from qsim_codes.studies._rates import OBSERVABLES, SOURCE, interval, kept_shots, metadata_of, noise_placement
+from qsim_codes.studies._stats_file import given_stats
+from qsim_codes.studies.exact._tables import text_table
+
+Estimate = tuple[float, float, float]
+"""A value, and the ends of its 95% interval."""
+
+_PER_BASIS = {"basis", "decoder_choice", OBSERVABLES, SOURCE}
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuantumError:
+    """Under Pauli noise the quantum error lies from ``at_least`` = max(X, Z) to ``at_most`` = X + Z.
+
+    ``bound`` is the paper's, named by ``bound_name``, and ``sampled`` is the XZ row, if there is one.
+    Each figure is (value, low, high), with a 95% interval.
+    """
+
+    decoder: str
+    setting: dict[str, Any]
+    at_least: Estimate
+    at_most: Estimate
+    bound: Estimate
+    bound_name: str
+    sampled: Estimate | None
+
+
+def quantum_errors(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str]) -> list[QuantumError]:
+    """One entry for each setting that has rows in both basis X and basis Z."""
+    groups: dict[str, dict[str, sinter.TaskStats]] = {}
+    for task in given_stats(stats):
+        if kept_shots(task):
+            by_basis = groups.setdefault(json.dumps([task.decoder, _setting(task)], sort_keys=True), {})
+            basis = str(metadata_of(task).get("basis")).upper()
+            by_basis[basis] = max(by_basis.get(basis, task), task, key=kept_shots)  # Rows are never pooled.
+    found = [_from_rows(rows) for rows in groups.values() if {"X", "Z"} <= rows.keys()]
+    if not found:
+        raise InputError(
+            "no setting has rows in both basis X and basis Z. Run with --basis X --basis Z --basis XZ."
+        )
+    return found
+
+
+def _setting(task: sinter.TaskStats) -> dict[str, Any]:
+    return {key: value for key, value in metadata_of(task).items() if key not in _PER_BASIS}
+
+
+def _estimate(task: sinter.TaskStats, confidence: float) -> Estimate:
+    return task.errors / kept_shots(task), *interval(task.errors, kept_shots(task), confidence)
+
+
+def _from_rows(rows: dict[str, sinter.TaskStats]) -> QuantumError:
+    # Both rates are within their 97.5% intervals 95% of the time, and every figure grows with each.
+    xs, zs = (_estimate(rows[basis], 0.975) for basis in "XZ")
+
+    def of(formula: Callable[[float, float], float]) -> Estimate:
+        value, low, high = (min(1.0, formula(x, z)) for x, z in zip(xs, zs, strict=True))
+        return value, low, high
+
+    def corollary(first: float, second: float) -> float:
+        return math.sqrt(first * (2 - first)) + math.sqrt(second)
+
+    setting = _setting(rows["X"])
+    is_css = _is_css(setting.get("code"))
+    return QuantumError(
+        decoder=rows["X"].decoder,
+        setting=setting,
+        at_least=of(max),
+        at_most=of(lambda x, z: x + z),
+        bound=of(lambda x, z: math.sqrt(x + z) if is_css else min(corollary(x, z), corollary(z, x))),
+        bound_name="Eq. 23" if is_css else "Corollary 1",
+        sampled=_estimate(rows["XZ"], 0.95) if "XZ" in rows else None,
+    )
+
+
+def _is_css(name: Any) -> bool:
+    """False for a name that is no built-in spec, since Corollary 1 holds for every code."""
+    try:
+        return families.is_built_in(str(name).partition("(")[0]) and families.build(name).is_css
+    except InputError:
+        return False
+
+
+def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
+    def cell(estimate: Estimate | None) -> str | None:
+        return estimate and "{:.3g} ({:.3g}..{:.3g})".format(*estimate)
+
+    found = quantum_errors(stats)
+    keys = [
+        key
+        for key in ("code", "output", "noise", "gate_noise", "rounds", "p")
+        if any(key in row.setting for row in found)
+    ]
+    rows = [
+        [
+            *map(row.setting.get, keys),
+            row.decoder,
+            *map(cell, (row.at_least, row.sampled, row.at_most, row.bound)),
+            row.bound_name,
+        ]
+        for row in found
+    ]
+    title = (
+        f"Quantum decoding error per shot, for the whole block, "
+        f"under {noise_placement(stats) or 'their noise'}, with 95% intervals"
+    )
+    return text_table(title, [*keys, "decoder", "max(X, Z)", "sampled XZ", "X + Z", "bound", "from"], rows)
