@@ -56,7 +56,7 @@ class ExactDecoder:
 
 
 exact_decoders = Registry(
-    "exact decoder", ExactDecoder, package="qsim_codes.channels", group="qsim_codes.exact_decoders"
+    "dense decoder", ExactDecoder, package="qsim_codes.channels", group="qsim_codes.exact_decoders"
 )
 
 

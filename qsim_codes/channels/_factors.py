@@ -25,7 +25,7 @@ def with_least_environment(noisy: np.ndarray) -> np.ndarray:
 
 
 def with_least_output(noisy: np.ndarray) -> np.ndarray:
-    """The same up to an isometry on the output, which no decoder built from the states can notice."""
+    """The same up to an isometry on the output, which changes only Eq. 27's free vector."""
     output, environment, d = noisy.shape
     if output <= environment * d:
         return noisy

@@ -3,9 +3,12 @@
 ``states[j]`` is a factor of the noisy state of message j, which is ``states[j] @ states[j]^dagger``.
 """
 
+import warnings
+
 import numpy as np
 
 from qsim_codes.channels._factors import thin_svd
+from qsim_codes.errors import StudyWarning
 
 
 def noisy_states(noisy: np.ndarray, basis: np.ndarray) -> np.ndarray:
@@ -18,11 +21,23 @@ def pretty_good(states: np.ndarray, projection_based: bool) -> np.ndarray:
 
     It comes from a polar decomposition, so nothing small is inverted. Outside all supports it guesses.
     """
-    factors = [thin_svd(state)[0] for state in states] if projection_based else list(states)
+    factors = [_support(state) for state in states] if projection_based else list(states)
     left, _, right = thin_svd(np.hstack(factors))
     blocks = np.split(left @ right, np.cumsum([factor.shape[1] for factor in factors])[:-1], axis=1)
     guess = (np.eye(len(left)) - left @ left.conj().T) / len(states)
     return np.array([block @ block.conj().T + guess for block in blocks])
+
+
+def _support(state: np.ndarray) -> np.ndarray:
+    values = np.linalg.svd(state, compute_uv=False)
+    if ((values > 1e-14 * values[0]) & (values < 1e-9 * values[0])).any():
+        warnings.warn(
+            "a noisy state has eigenvalues too small to tell from 0, so its support, and with it the "
+            'projection-based measurement, may be wrong. Use a larger p, or measurement="pgm".',
+            StudyWarning,
+            2,
+        )
+    return thin_svd(state)[0]
 
 
 def outcome_probabilities(measurement: np.ndarray, states: np.ndarray) -> np.ndarray:

@@ -164,7 +164,7 @@ def _convert_scalar(value: Any, annotation: Any) -> Any:
         if is_number and (isinstance(value, numbers.Integral) or float(value).is_integer()):
             return int(value)
     elif annotation is float:
-        if is_number and abs(value) < 1e300:
+        if is_number and abs(value if isinstance(value, int) else float(value)) < 1e300:
             return float(value)
     elif annotation is str and isinstance(value, Spec) and value.is_bare:
         return value.name

@@ -190,11 +190,11 @@ def _draw_panel(
     axes.grid(which="both", alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() != "linear":
-            _label_log_axis(axis)
+            label_log_axis(axis)
     return handles
 
 
-def _label_log_axis(axis: Any) -> None:
+def label_log_axis(axis: Any) -> None:
     """Plain numbers, on as many ticks as the range has room for."""
     from matplotlib import ticker
 

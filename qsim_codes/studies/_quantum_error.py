@@ -50,7 +50,7 @@ def quantum_errors(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str]) -
     found = [_from_rows(rows) for rows in groups.values() if {"X", "Z"} <= rows.keys()]
     if not found:
         raise InputError(
-            "no setting has rows in both basis X and basis Z. Run with --basis X --basis Z --basis XZ."
+            "no setting has rows in both basis X and basis Z. Sample with --basis X --basis Z --basis XZ."
         )
     return found
 
@@ -75,7 +75,7 @@ def _from_rows(rows: dict[str, sinter.TaskStats]) -> QuantumError:
         return math.sqrt(first * (2 - first)) + math.sqrt(second)
 
     setting = _setting(rows["X"])
-    is_css = _is_css(setting.get("code"))
+    is_css = setting.get("css") is True or _is_css(setting.get("code"))
     return QuantumError(
         decoder=rows["X"].decoder,
         setting=setting,

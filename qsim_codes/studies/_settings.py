@@ -87,6 +87,7 @@ def _of_codes(study: Study) -> Iterator[Setting]:
         metadata = {"experiment": study.experiment, "code": code.name, "basis": basis}
         metadata |= {key: facts(code)[key] for key in ("n", "k")}
         metadata |= {"d": code.known_distance} if code.known_distance else {}
+        metadata |= {} if code.name == code.spec else {"css": code.is_css}  # No spec can tell it later.
         yield from build(study, code, noises, rates, metadata)
 
 

@@ -51,14 +51,25 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
         for task, metadata in zip(stats, map(metadata_of, stats), strict=True)
     ]
     has_rounds = any(row["rounds"] for row in rows)
-    present = [key for key in _SETTINGS if any(row.get(key) is not None for row in rows)]
+    # Other people's rows are told apart by keys that we cannot know.
+    foreign = {key for row in rows if "experiment" not in row and SOURCE not in row for key in row}
+    rows = [
+        {key: str(value) if isinstance(value, list | dict) else value for key, value in row.items()}
+        for row in rows
+    ]
+    present = [
+        key
+        for key in (*sorted(foreign - {*_SETTINGS, *P_KEYS, "r"}), *_SETTINGS)
+        if any(row.get(key) is not None for row in rows)
+    ]
     varying = [
         key for key in present if key in (SOURCE, "code", "p") or len({row.get(key) for row in rows}) > 1
     ]
-    shared = ", ".join(f"{key} = {rows[0][key]}" for key in present if key not in varying)
+    shared = ", ".join(f"{key} = {rows[0].get(key)}" for key in present if key not in varying)
     unit = "for each logical qubit" if per_qubit else "for the whole block"
     spans = "per shot" + " and per round" * has_rounds
-    title = f"Logical error rate {spans}, {unit}, under {noise_placement(stats)}\n{shared}"
+    place = f", under {noise_placement(stats)}" if noise_placement(stats) else ""
+    title = f"Logical error rate {spans}, {unit}{place}\n{shared}"
     result = Table(box=SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
     for key in varying:
         result.add_column(key, overflow="fold")

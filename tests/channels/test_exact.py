@@ -228,3 +228,10 @@ def test_noise_on_each_qubit_is_the_tensor_product():
 def test_bad_input_is_refused_by_name(arguments, cause):
     with pytest.raises(qc.InputError, match=cause):
         qc.decode_exactly(*arguments)
+
+
+def test_a_support_that_rounding_hides_is_warned_of():
+    spec = "c_to_q(measurement=projection)"
+    assert qc.decode_exactly("haar(3)", "amplitude_damping", 0.1, spec).quantum_error == pytest.approx(0.75)
+    with pytest.warns(qc.StudyWarning, match="too small to tell from 0"):
+        qc.decode_exactly("haar(3)", "amplitude_damping", 1e-12, spec)

@@ -67,9 +67,15 @@ def test_hayden_preskill_prints_json_a_table_and_a_plot(command, tmp_path):
         ("run --experiment exact --code steane --code 'surface(5)' --p 0.1", "needs about"),
         ("run --experiment exact --code steane --p 0.1 --max-shots 5", "leave max_shots out"),
         ("run --experiment exact --code steane --p 0.1 --decoder matching", "c_to_q, petz"),
+        ("run --code 'spielman(32)' --p 0.1 --decoder 'c_to_q(error_reduction)'", "on its own"),
         ("run --code five_qubit --p 0.1 --decoder c_to_q", "not CSS"),
     ],
 )
 def test_bad_input_makes_no_folder(command, tmp_path, line, cause):
     status, _, errors = command(line)
     assert (status, cause in errors, (tmp_path / "results").exists()) == (2, True, False)
+
+
+def test_a_users_own_css_code_gets_the_bound_for_css_codes(tmp_path):
+    study = qc.Study(codes=qc.CSSCode([[1] * 4], [[1] * 4]), p=0.05, basis=["X", "Z"], max_shots=100)
+    assert qc.quantum_errors(qc.run(study, out=tmp_path, workers=1))[0].bound_name == "Eq. 23"

@@ -70,3 +70,8 @@ def test_rows_from_before_an_upgrade_are_neither_dropped_nor_pooled():
     [old] = rows(sizes=[8], ps=[0.1])
     [panel] = panels([old, old.with_edits(strong_id="another circuit text", errors=5)])
     assert [task.errors for points in panel.curves.values() for _, task in points] == [old.errors, 5]
+
+
+def test_other_peoples_rows_show_the_keys_that_tell_them_apart(tmp_path):
+    write(tmp_path, rows(sizes=[77, 99], ps=[0.1], extra=lambda d: {"noise": [1, d], "layout": {"a": d}}))
+    assert all(text in Page(qc.report(tmp_path)).text for text in ("layout", "{'a': 77}", "[1, 99]"))

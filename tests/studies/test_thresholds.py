@@ -119,6 +119,9 @@ def test_settings_are_kept_apart_and_keys_that_follow_the_size_are_not():
         lambda d, i: {"code": f"family(d={d}, seed={i})"},
         lambda d, i: {"rounds": d * i},
         lambda d, i: {"rounds": i},
+        lambda d, i: {"k": i, "name": f"surface{d}"},
+        lambda d, i: {"source": f"{'a' * i},d={d}.stim"},
+        lambda d, i: {"kind": i, "qubits": 1000 * i + d, "code": f"surface_{d}"},
         lambda d, i: {"code": f"family{i}(d={d})"},
     ],
 )
@@ -189,3 +192,32 @@ def test_the_shipped_study_puts_matching_on_the_toric_code_at_the_published_valu
 
     fits = {fit.decoder: fit.threshold for fit in qc.threshold(ROOT / "results/toric-threshold/stats.csv")}
     assert fits["matching"] == pytest.approx(0.103, abs=0.003)
+
+
+def test_a_second_row_for_a_point_is_neither_counted_twice_nor_in_the_way():
+    [alone] = qc.threshold(rows())
+    for again in (rows(extra=lambda d: {"paired": "x"}), rows(shots=100, extra=lambda d: {"seed": 1})):
+        assert qc.threshold(rows() + again) == [alone]
+
+
+@pytest.mark.parametrize(
+    "stats",
+    [
+        rows(lambda d, p: 10 * p * p, [3], [0.001, 0.01, 0.1], 10**8)
+        + rows(lambda d, p: 8 * p * p, [5], [0.001, 0.01, 0.03, 0.1], 10**8),
+        rows(lambda d, p: p / 10 / d**2, [3, 5], [0.001], 10**7)
+        + rows(lambda d, p: 1e-4, [3], [0.002], 10**7)
+        + rows(lambda d, p: 0, [5], [0.002], 10),
+    ],
+)
+def test_unequal_grids_and_few_shots_make_no_false_crossing(stats):
+    assert qc.threshold(stats)[0].threshold is None
+
+
+def test_a_larger_code_that_is_only_begun_leaves_the_threshold():
+    assert qc.threshold(rows() + rows(sizes=[20], ps=PS[:1]))[0].threshold == pytest.approx(0.1, abs=0.002)
+
+
+def test_a_crossing_that_no_scaling_form_fits_gets_its_bracket():
+    [fit] = qc.threshold(rows(lambda d, p: float((d == 8) == (p < 0.5)), [8, 16], [0.1, 0.9]))
+    assert (fit.low, fit.high, fit.nu) == (0.1, 0.9, None)

@@ -8,7 +8,7 @@ import sinter
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.decoders._base import Decode, ModelDecoder, compiled, copying, multiplying
+from qsim_codes.decoders._base import Decode, ModelDecoder, OutlineDecoder, compiled, copying, multiplying
 from qsim_codes.decoders._model import NO_HERALD, ErrorModel
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._sectors import sectors
@@ -29,6 +29,12 @@ def css(
     bit flip has a phase flip half the time. To give its correction, x is handed a model in which
     every mechanism is an observable.
     """
+    for part in (x, z):
+        if isinstance(part, OutlineDecoder):
+            raise InputError(
+                f"{provenance_of(part).given} decodes a whole code from its structure, so it cannot take one "
+                "half of a model. Use it on its own; its flipping methods already keep the halves apart."
+            )
     return _Css(x, z, sharpen)
 
 

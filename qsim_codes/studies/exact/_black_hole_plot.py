@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qsim_codes.channels._hayden_preskill import BlackHolePoint
-from qsim_codes.studies._plot import COLOURS
+from qsim_codes.studies._plot import COLOURS, label_log_axis
 
 _ROUNDING = 1e-12
 
@@ -35,6 +35,7 @@ def draw_black_hole(points: Sequence[BlackHolePoint], description: str) -> Any:
         axes.plot(radiated, column(f"{kind}_bound"), "--", color=colour, label=f"{kind} bound (Theorem 3)")
     axes.plot(radiated, column("decoupling_bound"), ":", color="grey", label="decoupling bound (Theorem 2)")
     axes.set_ylim(top=2)
+    label_log_axis(axes.yaxis)
     axes.locator_params(axis="x", integer=True)
     axes.set(xlabel="radiated qubits", ylabel="mean decoding error of the whole message")
     axes.set_title(textwrap.fill(description, 80), fontsize=10)

@@ -64,6 +64,7 @@ def _row(
 ) -> sinter.TaskStats:
     start = time.monotonic()
     result = decoder._result(problem.noisy())
+    provenance = provenance_of(decoder)
     values = {name: getattr(result, name) for name in ("twirled_error", "complementarity", "quantum_bound")}
     for name, pair in (
         ("classical_error", result.classical_errors),
@@ -77,7 +78,9 @@ def _row(
     }
     return sinter.TaskStats(
         strong_id=key,
-        decoder=min(str(provenance_of(decoder).given), metadata["decoder"], key=len),
+        decoder=min(str(provenance.given), metadata["decoder"], key=len)
+        if provenance.rebuildable
+        else metadata["decoder"],
         json_metadata=metadata,
         shots=EXACT_SCALE,
         errors=round(min(result.quantum_error, 1) * EXACT_SCALE),

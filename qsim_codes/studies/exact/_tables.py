@@ -80,5 +80,7 @@ def black_hole_table(points: Sequence[BlackHolePoint], description: str) -> Grou
         for point in points
     ]
     return text_table(
-        f"{description}\nMeans with their standard errors, each followed by its upper bounds.", headings, rows
+        f"{description}\nMeans with their standard errors, each followed by the bounds for Haar dynamics.",
+        headings,
+        rows,
     )

@@ -22,6 +22,7 @@ class Threshold:
 
     ``low`` and ``high`` are a 95% interval for the sampling error. They do not cover the drift with
     size, which ``crossings`` shows: (smaller size, larger size, p) for neighbours that clearly cross.
+    If no scaling form fits at all, ``nu`` is None, and they are the values of p around the crossing.
     """
 
     decoder: str
@@ -82,9 +83,13 @@ def _analyse(sweep: Sweep) -> Analysis:
     }
     if reason := why_no_crossing(sweep):
         return Analysis(Threshold(**facts, reason=reason), sweep, None)
-    crossing = widest_contest(sweep).crossing()
+    clearest = widest_contest(sweep)
+    crossing, bracket = clearest.crossing(), clearest.bracket()
     assert crossing is not None
+    assert bracket is not None
     found = fit(sweep, crossing)
+    if found.is_pinned:
+        return Analysis(Threshold(**facts, threshold=crossing, low=bracket[0], high=bracket[1]), sweep, None)
     low, high = bootstrap_interval(sweep, found)
     pairs = [(*pair, contest(sweep, *pair).crossing()) for pair in itertools.pairwise(sizes)]
     result = Threshold(

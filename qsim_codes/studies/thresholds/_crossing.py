@@ -1,12 +1,16 @@
 """Whether and where two sizes' curves cross, judged without any model of their shape."""
 
+import itertools
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from qsim_codes.studies._rates import interval
 from qsim_codes.studies.thresholds._sweeps import Sweep
 
-_SIGNIFICANT = 3.0  # Standard deviations. Many points are compared, so two would mislead.
+# Two such intervals that do not overlap are three standard deviations apart, or more.
+_CONFIDENCE = 0.966
 
 
 def log_odds(errors: np.ndarray, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -17,19 +21,13 @@ def log_odds(errors: np.ndarray, shots: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 @dataclass(frozen=True)
 class Contest:
-    """How much worse the larger of two sizes is at each p that both cover, in log odds."""
+    """How much worse the larger of two sizes is at each p, in log odds, and the p where that is clear."""
 
     ps: np.ndarray
     gaps: np.ndarray
     spreads: np.ndarray
-
-    @property
-    def larger_wins(self) -> np.ndarray:
-        return self.ps[self.gaps < -_SIGNIFICANT * self.spreads]
-
-    @property
-    def larger_loses(self) -> np.ndarray:
-        return self.ps[self.gaps > _SIGNIFICANT * self.spreads]
+    larger_wins: np.ndarray
+    larger_loses: np.ndarray
 
     def bracket(self) -> tuple[float, float] | None:
         """The closest values of p at which the larger size clearly wins, and then clearly loses."""
@@ -44,25 +42,42 @@ class Contest:
             return None
         inside = (self.ps >= ends[0]) & (self.ps <= ends[1])
         slope, offset = np.polyfit(self.ps[inside], self.gaps[inside], 1, w=1 / self.spreads[inside])
-        return float(np.clip(-offset / slope, *ends))
+        return float(np.clip(-offset / slope, *ends)) if slope > 0 else sum(ends) / 2
 
 
 def contest(sweep: Sweep, smaller: float, larger: float) -> Contest:
     chosen = [sweep.sizes == size for size in (smaller, larger)]
     low, high = max(sweep.ps[rows].min() for rows in chosen), min(sweep.ps[rows].max() for rows in chosen)
     ps = np.unique(sweep.ps[(chosen[0] | chosen[1]) & (sweep.ps >= low) & (sweep.ps <= high)])
-    (first, first_spread), (second, second_spread) = (
-        [np.interp(ps, sweep.ps[rows], values) for values in log_odds(sweep.errors[rows], sweep.shots[rows])]
-        for rows in chosen
+    first, second = (_curve_at(ps, sweep.ps[rows], sweep.errors[rows], sweep.shots[rows]) for rows in chosen)
+    wins, loses = ps[second.high < first.low], ps[second.low > first.high]
+    return Contest(ps, second.odds - first.odds, np.hypot(first.spread, second.spread), wins, loses)
+
+
+class _Curve(NamedTuple):
+    odds: np.ndarray
+    spread: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+def _curve_at(wanted: np.ndarray, ps: np.ndarray, errors: np.ndarray, shots: np.ndarray) -> _Curve:
+    """Between two samples, all that is sure of a rising curve is that it lies between them."""
+    lows, highs = np.array(
+        [interval(int(hits), int(trials), _CONFIDENCE) for hits, trials in zip(errors, shots, strict=True)]
+    ).T
+    odds, spread = (np.interp(wanted, ps, values) for values in log_odds(errors, shots))
+    return _Curve(
+        odds, spread, lows[np.searchsorted(ps, wanted, "right") - 1], highs[np.searchsorted(ps, wanted)]
     )
-    return Contest(ps, second - first, np.hypot(first_spread, second_spread))
 
 
 def widest_contest(sweep: Sweep) -> Contest:
-    """The largest size against the smallest that it crosses, or else against the smallest of all."""
-    *others, largest = np.unique(sweep.sizes)
-    contests = [contest(sweep, size, largest) for size in others]
-    return next((found for found in contests if found.bracket()), contests[0])
+    """The pair of sizes furthest apart among those that cross, or else the pair that says most."""
+    pairs = sorted(itertools.combinations(np.unique(sweep.sizes), 2), key=lambda pair: pair[0] - pair[1])
+    contests = [contest(sweep, *pair) for pair in pairs]
+    clearest = max(contests, key=lambda found: len(found.larger_wins) + len(found.larger_loses))
+    return next((found for found in contests if found.bracket()), clearest)
 
 
 def why_no_crossing(sweep: Sweep) -> str | None:

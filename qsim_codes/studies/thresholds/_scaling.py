@@ -22,6 +22,8 @@ class Scaling:
     coefficients: np.ndarray
     chi_squared: float
     used: np.ndarray
+    is_pinned: bool
+    """Whether the threshold or nu ran into the end of its range, so that the fit means nothing."""
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -62,7 +64,7 @@ def bootstrap_interval(sweep: Sweep, found: Scaling) -> tuple[float, float]:
     """The central 95% of refits to resampled counts, widened by as much as the fit is poor."""
     random, start = np.random.default_rng(0), (found.threshold, found.nu)
     resamples = random.binomial(
-        sweep.shots.astype(np.int64), sweep.errors / sweep.shots, (_RESAMPLES, len(sweep.ps))
+        sweep.shots.astype(np.int64), (sweep.errors + 0.5) / (sweep.shots + 1), (_RESAMPLES, len(sweep.ps))
     )
     thresholds = [_least_squares(sweep, found.used, errors, start).threshold for errors in resamples]
     misfit = np.sqrt(max(1, found.chi_squared / max(1, found.degrees_of_freedom)))
@@ -90,5 +92,6 @@ def _least_squares(sweep: Sweep, used: np.ndarray, errors: np.ndarray, start: tu
         xtol=1e-6,
         ftol=1e-6,
     )
+    is_pinned = (np.abs(best.x - bounds).min(axis=0) < 1e-3 * np.ptp(bounds, axis=0)).any()
     threshold, nu = map(float, best.x)
-    return Scaling(threshold, nu, best_polynomial(best.x)[0], float(2 * best.cost), used)
+    return Scaling(threshold, nu, best_polynomial(best.x)[0], float(2 * best.cost), used, bool(is_pinned))

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 import sinter
 
+from qsim_codes.circuits._noise import noise_models
+from qsim_codes.codes._registry import families
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.studies._study import Study
 from qsim_codes.studies.thresholds._crossing import Contest, why_no_crossing, widest_contest
-from qsim_codes.studies.thresholds._sweeps import Sweep, sweeps
+from qsim_codes.studies.thresholds._sweeps import Sweep, family_of, sweeps
 
 Sample = Callable[[Study], list[sinter.TaskStats]]
 
@@ -29,8 +31,11 @@ _POINTS_EACH_SIDE = 3
 
 def scouting(study: Study) -> Study:
     """The first step: the study's own p, or a wide range, with few shots."""
-    if len(study._each("codes")) < 2 or study._each("circuits"):
+    names = {families.build(code).name for code in study._each("codes")}
+    if len(names) == len(set(map(family_of, names))) or study._each("circuits"):
         raise InputError("finding a threshold needs two or more codes of one family, and no circuit files.")
+    if not all(noise_models.build(noise)._takes_p for noise in study._each("noise") or ()):
+        raise InputError("finding a threshold varies p, so it needs noise that takes p.")
     shots = min(_SCOUTING_SHOTS, study._limits.max_shots)
     rates = study._each("p") or _FIRST_RATES["memory" if study.experiment == "memory" else "channel"]
     return dataclasses.replace(study, p=rates, max_shots=shots, max_errors=max(1, shots // 4))

@@ -43,7 +43,7 @@ Rows = list[sinter.TaskStats]
 
 @dataclass(frozen=True)
 class Sweep:
-    """The arrays have an entry for each row. Rows are never pooled."""
+    """The arrays have an entry for each row. There is one row for each size and p."""
 
     decoder: str
     setting: dict[str, Any]
@@ -65,33 +65,40 @@ def sweeps(
     size_keys = [size_key] if size_key else list(_SIZE_KEYS)
     for what, keys, flag in (("noise", noise_keys, "--noise-key"), ("size", size_keys, "--size-key")):
         rows = _with_number(rows, keys, what, flag)
-    ignored = _NOT_SETTINGS | {*noise_keys, *size_keys} | _keys_that_follow_size(rows, size_keys)
+    of_size = _keys_that_follow(rows, size_keys) - _NOT_SETTINGS
+    ignored = (
+        _NOT_SETTINGS
+        | {*noise_keys, *size_keys}
+        | of_size
+        | _keys_that_follow(rows, noise_keys, strictly=True)
+    )
 
     def setting(task: sinter.TaskStats) -> dict[str, Any]:
         metadata = metadata_of(task)
-        family = (
-            {"code": re.sub(r"\(.*|(?<=^code)_\w+", "", str(metadata["code"]))} if "code" in metadata else {}
-        )
-        return family | {key: value for key, value in metadata.items() if key not in ignored}
+        found = {"code": family_of(str(metadata["code"]))} if "code" in metadata else {}
+        found |= {key: value for key, value in metadata.items() if key not in ignored}
+        return found | ({"noise": re.sub(r"\bw=\d+", "w", str(found["noise"]))} if "noise" in found else {})
 
     found = []
     for group in _grouped(rows, lambda task: (task.decoder, setting(task))):
         key = _size_key(group, size_keys)
-        for part, extra in _without_clashes(group, key):
-            part.sort(key=lambda task: (metadata_of(task)[key], first_number(metadata_of(task), noise_keys)))
-            table = [
-                (
-                    metadata_of(task)[key],
-                    first_number(metadata_of(task), noise_keys),
-                    task.errors,
-                    kept_shots(task),
-                )
-                for task in part
-            ]
+        for part, extra in _without_clashes(group, key, sorted(of_size)):
+            # Runs with one seed share their shots, so a point's largest row stands alone.
+            points = {
+                (metadata_of(task)[key], first_number(metadata_of(task), noise_keys)): task
+                for task in sorted(part, key=kept_shots)
+            }
+            table = [(*point, points[point].errors, kept_shots(points[point])) for point in sorted(points)]
+            chosen = [points[point] for point in sorted(points)]
             found.append(
-                Sweep(part[0].decoder, setting(part[0]) | extra, key, part, *np.array(table, float).T)
+                Sweep(part[0].decoder, setting(part[0]) | extra, key, chosen, *np.array(table, float).T)
             )
     return found
+
+
+def family_of(code: str) -> str:
+    """A code's name without its options, its numbers or its digest."""
+    return re.sub(r"\(.*|(?<=^code)_\w+|\d+", "", code)
 
 
 def _with_number(rows: Rows, keys: list[str], what: str, flag: str) -> Rows:
@@ -114,16 +121,23 @@ def _grouped(rows: Rows, key: Callable[[sinter.TaskStats], Any]) -> list[Rows]:
     return [groups[name] for name in sorted(groups)]
 
 
-def _keys_that_follow_size(rows: Rows, size_keys: list[str]) -> set[str]:
-    """Numeric keys, such as a count of qubits, that have one value for each size and the reverse."""
+def _keys_that_follow(rows: Rows, leaders: list[str], strictly: bool = False) -> set[str]:
+    """Keys, such as a count of qubits, whose value fixes the size or p; if ``strictly``, the reverse too."""
     every = [metadata_of(task) for task in rows]
     following = set()
-    for key in {key for metadata in every for key in metadata}:
-        pairs = {(first_number(metadata, size_keys), first_number(metadata, [key])) for metadata in every}
-        sizes, values = map(set, zip(*pairs, strict=True))
-        if None not in values and 1 < len(pairs) == len(sizes) == len(values):
+    for key in set.intersection(*map(set, every)) - {
+        "basis",
+        "noise",
+        "gate_noise",
+        "decoder",
+        "experiment",
+        "output",
+    }:
+        pairs = {(first_number(metadata, leaders), str(metadata[key])) for metadata in every}
+        leading, values = map(set, zip(*pairs, strict=True))
+        if len(leading) > 1 and len(pairs) == len(values) and (not strictly or len(pairs) == len(leading)):
             following.add(key)
-    return following - {"gate_noise"}
+    return following
 
 
 def _size_key(rows: Rows, keys: list[str]) -> str:
@@ -135,15 +149,25 @@ def _size_key(rows: Rows, keys: list[str]) -> str:
     return next((key for key in shared if len(values[key]) > 1), shared[0])
 
 
-def _without_clashes(rows: Rows, size_key: str) -> list[tuple[Rows, dict[str, Any]]]:
+def _without_clashes(rows: Rows, size_key: str, of_size: list[str]) -> list[tuple[Rows, dict[str, Any]]]:
     """Split rows until each size stands for one experiment, with what tells the parts apart."""
 
     def options(metadata: dict[str, Any]) -> str:
         return re.sub(r"\b([dklmn])=\d+", r"\1", str(metadata.get("code")))
 
+    def circuit(metadata: dict[str, Any]) -> str:
+        return re.sub(r"\d[\d.e-]*", "#", str(metadata.get(SOURCE)))
+
+    def everything(metadata: dict[str, Any]) -> dict[str, Any]:
+        found = {key: metadata[key] for key in ("code", "k", *of_size) if key in metadata}
+        return (
+            found
+            | {"rounds": rounds_of(metadata)}
+            | ({SOURCE: circuit(metadata)} if SOURCE in metadata else {})
+        )
+
     def identity(task: sinter.TaskStats) -> tuple[Any, ...]:
-        metadata = metadata_of(task)
-        return metadata[size_key], str(metadata.get("code")), rounds_of(metadata)
+        return metadata_of(task)[size_key], str(everything(metadata_of(task)))
 
     def clashes(part: Rows) -> bool:
         return len(set(map(identity, part))) > len({identity(task)[0] for task in part})
@@ -154,7 +178,9 @@ def _without_clashes(rows: Rows, size_key: str) -> list[tuple[Rows, dict[str, An
         lambda metadata: {"rounds": rounds_of(metadata)},
         lambda metadata: {f"rounds / {size_key}": (rounds_of(metadata) or 0) / (metadata[size_key] or 1)},
         lambda metadata: {"code": options(metadata), "rounds": rounds_of(metadata)},
-        lambda metadata: {"code": metadata.get("code"), "rounds": rounds_of(metadata)},
+        lambda metadata: {SOURCE: circuit(metadata)},
+        lambda metadata: {"k": metadata.get("k")},
+        everything,
     ]
 
     def parts_under(split: Callable[[dict[str, Any]], dict[str, Any]]) -> list[tuple[Rows, dict[str, Any]]]:

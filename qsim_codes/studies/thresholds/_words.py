@@ -14,8 +14,10 @@ def heading(analysis: Analysis) -> str:
 
 def lines(analysis: Analysis) -> list[str]:
     result, key = analysis.result, analysis.result.size_key
-    if result.fitted_range is None:
+    if result.reason:
         found = [f"no threshold: {result.reason}"]
+    elif result.fitted_range is None:
+        found = [f"the curves cross between p = {result.low:g} and {result.high:g}, but no scaling form fits"]
     else:
         found = [
             f"threshold {result.threshold:.4g}, 95% interval {result.low:.4g} to {result.high:.4g} "
@@ -29,8 +31,7 @@ def lines(analysis: Analysis) -> list[str]:
             found.append("there are too few points to judge the fit")
         elif result.p_value < 0.01:
             found.append(
-                f"the fit is poor (p-value {result.p_value:.1g}), and the interval is widened for it; "
-                "use larger sizes"
+                "the fit is poor (p-value below 0.01), and the interval is widened for it; use larger sizes"
             )
         else:
             found[-1] += f" (p-value {result.p_value:.2f})"
@@ -42,6 +43,10 @@ def lines(analysis: Analysis) -> list[str]:
         low, high = ("outside the data" if end is None else f"{end:.3g}" for end in (pseudo.low, pseudo.high))
         found.append(
             f"pseudo-threshold per {unit} at {key} = {pseudo.size:g}: {pseudo.p:.3g} ({low} to {high})"
+        )
+    if result.pseudo_thresholds and unit == "shot" and result.setting.get("experiment") != "channel":
+        found.append(
+            "these rows give no rounds, so a pseudo-threshold sets a whole shot against one bare step"
         )
     by_p: dict[float, list[str]] = {}
     for step in result.suppression:
