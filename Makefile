@@ -7,7 +7,7 @@ demo: .venv/has-package
 	$(BIN)/qsim-codes run experiments/demo.toml
 
 test: .venv/has-dev
-	$(BIN)/pytest -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=2 --dist=loadfile
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
