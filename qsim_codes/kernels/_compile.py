@@ -37,14 +37,6 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 
 @intrinsic
-def count_bits(_: Any, word: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return context.cast(builder, builder.ctpop(args[0]), word, numba.int64)
-
-    return numba.int64(word), emit
-
-
-@intrinsic
 def without_lowest_bit(_: Any, word: Any) -> Any:
     """``word & (word - 1)`` in the word's own type, where numba would promote it."""
 

@@ -4,16 +4,15 @@ import contextlib
 import os
 import pickle
 import signal
-import subprocess
 import sys
 import warnings
 from collections.abc import Generator, Mapping
-from pathlib import Path
 from typing import Any
 
 import sinter
 
 from qsim_codes.errors import InputError, RunError, StudyWarning
+from qsim_codes.studies._interpreter import start_main
 from qsim_codes.studies._jobs import Job
 from qsim_codes.studies._plan import Plan
 from qsim_codes.studies._record import deciding_versions
@@ -70,17 +69,7 @@ def updates(
 
 
 def _supervised(job: dict[str, Any]) -> Generator[Update, None, None]:
-    package_root = str(Path(__file__).parents[2])
-    start = f"import sys; sys.path.append({package_root!r}); "
-    start += "from qsim_codes.studies._supervisor import main; main()"
-    # In a session of its own, Ctrl-C reaches this process alone, which then stops the rest in order.
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-c", start],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        start_new_session=True,
-        env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"} | dict(os.environ),
-    )
+    process = start_main("qsim_codes.studies._supervisor")
     assert process.stdin is not None
     assert process.stdout is not None
     try:

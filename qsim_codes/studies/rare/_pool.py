@@ -4,19 +4,17 @@ The workers are fresh interpreters that never import ``__main__``, so a script n
 """
 
 import contextlib
-import os
 import pickle
 import queue
-import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
 from qsim_codes.errors import RunError
+from qsim_codes.studies._interpreter import start_main
 from qsim_codes.studies.rare._jobs import Job, Problem
 
 _SECONDS_ALONE = 3.0
@@ -24,14 +22,7 @@ _SECONDS_ALONE = 3.0
 
 class _Worker:
     def __init__(self) -> None:
-        start = f"import sys; sys.path.append({str(Path(__file__).parents[3])!r}); "
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", start + "from qsim_codes.studies.rare._worker import main; main()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C reaches the parent alone, which then stops the workers.
-            env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"} | dict(os.environ),
-        )
+        process = start_main("qsim_codes.studies.rare._worker")
         assert process.stdin is not None
         assert process.stdout is not None
         self._process, self._input, self._output = process, process.stdin, process.stdout
