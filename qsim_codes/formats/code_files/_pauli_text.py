@@ -8,6 +8,7 @@ from qsim_codes.formats.code_files._lines import Line, require_no_holes
 from qsim_codes.formats.code_files._paulis import compact, is_pauli, of_strings
 
 _LABEL = re.compile(r"([A-Za-z_][^=:\"']{0,80}+)(?::=|[=:])")
+_TWO_FACTORS = re.compile(r"[XYZ]_?\d++[\s*]++[XYZ][_\d=:]", re.IGNORECASE)
 _NUMBERING = re.compile(r"(?:[a-hj-w][a-z]{0,12}_?\{?)?\d{1,7}\}?[.:),;\s]++(?=\D++$)", re.IGNORECASE)
 _CALL = re.compile(r"\b[A-Za-z_][\w.]{0,40}\(|, ?dtype=[\"'<\w]{1,12}", re.IGNORECASE)
 _QUOTED = re.compile(r"[\"']([^\"']*+)[\"']")
@@ -16,6 +17,8 @@ _MOST_GROUPS = 100
 
 
 def _unlabelled(text: str) -> str:
+    if _TWO_FACTORS.match(text):  # A check, even if a slip put = or : in it.
+        return text
     label = _LABEL.match(text)
     if label and len(name := compact(label[1])) > 2 and name.isalpha() and is_pauli(name):
         return text
