@@ -56,10 +56,10 @@ def test_the_five_qubit_code_corrects_an_erasure_only_where_it_is_known(decoder)
     assert error(np.ones((5, 1))) > 0.1
 
 
-def test_an_exact_study_has_right_rows_for_six_states():
+def test_an_exact_study_has_right_rows_for_six_states(tmp_path):
     """Total noise leaves nothing, and a guess overlaps a Bell pair of six levels by 1 / 36."""
     study = qc.Study(codes="cws_5_6_2", experiment="exact", p=[0, 0.75], decoders=["c_to_q", "petz"])
-    rows = qc.run(study)
+    rows = qc.run(study, out=tmp_path)
     assert len(rows) == 4
     for row in rows:
         assert (row.json_metadata["n"], row.json_metadata["k"]) == (5, math.log2(6))

@@ -208,9 +208,9 @@ def test_a_repeated_syndrome_is_solved_once(monkeypatch):
     assert len(calls) == 1
 
 
-def test_a_study_counts_the_lists():
+def test_a_study_counts_the_lists(tmp_path):
     study = qc.Study(codes=SMALL, noise="adversary(2)", basis="Z", decoders="sos", max_shots=40)
-    [stats] = qc.run(study, workers=1)
+    [stats] = qc.run(study, out=tmp_path, workers=1)
     assert stats.custom_counts["list_size_2"] == stats.custom_counts["list_held_error"] == stats.shots == 40
 
 
