@@ -1,6 +1,5 @@
 """What a file's parser finds, before anything is decided about the code."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from dataclasses import field as attribute
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.algebra._field import Field
+from qsim_codes.algebra._field import Field, field
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._readings import Reading
@@ -80,11 +79,22 @@ def elements(over: Field, values: np.ndarray, lines: Any) -> np.ndarray:
     return np.where(values < 0, over.negate(abs(values)), values).astype(np.int32)
 
 
-def require_unsigned(values: np.ndarray, lines: Any) -> None:
-    """For a matrix of no stated field: -1 would pass for 1 over GF(2), and hide a qudit code."""
-    for index in np.flatnonzero(values < 0)[:1]:
-        line = None if lines is None else int(lines[index])
-        raise Damaged(line, "a negative entry depends on the field. Give q, or q=2 for qubits.")
+def of_entries(
+    q: int | None, rows: Any, columns: Any, values: np.ndarray, lines: Any, shape: tuple[int, int]
+) -> Matrix:
+    """Over GF(q), by default GF(2). Without q, -1 would pass for 1 there, and hide a qudit code."""
+    if q is None:
+        for index in np.flatnonzero(values < 0)[:1]:
+            line = None if lines is None else int(lines[index])
+            raise Damaged(line, "a negative entry depends on the field. Give q, or q=2 for qubits.")
+    over = field(q or 2)
+    return assembled(over, rows, columns, elements(over, values, lines), shape)
+
+
+def require_order(own: int, q: int | None, line: int | None = None) -> None:
+    """For a file that states its field."""
+    if q not in (None, own):
+        raise Damaged(line, f"the file is over GF({own}), but q = {q}. Leave q out.")
 
 
 def assembled(over: Field, rows: Any, columns: Any, values: Any, shape: tuple[int, int]) -> Matrix:
@@ -92,14 +102,22 @@ def assembled(over: Field, rows: Any, columns: Any, values: Any, shape: tuple[in
     return compressed(over, sparse.coo_array((np.asarray(values, np.int32), indices), shape=shape))
 
 
-def require_distinct(rows: np.ndarray, columns: np.ndarray, lines: Any) -> None:
+def first_repeat(rows: np.ndarray, columns: np.ndarray) -> int | None:
+    """The index of an entry whose place an earlier one has."""
     order = np.lexsort((columns, rows))
-    for at in order[1:][(np.diff(rows[order]) == 0) & (np.diff(columns[order]) == 0)][:1]:
+    return next(iter(order[1:][(np.diff(rows[order]) == 0) & (np.diff(columns[order]) == 0)]), None)
+
+
+def require_distinct(rows: np.ndarray, columns: np.ndarray, lines: Any) -> None:
+    if (at := first_repeat(rows, columns)) is not None:
         place = f"row {rows[at] + 1}, column {columns[at] + 1}"
         raise Damaged(None if lines is None else int(lines[at]), f"{place} is given twice. Remove one.")
 
 
-def index_bases(indices: Sequence[int] | np.ndarray, n: int | None) -> list[int]:
+def index_bases(indices: np.ndarray, n: int | None, line: int | None = None) -> list[int]:
     """Whether qubits can be numbered from 0, from 1, or both."""
     least, most = np.min(indices, initial=1), np.max(indices, initial=0)
-    return [base for base in (0, 1) if least >= base and (n is None or most < n + base)]
+    bases = [base for base in (0, 1) if least >= base and (n is None or most < n + base)]
+    if not bases:
+        raise Damaged(line, f"the qubits run from {indices.min()} to {most}, which is too many for n = {n}.")
+    return bases

@@ -219,7 +219,5 @@ def _matrix(rows: _Rows, q: int | None) -> Matrix:
         entries.append(np.column_stack([np.full(len(columns), index), columns, values[columns]]))
     content.require_shape(len(widths), width, len(widths) * width, rows.lines[0])
     row, column, value = np.concatenate(entries).T
-    over, lines = finite_field(q or 2), np.array(rows.lines)[row.astype(np.int64)]
-    if q is None:
-        content.require_unsigned(value, lines)
-    return content.assembled(over, row, column, content.elements(over, value, lines), (len(widths), width))
+    lines = np.array(rows.lines)[row.astype(np.int64)]
+    return content.of_entries(q, row, column, value, lines, (len(widths), width))

@@ -38,8 +38,8 @@ def parse(text: str, start: int, q: int | None) -> Content:
     if isinstance(named_field := values.get("q"), str) and (found := _FIELD.fullmatch(named_field)):
         values["q"] = int(found[1])
     n, own_q = (_count(values, key) for key in "nq")
-    if None not in (q, own_q) and q != own_q:
-        raise Damaged(_line(text, "q"), f"the file is over GF({own_q}), but q = {q}. Leave q out.")
+    if own_q and q:
+        content.require_order(own_q, q, _line(text, "q"))
     over = field(q or own_q or 2)
     if "signs" in values:
         raise Damaged(
@@ -139,14 +139,10 @@ def _css(over: Field, sides: list[list[list[float]]], n: int | None, text: str) 
     indices = indices.astype(np.int64)
     content.require_shape(len(every), n or int(indices.max()), len(indices), line)
     readings = []
-    for base in content.index_bases(indices, n):
+    for base in content.index_bases(indices, n, line):
         width = n or int(indices.max()) + 1 - base
         parts = tuple(
             gf2.from_supports([[int(item) - base for item in row] for row in rows], width) for rows in sides
         )
         readings.append(Reading(over, parts, {"first_index": base}))
-    if not readings:
-        raise Damaged(
-            line, f"the qubits run from {indices.min()} to {indices.max()}, which is too many for n = {n}."
-        )
     return Content(over, readings=readings)

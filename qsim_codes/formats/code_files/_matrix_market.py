@@ -101,8 +101,7 @@ def _field_line(text: str, q: int | None) -> tuple[Field, tuple[str, np.ndarray 
         if order is None:
             raise InputError("the field must be written like GF(7) or GF(2^3).")
         over = field(int(order[1]) ** int(order[2] or 1))
-        if q not in (None, over.q):
-            raise InputError(f"the file is over {over}, but q = {q}. Leave q out.")
+        content.require_order(over.q, q)
         if over.m == 1:
             return over, ("residues", None)
         own = np.append(conway(over.p, over.m), 1)

@@ -51,8 +51,7 @@ def parse(data: bytes, q: int | None) -> Content:
 def _own_order(array: np.ndarray, q: int | None) -> int:
     if array.size != 1 or array.dtype.kind not in "iu":
         raise Damaged(None, "its array q must be one whole number, the size of the field.")
-    if q not in (None, array.item()):
-        raise Damaged(None, f"the file is over GF({array.item()}), but q = {q}. Leave q out.")
+    content.require_order(array.item(), q)
     return array.item()
 
 
@@ -126,11 +125,8 @@ def _dense(q: int | None, array: np.ndarray) -> Matrix:
         raise Damaged(None, f"it holds an array of {array.ndim} dimensions, and not a matrix.")
     content.require_shape(array.shape[0], array.shape[1], array.size, None)
     _require_few(int(np.count_nonzero(_numeric(array))))
-    over = field(q or 2)
     rows, columns = places = np.nonzero(array)
-    if q is None:
-        content.require_unsigned(array[places], None)
-    return content.assembled(over, rows, columns, content.elements(over, array[places], None), array.shape)
+    return content.of_entries(q, rows, columns, array[places], None, array.shape)
 
 
 def _sparse(q: int | None, arrays: dict[str, np.ndarray]) -> Matrix:
@@ -159,12 +155,7 @@ def _sparse(q: int | None, arrays: dict[str, np.ndarray]) -> Matrix:
             raise
         raise Damaged(None, f"its sparse matrix is damaged: {error}. Save it again.") from None
     entries.sum_duplicates()
-    over = field(q or 2)
-    if q is None:
-        content.require_unsigned(entries.data, None)
-    return content.assembled(
-        over, entries.row, entries.col, content.elements(over, entries.data, None), (height, width)
-    )
+    return content.of_entries(q, entries.row, entries.col, entries.data, None, (height, width))
 
 
 def _ours(arrays: dict[str, np.ndarray], q: int | None) -> Content:
@@ -174,8 +165,7 @@ def _ours(arrays: dict[str, np.ndarray], q: int | None) -> Content:
             None, f"it is damaged, or was written by a later release. This one reads version {_VERSION}."
         )
     _, order, symbol_size, additive, ebits = about.tolist()
-    if q not in (None, order):
-        raise Damaged(None, f"the file is over GF({order}), but q = {q}. Leave q out.")
+    content.require_order(order, q)
     rows = _sparse(order, arrays)
     reading = Reading(
         field(order), (rows,), {}, _numeric(arrays["signs"]), symbol_size, bool(additive), ebits

@@ -84,18 +84,13 @@ def _sparse(strings: list[tuple[int | None, str]], n: int | None) -> dict[int | 
     lines = None if strings[0][0] is None else np.array([line for line, _ in strings])[rows]
     last = int(qubits.argmax())
     content.require_shape(len(strings), n or int(qubits[last]), len(factors), strings[rows[last]][0])
-    order = np.lexsort((qubits, rows))
-    for at in order[1:][(np.diff(rows[order]) == 0) & (np.diff(qubits[order]) == 0)][:1]:
+    if (at := content.first_repeat(rows, qubits)) is not None:
         raise Damaged(
             None if lines is None else int(lines[at]), f"qubit {qubits[at]} appears twice in one check."
         )
-    if not (bases := content.index_bases(qubits, n)):
-        raise Damaged(
-            None, f"the qubits run from {qubits.min()} to {qubits.max()}, which is too many for n = {n}."
-        )
     return {
         base: _rows(rows, qubits - base, letters, (len(strings), n or int(qubits[last]) + 1 - base))
-        for base in bases
+        for base in content.index_bases(qubits, n)
     }
 
 
