@@ -1,6 +1,6 @@
 """The channel experiment by linear algebra: what an error shows, and how that is laid out in bits."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +92,8 @@ class Readout:
 
     def logical_digits(self, rows: np.ndarray) -> np.ndarray:
         """What the expansion's logical operators of this basis measure of each error."""
+        if isinstance(self.code, StackedCode):
+            return self._blocks.measured(self._basis, rows)
         digits = {"X": self._field.dual_digits, "Z": self._field.digits}
         measured = [(kind, measure(rows)) for kind, measure in self._logicals.items()]
         return np.hstack(
@@ -112,13 +114,16 @@ class Readout:
         return groups @ (1 << np.arange(self._bits, dtype=np.int32)) % np.int32(self._field.p)
 
     @cached_property
+    def _blocks(self) -> Blocks:
+        assert isinstance(self.code, StackedCode)
+        return Blocks(self.code)
+
+    @cached_property
     def _syndromes(self) -> LinearMap:
         if isinstance(self.code, StackedCode):
-            return Blocks(self.code).syndromes
+            return self._blocks.syndromes
         return measuring(self.code, self.code.stabilizers)
 
     @cached_property
     def _logicals(self) -> dict[str, LinearMap]:
-        if isinstance(self.code, StackedCode):
-            return {kind: partial(Blocks(self.code).measured, kind) for kind in self._basis}
         return {kind: measuring(self.code, self.code._logicals["XZ".index(kind)]) for kind in self._basis}

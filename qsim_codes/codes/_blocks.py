@@ -40,12 +40,12 @@ class Blocks:
         outer = self._of_outer.syndromes(self.as_outer(self.actions(parts)))
         return np.hstack([inner.reshape(len(errors), self.count * self._inner_checks), outer])
 
-    def measured(self, kind: str, errors: np.ndarray) -> np.ndarray:
-        """What the logical X, or Z, operators measure of errors on the whole code."""
+    def measured(self, basis: str, errors: np.ndarray) -> np.ndarray:
+        """What the logical operators of a basis measure of errors on the whole code."""
         x, z = np.split(
             self._of_outer.actions(self.as_outer(self.actions(self.taken_apart(errors)))), 2, axis=1
         )
-        return z if kind == "X" else -x % self.inner.q
+        return np.hstack([z if kind == "X" else -x % self.inner.q for kind in basis])
 
     @staticmethod
     def as_outer(actions: np.ndarray) -> np.ndarray:
