@@ -9,7 +9,7 @@ import numpy as np
 from qsim_codes.algebra._alternant import Alternant
 from qsim_codes.algebra._field import MAX_ORDER, Field, holds_integers_below
 from qsim_codes.algebra._field import field as field_of
-from qsim_codes.algebra._list_plans import Shape, cheapest_plan, least_agreement, with_windows
+from qsim_codes.algebra._list_plans import Shape, cheapest_plan, least_agreement, most_codewords
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import checked, whole
 
@@ -69,21 +69,10 @@ class ListDecoder:
 
     def list_bound(self, radius: int) -> int:
         """No word has more codewords than this within the radius."""
-        length, overlap = self.length, self._shape.overlap
-        agreement = length - self._reached(radius)
-        if self.dimension == 0 or radius <= self._unique_radius(length):
+        agreement = self.length - self._reached(radius)
+        if self.dimension == 0 or radius <= self._unique_radius(self.length):
             return 1
-        bounds = []
-        if agreement**2 > length * overlap:  # Johnson's bound.
-            bounds.append(length * (agreement - overlap) // (agreement**2 - length * overlap))
-        if plan := next(with_windows(self._shape, length, agreement), None):
-            # The list lies in an affine space of dimension window - 1. That is constant on some z <= overlap
-            # symbols. Each codeword of the list matches agreement - z of the other length - z, and those
-            # that match any one of them lie in a smaller space. The ratio is greatest at z = overlap.
-            bounds.append(1)
-            for _ in range(plan.window - 1):
-                bounds[-1] = bounds[-1] * (length - overlap) // (agreement - overlap)
-        return min(bounds)
+        return most_codewords(self._shape, self.length, 1, agreement)
 
     def decode(
         self, words: Any, radius: int, erased: Any = None, limit: int = 1000

@@ -61,6 +61,26 @@ def least_agreement(shape: Shape, candidates: int, length: int) -> int:
     )
 
 
+def johnson_bound(points: int, size: int, overlap: int) -> int:
+    """The most sets of this size that meet pairwise in at most ``overlap`` points, or 0 for no bound."""
+    slack = size**2 - points * overlap
+    return points * (size - overlap) // slack if slack > 0 else 0
+
+
+def most_codewords(shape: Shape, length: int, each: int, agreement: int) -> int:
+    """A bound on those that match on ``agreement`` symbols, where a symbol has ``each`` candidates."""
+    overlap = shape.overlap
+    bounds = [johnson_bound(length * each, agreement, overlap)]
+    if plan := next(with_windows(shape, length * each, agreement), None):
+        # The list lies in an affine space of dimension window - 1. That is constant on some z <= overlap
+        # symbols. Each codeword of the list matches agreement - z of the other length - z, and those
+        # that match any one candidate there lie in a smaller space. The ratio is greatest at z = overlap.
+        bounds.append(1)
+        for _ in range(plan.window - 1):
+            bounds[-1] = bounds[-1] * each * (length - overlap) // (agreement - overlap)
+    return min(filter(None, bounds))
+
+
 def with_windows(shape: Shape, candidates: int, agreement: int) -> Iterator[Plan]:
     """The plans that reach the agreement, from the narrowest window up, whatever their work."""
     for window in range(1, shape.widest + 1):

@@ -45,8 +45,8 @@ class Packing:
         height = matrix.shape[0]
         return self.pack(matrix.T, self.places(np.arange(height)), self.words(height))
 
-    def unpack(self, row: np.ndarray, places: np.ndarray) -> np.ndarray:
-        return (row[places >> 6] >> (places & 63)) & ((1 << self.bits) - 1)
+    def unpack(self, rows: np.ndarray, places: np.ndarray) -> np.ndarray:
+        return (rows[..., places >> 6] >> (places & 63)) & ((1 << self.bits) - 1)
 
     def add(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         if self.p == 2:

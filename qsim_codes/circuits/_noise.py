@@ -10,7 +10,7 @@ import numpy as np
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import instruction
 from qsim_codes.circuits._symbol_text import pauli_chains
-from qsim_codes.circuits._symbols import Draw, Shares, Symbols
+from qsim_codes.circuits._symbols import Draw, Shares, Symbols, on_part
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._provenance import provenance_of
@@ -74,9 +74,7 @@ class PauliNoise(Noise):
 
     def _prior_on_symbols(self, p: float, symbols: int, width: int, first_herald: int) -> str:
         """Each qubit's own share of the noise, as if the qubits were independent."""
-        x, y, z = Symbols(symbols, width, 2).kinds(self.shares)
-        hit = 0.5 / (1 - 0.5**width)  # The chance that a nonzero string has a given bit set.
-        rates = (x * hit + y * hit * (1 - hit), y * hit**2, z * hit + y * hit * (1 - hit))
+        rates = on_part(Symbols(symbols, width, 2).kinds(self.shares), 2, 1, width)
         each = PauliNoise((rates[0] / sum(rates), rates[1] / sum(rates), rates[2] / sum(rates)))
         return instruction(each._channel(p * sum(rates)), np.arange(symbols * width))
 

@@ -91,3 +91,11 @@ class Symbols:
         """An error on each symbol that a row of ``hit`` lists."""
         shot = np.repeat(np.arange(len(hit)), hit.shape[1])
         return Errors(self.placed(len(hit), shot, hit.ravel(), self.nonzero(hit.size, shares, random)))
+
+
+def on_part(kinds: Shares, q: int, part: int, whole: int) -> Shares:
+    """The chances of each kind of error on ``part`` of a symbol's ``whole`` qudits."""
+    x, y, z = kinds
+    hit = (1 - float(q) ** -part) / (1 - float(q) ** -whole)  # That a nonzero string is nonzero there.
+    half = y * hit * (1 - hit)
+    return x * hit + half, y * hit**2, z * hit + half

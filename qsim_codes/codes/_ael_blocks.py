@@ -9,7 +9,6 @@ from scipy import sparse
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.codes import _exhaustive as exhaustive
 from qsim_codes.codes._ael import AelCode
 from qsim_codes.codes._algebraic_lists import Found, side_decoders
 from qsim_codes.codes._blocks import Blocks
@@ -28,17 +27,6 @@ _BLOCKS_AT_ONCE = 1 << 12
 def algebraic_reach(code: StabilizerCode) -> int:
     sides = [] if isinstance(code, Expansion) else classical_sides(code)
     return min((decoder.radius() for decoder in side_decoders(code, sides)), default=-1)
-
-
-def proven_distance(code: StabilizerCode) -> int:
-    """The distance, or as much of it as exhaustive search shows. It has no clock, so machines agree."""
-    if code.known_distance:
-        return code.known_distance
-    silence, distance = np.zeros((1, len(code._check_types)), np.int32), 1
-    largest = exhaustive.largest_radius(code)
-    while distance <= largest and len(exhaustive.ExhaustiveLists(code, distance, 2).decode(silence)[0]) == 1:
-        distance += 1
-    return distance
 
 
 def uniform(stream: SeededStream, height: int, width: int) -> np.ndarray:

@@ -8,11 +8,11 @@ import numpy as np
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.codes import _exhaustive as exhaustive
 from qsim_codes.codes._ael import AelCode
-from qsim_codes.codes._ael_blocks import AelBlocks, Word, algebraic_reach, proven_distance
+from qsim_codes.codes._ael_blocks import AelBlocks, Word, algebraic_reach
 from qsim_codes.codes._ael_radius import Spread, guarantees, recovery_bound
 from qsim_codes.codes._algebraic_lists import AlgebraicLists, side_decoders
 from qsim_codes.codes._expansion import Expansion
-from qsim_codes.codes._lists import DEFAULT_LIMIT, Lister, _past_half_the_distance
+from qsim_codes.codes._lists import DEFAULT_LIMIT, Lister
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._structures import CssSides, classical_sides, is_reed_solomon
 from qsim_codes.codes._syndromes import undigited
@@ -34,11 +34,13 @@ def recovery_lister(code: StabilizerCode, radius: int | None, method: str, limit
     assert isinstance(code, AelCode)
     spread, sides = Spread(code.graph, code.outer.n), side_decoders(code.outer, classical_sides(code.outer))
     reach = max(algebraic_reach(code.inner), exhaustive.largest_radius(code.inner))
-    options = list(guarantees(spread, proven_distance(code.inner), reach, sides))
+    options = list(guarantees(spread, exhaustive.proven_distance(code.inner), reach, sides))
     largest = max((option.radius for option in options), default=-1)
     if radius is None or radius > largest:
         by_search = -1 if method == "algebraic" else exhaustive.largest_radius(code)
-        if radius is None and (by_search <= largest or _past_half_the_distance(code, by_search) <= largest):
+        if radius is None and (
+            by_search <= largest or exhaustive.past_half_the_distance(code, by_search) <= largest
+        ):
             radius = max(largest, 0)
         if radius is None or largest < radius <= by_search:
             return None

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from qsim_codes.algebra._bipartite import BipartiteGraph
 from qsim_codes.algebra._list_decoding import ListDecoder
-from qsim_codes.algebra._list_plans import with_windows
+from qsim_codes.algebra._list_plans import johnson_bound, most_codewords
 
 
 class Spread:
@@ -59,7 +59,7 @@ def guarantees(
     """
     for inner_radius in range(min(distance - 1, reach) + 1):
         length = spread.length
-        candidates = _packing(length, length - inner_radius, length - distance) or math.inf
+        candidates = johnson_bound(length, length - inner_radius, length - distance) or math.inf
         candidates = (
             1 if 2 * inner_radius < distance else int(min(candidates, math.comb(length, inner_radius)))
         )
@@ -77,17 +77,4 @@ def recovery_bound(side: ListDecoder, candidates: int, misses: int) -> int:
     """The most codewords that miss at most so many lists, of that many candidates each."""
     if candidates == 1:
         return side.list_bound(misses)
-    length, overlap, agreement = side.length, side._shape.overlap, side.length - misses
-    bounds = [_packing(length * candidates, agreement, overlap)]
-    if plan := next(with_windows(side._shape, length * candidates, agreement), None):
-        # As in ListDecoder.list_bound, with a smaller affine space for each candidate of a symbol.
-        bounds.append(1)
-        for _ in range(plan.window - 1):
-            bounds[-1] = bounds[-1] * candidates * (length - overlap) // (agreement - overlap)
-    return min(filter(None, bounds))
-
-
-def _packing(points: int, size: int, overlap: int) -> int:
-    """Johnson's bound on the sets of this size that meet pairwise in at most ``overlap``, or 0 for none."""
-    slack = size**2 - points * overlap
-    return points * (size - overlap) // slack if slack > 0 else 0
+    return most_codewords(side._shape, side.length, candidates, side.length - misses)

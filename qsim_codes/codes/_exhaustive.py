@@ -26,6 +26,26 @@ def largest_radius(code: StabilizerCode) -> int:
     return -1 if _reach(code, 0) < 0 else _reach(code, 2 * code._num_logical_qubits)
 
 
+def has_logical_within(code: StabilizerCode, radius: int) -> bool:
+    silence = np.zeros((1, len(code._check_types)), np.int32)
+    return len(ExhaustiveLists(code, radius, 2).decode(silence)[0]) > 1
+
+
+def proven_distance(code: StabilizerCode) -> int:
+    """The distance, or as much of it as exhaustive search shows. It has no clock, so machines agree."""
+    if code.known_distance:
+        return code.known_distance
+    distance, largest = 1, largest_radius(code)
+    while distance <= largest and not has_logical_within(code, distance):
+        distance += 1
+    return distance
+
+
+def past_half_the_distance(code: StabilizerCode, largest: int) -> int:
+    """One more than unique decoding corrects, but at most ``largest``, which is -1 for no search."""
+    return largest if largest < 0 else min(largest, (proven_distance(code) + 1) // 2)
+
+
 def _reach(code: StabilizerCode, logicals: int) -> int:
     packing, n, planes = Packing(code._field.p), code.n, 2 * code._width
     checks = code._stabilizers.shape[0] * code._check_digits
@@ -158,7 +178,7 @@ class ExhaustiveLists:
         errors = np.empty((len(rows), 2 * code.n * code.symbol_size), np.int32)
         step = ENTRIES_AT_ONCE // len(places)
         for start in range(0, len(rows), step):
-            digits = rows[start : start + step, places >> 6] >> (places & 63) & (1 << packing.bits) - 1
+            digits = packing.unpack(rows[start : start + step], places)
             errors[start : start + step] = code._contracted(digits) if code._field.m > 1 else digits
         return errors
 

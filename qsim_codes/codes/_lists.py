@@ -57,7 +57,7 @@ def lister(
                 f"{code.name} is too large for exhaustive search, and has no other list decoder."
             )
         if radius is None:
-            radius = max(by_algebra, _past_half_the_distance(code, by_search))
+            radius = max(by_algebra, exhaustive.past_half_the_distance(code, by_search))
         if radius > largest:
             raise InputError(
                 f"radius {radius} is past what list decoding guarantees for {code.name}. "
@@ -69,19 +69,4 @@ def lister(
     # Below the distance, a set of symbols holds at most one class with a given syndrome.
     bound = min(math.comb(code.n, radius), code._field.p ** (2 * code._num_logical_qubits))
     decode = exhaustive.ExhaustiveLists(code, radius, limit).decode
-    return Lister(radius, bound, decode, lambda: not _has_logical_within(code, radius))
-
-
-def _past_half_the_distance(code: StabilizerCode, largest: int) -> int:
-    """One more than unique decoding corrects. Its search has no clock, so every machine agrees."""
-    distance = code.known_distance or next(
-        (weight for weight in range(1, largest + 1) if _has_logical_within(code, weight)), largest + 1
-    )
-    return min(largest, (distance + 1) // 2)
-
-
-def _has_logical_within(code: StabilizerCode, radius: int) -> bool:
-    from qsim_codes.codes import _exhaustive as exhaustive
-
-    silence = np.zeros((1, len(code._check_types)), np.int32)
-    return len(exhaustive.ExhaustiveLists(code, radius, 2).decode(silence)[0]) > 1
+    return Lister(radius, bound, decode, lambda: not exhaustive.has_logical_within(code, radius))

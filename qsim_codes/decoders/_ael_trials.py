@@ -9,14 +9,7 @@ from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.codes import _exhaustive as exhaustive
 from qsim_codes.codes._ael import AelCode
-from qsim_codes.codes._ael_blocks import (
-    AelBlocks,
-    OrderedSolver,
-    Word,
-    algebraic_reach,
-    proven_distance,
-    uniform,
-)
+from qsim_codes.codes._ael_blocks import AelBlocks, OrderedSolver, Word, algebraic_reach, uniform
 from qsim_codes.codes._lists import Lister
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._structures import classical_sides
@@ -35,7 +28,7 @@ _ROUNDS = 3
 
 def trial_lister(code: AelCode, radius: int | None, limit: int, trials: int, seed: int) -> Lister:
     """Its bound is the number of all classes, and it never claims to be below the distance."""
-    inner, distance = code.inner, proven_distance(code.inner)
+    inner, distance = code.inner, exhaustive.proven_distance(code.inner)
     if radius is None:  # Johnson's radius, at the relative distance of the inner code.
         radius = max(1, code.n - 1 - math.isqrt(code.n**2 * (inner.n - distance) // inner.n))
     radius = min(radius, code.n)

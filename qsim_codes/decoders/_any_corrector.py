@@ -2,17 +2,14 @@
 
 import numpy as np
 import sinter
-import stim
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.circuits import _tags as tags
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._structures import classical_sides
-from qsim_codes.codes._syndromes import effects
 from qsim_codes.decoders._base import OutlineDecoder, compiled
 from qsim_codes.decoders._channel import CodeDecoder
 from qsim_codes.decoders._correctors import Corrector
-from qsim_codes.decoders._model import NO_HERALD, ErrorModel
+from qsim_codes.decoders._herald_levels import revealing_model
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError
 from qsim_codes.spec._provenance import provenance_of
@@ -37,17 +34,8 @@ def corrector_of(decoder: sinter.Decoder, code: StabilizerCode) -> Corrector:
         raise InputError(
             f"{name} cannot give the errors of {code.name}. Use {provenance_of(default_for(code)).given}."
         )
-    decode, width = compiled(decoder, _revealing_model(code)), 2 * code._num_qubits
+    model = revealing_model(code, np.array([_FLIP_CHANCE]))
+    decode, width = compiled(decoder, model.to_dem()), 2 * code._num_qubits
     return lambda syndromes, erased: gf2.unpack_bytes(decode(gf2.pack_bytes(syndromes)), width).astype(
         np.int32
     )
-
-
-def _revealing_model(code: StabilizerCode) -> stim.DetectorErrorModel:
-    """Independent bit flips and phase flips, each of which is an observable of its own."""
-    count = 2 * code._num_qubits
-    labels = [f"{tags.CHECK}={kind}" for kind in code._check_types]
-    labels += [f"{tags.LOGICAL}={kind}" for kind in np.repeat(["Z", "X"], code._num_qubits)]
-    symptoms = gf2.hstack([effects(code, code.stabilizers), gf2.eye(count)])
-    chances, heralds = np.full(count, _FLIP_CHANCE), np.full(count, NO_HERALD)
-    return ErrorModel(len(code._check_types), chances, heralds, symptoms, np.arange(count), labels).to_dem()

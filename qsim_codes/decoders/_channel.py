@@ -114,10 +114,16 @@ class CodeDecoder(OutlineDecoder, abc.ABC):
                 )
             return readout.explained(errors, seen, np.arange(len(shots)))[0]
 
-        return lambda shots: np.concatenate([decode(shots[part]) for part in slices(len(shots), code)])
+        return in_slices(decode, code)
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         return Compiled(self._for_channel(Channel.of(dem).as_one_block()), dem.num_detectors)
+
+
+def in_slices(decode: Decode, code: StabilizerCode, errors_a_shot: int = 1) -> Decode:
+    return lambda shots: np.concatenate(
+        [decode(shots[part]) for part in slices(len(shots), code, errors_a_shot)]
+    )
 
 
 def slices(shots: int, code: StabilizerCode, errors_a_shot: int = 1) -> list[slice]:

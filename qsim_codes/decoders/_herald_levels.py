@@ -33,7 +33,7 @@ class HeraldLevels:
     """Takes a qubit code's syndromes, and the chance of each bit (x | z) of its error, to errors."""
 
     def __init__(self, decoder: sinter.Decoder, code: StabilizerCode, levels: np.ndarray = _LEVELS) -> None:
-        model, self._levels = _model(code, special.expit(-levels)), levels
+        model, self._levels = revealing_model(code, special.expit(-levels)), levels
         is_ours = isinstance(decoder, ModelDecoder)  # Which spares writing the model as text.
         self._decode = decoder._prepare(model) if is_ours else compiled(decoder, model.to_dem())
 
@@ -52,8 +52,11 @@ def follows_heralds(decoder: sinter.Decoder) -> bool:
     return np.array_equal(correct(code.syndrome(errors), np.where(errors, 0.3, 1e-4)), errors)
 
 
-def _model(code: StabilizerCode, chances: np.ndarray) -> ErrorModel:
-    """Each bit is an observable. A herald fires either with its bit or alone, as that of an erasure does."""
+def revealing_model(code: StabilizerCode, chances: np.ndarray) -> ErrorModel:
+    """Independent bit flips and phase flips, each of which is an observable of its own.
+
+    Each chance after the first gives each bit a herald, which fires with it or alone, as an erasure's does.
+    """
     bits, checks = 2 * code._num_qubits, len(code._check_types)
     heralds = bits * (len(chances) - 1)
     flips = gf2.hstack([effects(code, code.stabilizers), gf2.zeros(bits, heralds), gf2.eye(bits)])

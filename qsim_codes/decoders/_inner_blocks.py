@@ -10,7 +10,7 @@ from scipy import special
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.circuits._readout import Readout
-from qsim_codes.circuits._symbols import Shares
+from qsim_codes.circuits._symbols import Shares, on_part
 from qsim_codes.codes._blocks import Blocks
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._stacked import StackedCode
@@ -44,7 +44,8 @@ class InnerBlocks:
         owners = code._places // code.symbol_size
         size = int(np.gcd.reduce(np.append(np.flatnonzero(np.diff(owners).any(axis=0)) + 1, owners.shape[1])))
         self._symbols, self._inner = owners[:, ::size], regrouped(blocks.inner, size)
-        self._kinds = _on_part(kinds, code.q, size, code.symbol_size)
+        x, y, z = (max(chance, _LEAST_CHANCE) for chance in on_part(kinds, code.q, size, code.symbol_size))
+        self._kinds = x, y, z
         self._some_errors = any_errors(self._inner)
         self._syndromes = measuring(self._inner, self._inner.stabilizers)
         self._logicals = self._inner._logical_rows
@@ -140,15 +141,6 @@ class InnerBlocks:
         heavier = special.bdtrc(np.minimum(rivals - 1, symbols), symbols, rate)
         checks = inner._num_qubits - inner._num_logical_qubits - 2 * inner.symbol_size * erasures
         return special.expit(np.log(np.maximum(heavier, 1e-300)) - checks * digit - own)
-
-
-def _on_part(kinds: Shares, q: int, part: int, whole: int) -> Shares:
-    """The chances of each kind of error on some of a symbol's qudits."""
-    x, y, z = kinds
-    hit = (1 - float(q) ** -part) / (1 - float(q) ** -whole)
-    half = y * hit * (1 - hit)
-    x, y, z = (max(chance, _LEAST_CHANCE) for chance in (x * hit + half, y * hit**2, z * hit + half))
-    return x, y, z
 
 
 class _Table(SymbolTable):

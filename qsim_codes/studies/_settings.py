@@ -113,7 +113,7 @@ def _channels(
         for p in rates if noise._takes_p else [0]:
             described = metadata | {"noise": noise.name, "p": p}
             if isinstance(noise, OnWSymbols):
-                described |= {"p": None} | {"w": noise.w}
+                described |= {"p": None, "w": noise.w}
             if experiment is None:
                 yield _by_algebra(code, noise, p, described)
             elif noise._takes_p and code._width <= _WIDEST_SYMBOL_FOR_STIM:

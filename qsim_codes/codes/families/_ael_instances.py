@@ -123,7 +123,7 @@ def ael_folded(
     >>> code.n, code.k >= 0.1 * 8
     (8, True)
     """
-    from qsim_codes.codes._ael_blocks import proven_distance  # It loads numba.
+    from qsim_codes.codes._exhaustive import proven_distance  # It loads numba.
 
     length = inner_length or min(n, 12)
     degree = degree or length

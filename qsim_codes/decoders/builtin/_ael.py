@@ -12,7 +12,7 @@ from qsim_codes.codes._blocks import Blocks
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._stacked import StackedCode
 from qsim_codes.decoders._base import Compiled, Decode
-from qsim_codes.decoders._channel import Channel, CodeDecoder, slices
+from qsim_codes.decoders._channel import Channel, CodeDecoder, in_slices
 from qsim_codes.decoders._correctors import Corrector, checked_batch
 from qsim_codes.decoders._inner_blocks import InnerBlocks
 from qsim_codes.decoders._outer_step import OuterStep
@@ -60,11 +60,7 @@ class _Ael(CodeDecoder):
             return Compiled(self._for_channel(channel), dem.num_detectors)
         from qsim_codes.decoders._keyed_ael import KeyedBlocks  # It loads scipy's statistics.
 
-        decode, code = KeyedBlocks(channel, self.outer), channel.code
-        return Compiled(
-            lambda shots: np.concatenate([decode(shots[part]) for part in slices(len(shots), code, 4)]),
-            dem.num_detectors,
-        )
+        return Compiled(in_slices(KeyedBlocks(channel, self.outer), channel.code, 4), dem.num_detectors)
 
     def _for_channel(self, channel: Channel) -> Decode:
         """The logical operators are the outer code's, so the errors on the blocks are never needed."""
@@ -80,7 +76,7 @@ class _Ael(CodeDecoder):
             errors = outer(of_outer, *inner.guesses(of_blocks, seen.erased))
             return gf2.pack_bytes(readout.bits_of(logical_digits(errors)))
 
-        return lambda shots: np.concatenate([decode(shots[part]) for part in slices(len(shots), code)])
+        return in_slices(decode, code)
 
     def _outer_step(self, code: StabilizerCode) -> OuterStep:
         return OuterStep(_stacked(code)._outer, self.outer, self.reliabilities)
