@@ -17,8 +17,8 @@ from qsim_codes.circuits._noise import noise_models
 from qsim_codes.cli._app import app, main
 from qsim_codes.codes._registry import classical_families, families
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.studies._dispatch import Slot, dispatch
-from qsim_codes.studies._jobs import work
+from qsim_codes.studies._dispatch import dispatch
+from tests.studies.in_process import ShuffledPool
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,19 +56,6 @@ def blocks(page, language):
 def pages_with(language, but=None):
     chosen = [page for page in PAGES if blocks(page, language) and page.name != but]
     return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
-
-
-class OneWorker:
-    """A pool in this process, since starting workers takes longer than the examples do."""
-
-    def slots(self):
-        return [Slot(0, 0)]
-
-    def submit(self, slot, pickled_job, batch):
-        self.outcomes = [(slot, work(pickled_job, batch))]
-
-    def finished(self, timeout):
-        return self.outcomes
 
 
 def shortened(words):
@@ -122,8 +109,9 @@ def run_sinter(words):
 
 
 def run_shell_blocks(page, monkeypatch):
+    # In this process, since starting workers takes longer than the examples do.
     monkeypatch.setattr(
-        "qsim_codes.studies._collect._supervised", lambda job: dispatch(job["streams"], OneWorker())
+        "qsim_codes.studies._collect._supervised", lambda job: dispatch(job["streams"], ShuffledPool(1))
     )
     for block in blocks(page, "(?:toml|python)"):
         if named := re.match(r"# ([\w-]+\.(?:toml|py))\n", block):
@@ -153,7 +141,8 @@ def test_a_pages_commands_run_in_order(page, tmp_path, monkeypatch):
 
 
 @pages_with("console")
-def test_a_command_prints_the_lines_shown_under_it(page, capsys):
+def test_a_command_prints_the_lines_shown_under_it(page, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for block in blocks(page, "console"):
         command, *shown = block.splitlines()
         with pytest.raises(SystemExit):

@@ -8,6 +8,7 @@ from qsim_codes.algebra._alternant import Alternant, BchBound
 from qsim_codes.algebra._field import field
 from qsim_codes.algebra._list_decoding import ListDecoder
 from qsim_codes.errors import InputError
+from tests.codes.words import times
 
 
 def decoder_for(q, points, dimension, m=1):
@@ -19,7 +20,7 @@ def decoder_for(q, points, dimension, m=1):
 def encode(decoder, messages):
     over = decoder.field
     generator = Alternant(over, decoder.points, decoder.multipliers, decoder.dimension).checks()
-    return over.sum(over.multiply(np.asarray(messages)[:, :, None], generator), axis=1)
+    return times(over.q, messages, generator)
 
 
 def every_codeword(decoder):
@@ -208,7 +209,7 @@ def test_the_decoder_of_an_alternant_has_the_words_that_pass_its_checks(alternan
     decoder, over = pickle.loads(pickle.dumps(ListDecoder.of(alternant))), alternant.field
     codewords = every_codeword(decoder)[:, :, 0]
     assert len(set(as_list(codewords))) == over.q ** (decoder.n - 4)
-    assert not over.sum(over.multiply(codewords[:, None], alternant.checks())).any()
+    assert not times(over.q, codewords, alternant.checks().T).any()
 
 
 def test_no_words_give_no_lists():

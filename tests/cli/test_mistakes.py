@@ -7,6 +7,7 @@ from rich.console import Console
 import qsim_codes as qc
 from qsim_codes.studies._record import command_line
 from qsim_codes.studies._table import table
+from tests.studies.rows import csv_text
 
 
 @pytest.mark.parametrize(
@@ -27,7 +28,7 @@ def test_a_slip_is_named(command, line, advice):
 
 def test_a_runs_folder_stands_for_its_statistics(tmp_path):
     row = sinter.TaskStats("id", "bp", {"p": 0.1}, shots=10, errors=3)
-    (tmp_path / "stats.csv").write_text(f"{sinter.CSV_HEADER}\n{row}\n")
+    (tmp_path / "stats.csv").write_text(csv_text(row))
     assert qc.read_stats(tmp_path) == [row]
 
 

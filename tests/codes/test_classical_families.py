@@ -1,11 +1,9 @@
-import math
-
 import numpy as np
 import pytest
 
 import qsim_codes as qc
 from qsim_codes.algebra._field import field
-from tests.codes.words import parameters, passes_its_alternant_checks, same, times, weights
+from tests.codes.words import mds_count, parameters, passes_its_alternant_checks, same, times, weights
 
 build = qc.classical_code
 
@@ -65,11 +63,7 @@ def test_parameters_are_the_published_ones(spec, published):
 @pytest.mark.parametrize(("q", "n", "k"), [(2, 3, 2), (5, 4, 2), (7, 7, 3), (8, 9, 4), (9, 10, 3), (4, 5, 5)])
 def test_reed_solomon_codes_have_the_weights_of_any_mds_code(q, n, k):
     d, multipliers = n - k + 1, np.random.default_rng(q).integers(1, q, n).tolist()
-    expected = {
-        w: math.comb(n, w)
-        * sum((-1) ** j * math.comb(w, j) * (q ** (w - d + 1 - j) - 1) for j in range(w - d + 1))
-        for w in range(d, n + 1)
-    }
+    expected = {w: mds_count(q, n, k, w) for w in range(d, n + 1)}
     found = weights(build(f"generalized_reed_solomon({q}, {n}, {k}, multipliers={multipliers})"))
     assert all(found[w] == count for w, count in expected.items())
 

@@ -8,8 +8,10 @@ import pytest
 import qsim_codes as qc
 from qsim_codes.algebra._field import field
 from qsim_codes.codes._exhaustive import ExhaustiveLists, largest_radius
+from tests.codes.distance.brute_force import span
 from tests.codes.examples import random_signed_code
 from tests.codes.qudit_examples import additive, five_qudit, three_qudit
+from tests.codes.words import every_row
 
 TINY = {
     "five qubits": qc.five_qubit,
@@ -35,10 +37,6 @@ TINY = {
 }
 
 
-def every_row(q, length):
-    return np.arange(q**length)[:, None] // q ** np.arange(length) % q
-
-
 def weights(code, errors, erased=False):
     return (errors.reshape(-1, 2, code.n, code.symbol_size).any(axis=(1, 3)) & ~np.array(erased)).sum(axis=1)
 
@@ -46,10 +44,7 @@ def weights(code, errors, erased=False):
 def stabilizer_group(code):
     """The stabilizers that leave the receiver's qudits alone, on the noisy qudits."""
     over, noisy = field(code.q), code.n * code.symbol_size
-    group = np.zeros((1, code.stabilizers.shape[1]), np.int32)
-    for row in code.stabilizers.toarray():
-        multiples = over.multiply(np.arange(over.p if code._additive else code.q)[:, None, None], row)
-        group = np.unique(over.add(group, multiples).reshape(-1, len(row)), axis=0)
+    group = span(over, code.stabilizers.toarray(), code._additive)
     group = group.reshape(len(group), 2, -1)
     return group[~group[:, :, noisy:].any(axis=(1, 2)), :, :noisy].reshape(-1, 2 * noisy)
 

@@ -1,10 +1,23 @@
 """Classical codes by brute force."""
 
+import math
 from collections import Counter
 
 import numpy as np
 
 from qsim_codes.algebra._field import field
+
+
+def every_row(q, length):
+    return np.arange(q**length)[:, None] // q ** np.arange(length) % q
+
+
+def mds_count(q, n, k, w):
+    """The words of weight w > 0 in any [n, k] MDS code."""
+    d = n - k + 1
+    return math.comb(n, w) * sum(
+        (-1) ** j * math.comb(w, j) * (q ** (w - d + 1 - j) - 1) for j in range(w - d + 1)
+    )
 
 
 def times(q, left, right):

@@ -27,8 +27,8 @@ def classes(code, found, shots):
     return lists
 
 
-def attacked(code, w, shots, seed=0):
-    return qc.adversary(w)._source(code, 0, "XZ")(shots, np.random.default_rng(seed)).rows
+def attacked(code, w, shots):
+    return qc.adversary(w)._source(code, 0, "XZ")(shots, np.random.default_rng(0)).rows
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ def test_bp_osd_is_optimal_on_erased_symbols(code):
 @pytest.mark.parametrize(
     "code", [lambda: five_qudit(3), lambda: five_qudit(5), lambda: additive(4), lambda: additive(9)]
 )
-def test_one_error_is_corrected_and_two_are_not(code):
+def test_one_error_is_corrected_and_three_are_not(code):
     assert rate(code(), "weight(1)", basis="Z", shots=500) == 0
     assert rate(code(), "weight(3)", basis="Z", shots=500) > 0.2
 

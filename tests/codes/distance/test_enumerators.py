@@ -7,6 +7,7 @@ import qsim_codes as qc
 from qsim_codes import is_pure, macwilliams, weight_enumerators
 from qsim_codes.codes.distance import _enumerators
 from tests.codes.distance.brute_force import KINDS, Listed, random_classical, reed_solomon_rows
+from tests.codes.words import mds_count
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -33,12 +34,7 @@ def test_a_classical_code_is_counted_with_its_dual(q, n, k, additive):
 @pytest.mark.parametrize(("q", "n", "k"), [(256, 12, 9), (49, 10, 5)])
 def test_large_symbols_give_the_closed_form_for_mds_codes(q, n, k):
     counts, _ = weight_enumerators(qc.ClassicalCode.from_generator(reed_solomon_rows(q, n, range(k)), q))
-    d = n - k + 1
-    assert counts[1:] == [
-        math.comb(n, w)
-        * sum((-1) ** j * math.comb(w, j) * (q ** (w - d + 1 - j) - 1) for j in range(w - d + 1))
-        for w in range(1, n + 1)
-    ]
+    assert counts[1:] == [mds_count(q, n, k, w) for w in range(1, n + 1)]
 
 
 def test_macwilliams_takes_the_hamming_code_to_the_simplex_code():

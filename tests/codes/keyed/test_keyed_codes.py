@@ -102,7 +102,7 @@ def test_the_decoder_takes_the_key_from_the_shares_alone():
 
 
 def test_the_command_reports_the_limits(capsys):
-    with pytest.raises(SystemExit):
+    with pytest.raises(SystemExit, match=r"^0$"):
         main(["code", f"approximate({SMALL})", "--json"])
     facts = json.loads(capsys.readouterr().out)
     assert (facts["n"], facts["radius"], facts["exact_limit"]) == (17, 5, 4)

@@ -9,6 +9,7 @@ import stim
 import qsim_codes as qc
 from qsim_codes.algebra._large_field import to_digits
 from qsim_codes.codes.keyed._purity import PurityTest
+from tests.codes.words import every_row
 
 SIZES = [(2, 2, 1), (2, 11, 3), (2, 310, 44), (2, 150, 70), (3, 8, 3), (5, 9, 1), (7, 7, 2), (65537, 7, 2)]
 
@@ -17,10 +18,6 @@ def forms(operators, errors, p):
     """a.z - b.x, a row an error."""
     (a, b), (x, z) = (np.split(rows.astype(np.int64), 2, axis=1) for rows in (operators, errors))
     return (z @ a.T - x @ b.T) % p
-
-
-def vectors(p, length):
-    return np.array(list(itertools.product(range(p), repeat=length)))
 
 
 @pytest.mark.parametrize(("p", "n", "s"), SIZES)
@@ -47,9 +44,9 @@ def test_checks_commute_with_everything_and_logicals_pair_up(p, n, s):
 
 @pytest.mark.parametrize(("p", "n", "s"), [(2, 4, 2), (2, 5, 2), (2, 6, 3), (3, 4, 2), (5, 2, 1), (7, 3, 1)])
 def test_the_worst_pauli_escapes_exactly_2r_minus_1_keys(p, n, s):
-    test, errors = PurityTest(p, n, s), vectors(p, 2 * n)
+    test, errors = PurityTest(p, n, s), every_row(p, 2 * n)
     escapes = np.zeros(len(errors), int)
-    for key in vectors(p, s):
+    for key in every_row(p, s):
         syndromes, actions = test.measure(np.tile(key, (len(errors), 1)), errors)
         unnoticed = ~syndromes.any(axis=1)
         assert unnoticed.sum() == p ** (2 * n - test.checks)

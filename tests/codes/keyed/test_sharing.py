@@ -7,6 +7,7 @@ import pytest
 from qsim_codes import InputError
 from qsim_codes.codes.keyed._sharing import RobustSharing
 from qsim_codes.codes.keyed._tag import Tag
+from tests.codes.words import every_row
 
 
 class EveryOutcome(np.random.Generator):
@@ -23,7 +24,7 @@ class EveryOutcome(np.random.Generator):
 
 
 def all_bits(count):
-    return (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(np.uint8)
+    return every_row(2, count).astype(np.uint8)
 
 
 def dealt(sharing, shots, bad):

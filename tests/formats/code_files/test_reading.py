@@ -6,7 +6,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -14,6 +14,7 @@ import qsim_codes as qc
 from qsim_codes.formats.code_files._numpy import parse as parse_numpy
 from qsim_codes.formats.code_files._read import _readings, content_of_text
 from tests.formats.code_files.samples import COMPLEX, FIVE, HX, HZ, ONE_FILE, SHOR, alist, market, read, table
+from tests.mutations import seeded
 
 AS_SAVED = {
     "clean": lambda text: text,
@@ -281,7 +282,7 @@ EDITS = st.lists(
 )
 
 
-@settings(max_examples=500, derandomize=True, deadline=None, database=None)
+@seeded(500)
 @given(st.sampled_from(sorted(ONE_FILE)), EDITS)
 def test_any_edit_of_a_text_file_gives_commuting_readings_or_an_input_error(name, edits):
     text = ONE_FILE[name][0]
@@ -302,7 +303,7 @@ BINARY = [
 ]
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@seeded(300)
 @given(st.sampled_from(BINARY), st.floats(0, 1, exclude_max=True), st.integers(0, 255))
 def test_any_edit_of_a_numpy_file_gives_bits_or_an_input_error(data, place, byte):
     at = 6 + int(place * (len(data) - 6))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy.io
 import stim
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -14,6 +14,7 @@ import qsim_codes as qc
 from qsim_codes.cli._app import main
 from tests.codes.qudit_examples import additive, five_qudit
 from tests.formats.code_files.samples import FIVE, HX, HZ, SHOR
+from tests.mutations import seeded
 from tests.studies.in_process import sampled
 
 
@@ -24,7 +25,7 @@ def same(first, second):
     return facts(first) == facts(second)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@seeded(40)
 @given(
     st.integers(0, 99),
     st.integers(5, 12),
@@ -91,10 +92,10 @@ def test_the_command_exports_and_reads(tmp_path, monkeypatch, capsys):
         ["steane", "--export", "x (1).alist", "--export-hz", "z.alist"],
         ["x (1).alist", "z.alist"],
     ):
-        with pytest.raises(SystemExit, match="0"):
+        with pytest.raises(SystemExit, match=r"^0$"):
             main(["code", *arguments, "--json"])
         assert json.loads(capsys.readouterr().out) == {"n": 7, "k": 1, "q": 2, "css": True}
-    with pytest.raises(SystemExit, match="2"):
+    with pytest.raises(SystemExit, match=r"^2$"):
         main(["code", "missing.mtx"])
     assert "cannot read missing.mtx" in capsys.readouterr().err
 
