@@ -40,6 +40,7 @@ benchmarks: .venv/has-sos .venv/has-peers .venv/has-cluster
 	$(BIN)/python -m benchmarks.ael
 	$(BIN)/python -m benchmarks.sos
 	$(BIN)/python -m benchmarks.code_files
+	$(BIN)/python -m benchmarks.refusals
 	$(BIN)/python -m benchmarks.million_qubits
 
 circuits: .venv/has-package
