@@ -15,16 +15,17 @@ from qsim_codes.codes._staged import StagedCode, stage_expansion
 from qsim_codes.codes.keyed._code import KeyedCode
 
 
+def sizes(code: StabilizerCode) -> dict[str, Any]:
+    return {"n": code.n, "k": code.k if isinstance(code.k, int) else float(code.k)}
+
+
 def facts(code: StabilizerCode) -> dict[str, Any]:
     return (
-        {
-            "n": code.n,
-            "k": code.k if isinstance(code.k, int) else float(code.k),
-            "q": code.q,
-            "css": code.is_css,
-        }
+        sizes(code)
+        | {"q": code.q, "css": code.is_css}
         | (code._facts() if isinstance(code, KeyedCode) else {})
         | ({"ebits": code.ebits} if code.ebits else {})
+        | ({"distance_at_most": code._distance_at_most} if isinstance(code, StagedCode) else {})
     )
 
 
@@ -63,7 +64,7 @@ def _keyed(code: KeyedCode) -> str:
 
 def _structure(code: StabilizerCode) -> str:
     if isinstance(code, StagedCode):
-        return _stages(code)
+        return f"{_light_logical(code)}\n{_stages(code)}"
     is_dense = isinstance(code, StackedCode) and isinstance(code._outer, StagedCode)
     lines = [] if is_dense else [_checks(code)]
     if isinstance(code, AelCode) and code._is_as_built:
@@ -95,6 +96,12 @@ def _checks(code: StabilizerCode) -> str:
         f"weight up to {gf2.row_weights(touched).max(initial=0)}, "
         f"up to {touched.sum(axis=0).max()} on a {'qubit' if code.q == 2 else 'qudit'}"
     )
+
+
+def _light_logical(code: StagedCode) -> str:
+    pauli, qubits = min(code._light_logicals.items(), key=lambda item: len(item[1]))
+    where = f"qubits {', '.join(map(str, qubits))}" if len(qubits) <= 16 else f"{len(qubits)} qubits"
+    return f"caveat      distance at most {len(qubits)}: {pauli} on {where} is an undetected logical error"
 
 
 def _stages(code: StagedCode) -> str:

@@ -11,6 +11,7 @@ from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._expanders import Expansion, measure
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._css import CSSCode
+from qsim_codes.codes._light_logicals import light_logical
 from qsim_codes.codes._stage import Stage
 from qsim_codes.errors import InputError
 
@@ -39,6 +40,16 @@ class StagedCode(CSSCode):
     def expansion(self) -> list[dict[str, Expansion]]:
         """Measurements of each stage's graphs A, B and D, in the encoder's order. Empty ones are left out."""
         return [stage_expansion(stage) for stage in self._stages]
+
+    @cached_property
+    def _light_logicals(self) -> dict[str, np.ndarray]:
+        """The qubits of a light logical operator made of X, and of one made of Z."""
+        return {pauli: light_logical(self._stages, self._num_qubits, pauli) for pauli in "XZ"}
+
+    @property
+    def _distance_at_most(self) -> int:
+        """In qubits, which bounds the distance in symbols too."""
+        return min(map(len, self._light_logicals.values()))
 
     @cached_property
     def _css_checks(self) -> tuple[Matrix, Matrix]:

@@ -18,7 +18,7 @@ from qsim_codes.circuits._keyed_readout import readout_of
 from qsim_codes.circuits._memory import MemoryExperiment, count_rounds
 from qsim_codes.circuits._noise import OnWSymbols
 from qsim_codes.circuits._readout import is_algebraic
-from qsim_codes.circuits._summary import facts
+from qsim_codes.circuits._summary import sizes
 from qsim_codes.codes._registry import families
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._staged import StagedCode
@@ -92,7 +92,7 @@ def _of_codes(study: Study) -> Iterator[Setting]:
         for noise in noises:
             noise._require_fit(code)
         metadata = {"experiment": study.experiment, "code": code.name, "basis": basis}
-        metadata |= {key: facts(code)[key] for key in ("n", "k")}
+        metadata |= sizes(code)
         metadata |= {"q": code.q} if code.q > 2 else {}
         metadata |= {"d": code.known_distance} if code.known_distance else {}
         metadata |= {} if code.name == code.spec else {"css": code.is_css}  # No spec can tell it later.

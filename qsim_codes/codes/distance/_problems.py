@@ -7,6 +7,7 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._field import field
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._staged import StagedCode
 from qsim_codes.codes.distance._sector import Sector
 
 
@@ -61,6 +62,10 @@ def quantum_sector(code: StabilizerCode, paulis: str, logical: bool = True) -> S
             tags = sparse.csr_array((1, len(columns)), dtype=np.uint8)
     sector = Sector(prime.q, len(paulis) * prime.symbol_size, checks, tags, columns)
     _offer_lightest(sector, known)
+    if logical and isinstance(prime, StagedCode):
+        for pauli in paulis:
+            light = prime._light_logicals[pauli] + qudits * (pauli == "Z")
+            sector.offer(np.isin(columns, light).astype(np.int64))
     return sector
 
 
