@@ -1,5 +1,6 @@
 """How kernels are compiled, and the bit instructions that numba lacks."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -8,16 +9,17 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
+from qsim_codes.kernels._cache import KernelCache
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
     """Compile on first call and cache on disk, since every sinter worker is a new process."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder for the cache can be written.
-        return numba.njit(**options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # No folder can be written, so each process compiles.
+        compiled._cache = KernelCache(function)
+    return compiled
 
 
 def helper(function: F) -> F:
