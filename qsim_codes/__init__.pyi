@@ -147,6 +147,7 @@ from .decoders.builtin._sos import sos as sos
 from .decoders.builtin._tesseract import tesseract as tesseract
 from .decoders.builtin._unique import unique as unique
 from .decoders.builtin._window import window as window
+from .errors import GaveUp as GaveUp
 from .errors import InputError as InputError
 from .errors import QsimCodesError as QsimCodesError
 from .errors import RunError as RunError

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-__all__ = ["InputError", "QsimCodesError", "RunError", "StudyWarning"]
+__all__ = ["GaveUp", "InputError", "QsimCodesError", "RunError", "StudyWarning"]
 
 
 class QsimCodesError(Exception):
@@ -16,6 +16,10 @@ class InputError(QsimCodesError, ValueError):
 
 class RunError(QsimCodesError, RuntimeError):
     """Sampling stopped early. The rows collected so far are on disk."""
+
+
+class GaveUp(InputError, RunError):
+    """A decoder cannot answer for one of the shots that it was given. A study counts that shot as failed."""
 
 
 class StudyWarning(UserWarning):

@@ -11,6 +11,10 @@ from qsim_codes.spec._syntax import Spec, parse, specs_within
 _alive: weakref.WeakValueDictionary[str, StabilizerCode] = weakref.WeakValueDictionary()
 
 
+class UnknownCode(InputError):
+    """A tag names a code that cannot be rebuilt from its name."""
+
+
 def remember(code: StabilizerCode) -> None:
     """Let decoders in this process find a code while it lives, even one that has no spec."""
     _alive[code.name] = code
@@ -22,11 +26,21 @@ def code_named(name: str) -> StabilizerCode:
         return code
     spec = parse(name)
     if not families.is_built_in(spec.name) or _reaches_outside(spec):
-        raise InputError(
+        raise UnknownCode(
             f"the circuit names the code {name:.80}, which needs a file or a plug-in, or has no spec. "
             "Give the code itself to a study, or keep it alive in the process that made the circuit."
         )
     return families.build(spec)
+
+
+def living_code(name: str) -> StabilizerCode | None:
+    return _alive.get(name)
+
+
+def is_plain(name: str) -> bool:
+    """Whether a name shows no built-in construction, so that its code has only its checks to offer."""
+    spec = parse(name)
+    return spec.name == "file" or not families.is_built_in(spec.name)
 
 
 def _reaches_outside(spec: Spec) -> bool:

@@ -1,6 +1,7 @@
 """What the built-in decoders share: reading the error model, and checking the shots."""
 
 import abc
+import warnings
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
@@ -11,7 +12,7 @@ import stim
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._model import ErrorModel
-from qsim_codes.errors import InputError
+from qsim_codes.errors import GaveUp, InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
 
 Decode = Callable[[np.ndarray], np.ndarray]
@@ -29,6 +30,7 @@ class Lists(NamedTuple):
 class Answers(NamedTuple):
     predictions: np.ndarray
     lists: Lists | None = None
+    gave_up: np.ndarray | None = None
 
 
 Answer = Callable[[np.ndarray], Answers]
@@ -66,15 +68,20 @@ class ModelDecoder(BuiltInDecoder, abc.ABC):
         model, offset = ErrorModel.from_dem(dem).without_likely_errors()
         decode = self._prepare(model)
         if not offset.any():
-            return Compiled(decode, model.num_detectors)
+            return Compiled(decode, dem)
         detectors, observables = map(gf2.pack_bytes, np.split(offset, [model.num_detectors]))
-        return Compiled(lambda shots: decode(shots ^ detectors) ^ observables, model.num_detectors)
+        return Compiled(lambda shots: decode(shots ^ detectors) ^ observables, dem)
 
 
 class Compiled(sinter.CompiledDecoder):
-    def __init__(self, decode: Decode, num_detectors: int, with_lists: Answer | None = None) -> None:
-        self._decode, self.with_lists = decode, with_lists
-        self._num_detectors = num_detectors
+    chosen: sinter.Decoder | None = None
+    """What runs, if the decoder chose its method from the model. Compiling it gives the same decoder."""
+
+    def __init__(
+        self, decode: Decode, dem: stim.DetectorErrorModel, with_lists: Answer | None = None
+    ) -> None:
+        self.answer = with_lists or (lambda shots: Answers(decode(shots)))
+        self._num_detectors, self._num_observables = dem.num_detectors, dem.num_observables
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
         shots, width = np.asarray(bit_packed_detection_event_data), (self._num_detectors + 7) // 8
@@ -88,7 +95,7 @@ class Compiled(sinter.CompiledDecoder):
                 f"the shots have bits set past the model's {self._num_detectors} detectors. "
                 "Sample with separate_observables=True, from the circuit that gave the model."
             )
-        return self._decode(np.ascontiguousarray(shots))
+        return isolating_refusals(self.answer, self._num_observables)(shots).predictions
 
 
 def needs_errors(decoder: sinter.Decoder, outline: stim.DetectorErrorModel) -> bool:
@@ -97,20 +104,55 @@ def needs_errors(decoder: sinter.Decoder, outline: stim.DetectorErrorModel) -> b
 
 def compiled(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Decode:
     """Any sinter decoder as a function, with the shape of its answers checked."""
-    answer = answering(decoder, dem)
+    answer, _ = _prepared(decoder, dem)
     return lambda shots: answer(shots).predictions
 
 
-def answering(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Answer:
-    """``compiled``, with the lists of a decoder that makes them."""
+def answering(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> tuple[Answer, sinter.Decoder | None]:
+    """As ``compiled``, with lists and refused shots, and the decoder that it chose to be, if it chooses."""
+    answer, chosen = _prepared(decoder, dem)
+    return isolating_refusals(answer, dem.num_observables), chosen
+
+
+def isolating_refusals(answer: Answer, observables: int) -> Answer:
+    """If a decoder gives up on a batch, ask again shot by shot. A refused shot gets no correction."""
+    width = (observables + 7) // 8
+
+    def isolating(shots: np.ndarray) -> Answers:
+        try:
+            return answer(shots.copy())
+        except GaveUp as reason:
+            warnings.warn(f"the decoder gave up on a shot: {reason}", StudyWarning, 2)
+        predictions = np.zeros((len(shots), width + 1), np.uint8)
+        gave_up, lists = np.zeros(len(shots), np.bool_), []
+        for shot in range(len(shots)):
+            try:
+                own = answer(shots[shot : shot + 1].copy())
+            except GaveUp:
+                gave_up[shot] = True
+                continue
+            predictions[shot, : own.predictions.shape[1]] = own.predictions
+            lists += [own.lists._replace(owners=own.lists.owners + shot)] if own.lists else []
+        return Answers(
+            predictions if predictions[:, width].any() else predictions[:, :width].copy(),
+            Lists(*map(np.concatenate, zip(*lists, strict=True))) if lists else None,
+            gave_up,
+        )
+
+    return isolating
+
+
+def _prepared(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> tuple[Answer, sinter.Decoder | None]:
     name, width = provenance_of(decoder).given, (dem.num_observables + 7) // 8
     try:
         inner = decoder.compile_decoder_for_dem(dem=dem)
     except NotImplementedError:
         raise InputError(f"the decoder {name} must implement compile_decoder_for_dem.") from None
 
-    if isinstance(inner, Compiled) and inner.with_lists:
-        return inner.with_lists
+    if isinstance(inner, Compiled):
+        # A user's decoder that wraps ours is not the same as what ours chose.
+        chosen = inner.chosen if isinstance(decoder, BuiltInDecoder) else None
+        return lambda shots: inner.answer(np.ascontiguousarray(shots)), chosen
 
     def decode(shots: np.ndarray) -> Answers:
         predictions = inner.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
@@ -123,7 +165,7 @@ def answering(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Answer:
             )
         return Answers(predictions)
 
-    return decode
+    return decode, None
 
 
 def copying(sources: np.ndarray, targets: np.ndarray) -> Callable[[np.ndarray, np.ndarray], None]:

@@ -117,7 +117,7 @@ class CodeDecoder(OutlineDecoder, abc.ABC):
         return in_slices(decode, code)
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return Compiled(self._for_channel(Channel.of(dem).as_one_block()), dem.num_detectors)
+        return Compiled(self._for_channel(Channel.of(dem).as_one_block()), dem)
 
 
 def in_slices(decode: Decode, code: StabilizerCode, errors_a_shot: int = 1) -> Decode:

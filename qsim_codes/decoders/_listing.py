@@ -48,4 +48,4 @@ class ListingDecoder(CodeDecoder):
             predictions, *listed = map(np.concatenate, zip(*parts, strict=True))
             return Answers(predictions, Lists(*listed))
 
-        return Compiled(lambda shots: answer(shots).predictions, dem.num_detectors, answer)
+        return Compiled(lambda shots: answer(shots).predictions, dem, answer)

@@ -17,6 +17,10 @@ MAX_ENTRIES = 1 << 26
 _MAX_QUBITS = 2048
 
 
+class TableTooLarge(InputError):
+    """The code has too many syndromes for a table."""
+
+
 class SymbolTable:
     """An index has a digit over GF(p) for each independent check, above one for each independent logical."""
 
@@ -27,7 +31,7 @@ class SymbolTable:
         x, y, z = channel.kinds
         self._strikes = np.array([x + y > 0, z + y > 0])
         if source._num_qubits > _MAX_QUBITS:
-            raise InputError(
+            raise TableTooLarge(
                 f"lookup takes codes of at most {_MAX_QUBITS:,} prime qudits. Use another decoder."
             )
         code = source._expanded
@@ -45,7 +49,7 @@ class SymbolTable:
         p = self._channel.code._field.p
         if digits > 64 or p**digits > MAX_ENTRIES:
             remedy = "Track one basis, or use" if self._channel.readout.basis == "XZ" else "Use"
-            raise InputError(
+            raise TableTooLarge(
                 f"lookup needs a table of {p}^{digits} entries here, past its limit of 2^26. "
                 f"{remedy} another decoder that fits this code, or a CodeDecoder of your own."
             )

@@ -1,4 +1,4 @@
-"""Workers of a dask scheduler. dask runs a dead worker's batches again elsewhere; each is counted once."""
+"""Workers of a dask scheduler. dask runs a dead worker's batches again, which gives the same shots."""
 
 import logging
 import math
@@ -16,6 +16,7 @@ _CONNECT_SECONDS = 4
 _ANSWER_SECONDS = 30
 _CENSUS_SECONDS = 1
 _SLOTS_PER_THREAD = 2  # One batch runs while the next travels.
+_ANY_WORKER = Slot(None, 0)
 
 
 class ClusterPool:
@@ -57,7 +58,8 @@ class ClusterPool:
                 Slot(name, i) for name, count in threads.items() for i in range(_SLOTS_PER_THREAD * count)
             )
             self._slots, self._counted_at = sorted(slots, key=lambda slot: slot.place), time.monotonic()
-        return self._slots
+        # One batch waits for no worker in particular, since an adaptive cluster grows only when work waits.
+        return self._slots or [_ANY_WORKER]
 
     def submit(self, slot: Slot, pickled_job: bytes, batch: Batch) -> None:
         try:
@@ -70,9 +72,10 @@ class ClusterPool:
                 batch.numbers.start,
                 batch.numbers.stop,
                 batch.failures_wanted,
+                batch.seed,
                 key=f"batch-{uuid.uuid4().hex}",
-                workers=[slot.worker],
-                allow_other_workers=True,
+                workers=None if slot == _ANY_WORKER else [slot.worker],
+                allow_other_workers=slot != _ANY_WORKER,
             )
         except Exception:
             if self._client.status == "running":
@@ -106,6 +109,8 @@ class ClusterPool:
         return RunError(f"The scheduler at {self._address} stopped answering, or cancelled the work.")
 
 
-def _work(pickled_job: bytes, job: str, start: int, stop: int, wanted: tuple[int, ...]) -> Outcome | str:
+def _work(
+    pickled_job: bytes, job: str, start: int, stop: int, wanted: tuple[int, ...], seed: int
+) -> Outcome | str:
     """dask looks inside a task's arguments, and passes only plain ones as they are."""
-    return work(pickled_job, Batch(job, range(start, stop), wanted))
+    return work(pickled_job, Batch(job, range(start, stop), wanted, seed))

@@ -12,6 +12,7 @@ from typing import Any
 import sinter
 
 from qsim_codes.errors import InputError, RunError, StudyWarning
+from qsim_codes.studies._in_flight import unfinished
 from qsim_codes.studies._interpreter import start_main
 from qsim_codes.studies._jobs import Job
 from qsim_codes.studies._plan import Plan
@@ -39,16 +40,19 @@ def updates(
     batch_seconds: float = BATCH_SECONDS,
 ) -> Generator[Update, None, None]:
     """As ``collect``, with paired rows together and with failing shots. Some updates are empty."""
+    owed = unfinished(plan.sampler.notes) if plan.sampler.notes else []
+    owing = {key for batch in owed for key in batch.tasks} & {task.strong_id() for task in plan.tasks}
     groups = [
         group
         for group in plan.groups()
-        if any(plan.fraction_done(existing.get(task.strong_id())) < 1 for task in group)
+        if group[0].strong_id() in owing
+        or any(plan.fraction_done(existing.get(task.strong_id())) < 1 for task in group)
     ]
     wanted = failures_wanted or {}
     job: dict[str, Any] = {"num_workers": 0 if scheduler else workers}
-    if scheduler or plan.paired or plan.seed is not None or any(wanted.values()):
-        jobs = (Job(group, plan.sampler, plan.seed, deciding_versions()) for group in groups)
-        job["streams"] = [Stream(each, plan.limits, existing, wanted, batch_seconds) for each in jobs]
+    if scheduler or plan.paired or plan.seed is not None or any(wanted.values()) or owing:
+        jobs = (Job(group, plan.sampler.serving(group), plan.seed, deciding_versions()) for group in groups)
+        job["streams"] = [Stream(each, plan.limits, existing, wanted, batch_seconds, owed) for each in jobs]
         job["scheduler"] = scheduler
     else:
         job |= {
@@ -83,7 +87,7 @@ def _supervised(job: dict[str, Any]) -> Generator[Update, None, None]:
                 warnings.warn(body, StudyWarning, 2)
             yield Update(*body) if kind == "update" else Update([], {})
     except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-        if hasattr(os, "killpg"):  # Nobody else is left to stop its workers.
+        if hasattr(os, "killpg"):  # Elsewhere they notice by themselves, once a batch lets them.
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
         raise RunError("The process that runs the workers died; perhaps it ran out of memory.") from None

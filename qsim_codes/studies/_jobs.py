@@ -5,6 +5,7 @@ import pickle
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from qsim_codes.studies._failures import Failure, failure
 from qsim_codes.studies._pairing import DECODE_MICROSECONDS, alone_key, group_key
 from qsim_codes.studies._record import deciding_versions
 from qsim_codes.studies._sampler import StudySampler, verdicts
+
+Draw = Callable[[range], tuple[np.ndarray, np.ndarray]]
 
 _KEPT_JOBS = 2
 _thread = threading.local()  # A compiled decoder holds buffers, so a worker's threads cannot share one.
@@ -35,6 +38,8 @@ class Batch(NamedTuple):
     job: str
     numbers: range
     failures_wanted: tuple[int, ...]
+    seed: int
+    """Fixes the shots of a job that has no seed, so that a batch which runs again has the same ones."""
 
 
 class Outcome(NamedTuple):
@@ -75,13 +80,18 @@ class _CompiledJob:
     def run(self, batch: Batch) -> Outcome:
         outcome = Outcome([sinter.AnonTaskStats() for _ in self._ids], [[] for _ in self._ids])
         step = max(judge.batch.most for judge in self._judges)
+        draw = self._chunks.draw if self._chunks else self._unnumbered(batch.seed)
         for offset in range(0, len(batch.numbers), step):
-            self._add(outcome, batch.numbers[offset : offset + step], batch.failures_wanted)
+            self._add(outcome, draw, batch.numbers[offset : offset + step], batch.failures_wanted)
         return outcome
 
-    def _add(self, outcome: Outcome, numbers: range, wanted: tuple[int, ...]) -> None:
+    def _unnumbered(self, seed: int) -> Draw:
+        source = self._judges[0].source(seed)
+        return lambda numbers: source(len(numbers))
+
+    def _add(self, outcome: Outcome, draw: Draw, numbers: range, wanted: tuple[int, ...]) -> None:
         start = time.monotonic()
-        detectors, flips = self._chunks.draw(numbers) if self._chunks else self._judges[0].draw(len(numbers))
+        detectors, flips = draw(numbers)
         share_of_drawing = (time.monotonic() - start) / len(self._judges)
         lost = []
         for index, judge in enumerate(self._judges):
@@ -89,7 +99,7 @@ class _CompiledJob:
             answers = judge.decode(own)
             seconds = time.monotonic() - start
             stats = judge.score(answers, flips, start - share_of_drawing)
-            failed, discarded = verdicts(answers.predictions, flips)
+            failed, discarded = verdicts(answers, flips)
             lost.append(failed | discarded)
             if len(self._ids) > 1:
                 stats.custom_counts[DECODE_MICROSECONDS] = max(1, round(1e6 * seconds))

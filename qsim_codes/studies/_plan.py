@@ -1,25 +1,32 @@
 """From a study to sinter tasks. Whatever cannot run is refused here, before any worker starts."""
 
+import functools
 import itertools
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
+import cloudpickle
 import sinter
 import stim
 
-from qsim_codes.codes._staged import StagedCode
-from qsim_codes.decoders._base import compiled, needs_errors
+from qsim_codes.decoders._base import needs_errors
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._source import source_digest
+from qsim_codes.decoders.builtin._auto import HoldingAuto
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._choices import CHOICE, Decoding, EarlierChoices, recorded_decoder, spec_of
+from qsim_codes.studies._corrections import correction
 from qsim_codes.studies._ledger import SEED
 from qsim_codes.studies._pairing import PAIRED, digest
 from qsim_codes.studies._rates import HOW_TO_GIVE_ROUNDS, rounds_of
 from qsim_codes.studies._sampler import StudySampler
 from qsim_codes.studies._settings import Setting, settings
 from qsim_codes.studies._study import Study
+from qsim_codes.studies.thresholds._sweeps import family_of
 
 
 @dataclass
@@ -29,6 +36,11 @@ class Plan:
     sampler: StudySampler = field(default_factory=StudySampler)
     seed: int | None = None
     paired: bool = False
+    decoders: dict[str, sinter.Decoder] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    """The fingerprints of the user's own decoders, by spec."""
+    corrections: dict[str, str] = field(default_factory=dict)
+    """By task id, what release 0.1.0 got wrong under the same id."""
 
     def groups(self) -> list[list[sinter.Task]]:
         """The tasks, with those that get the same shots together."""
@@ -44,7 +56,8 @@ class Plan:
         return min(1.0, max(stats.shots / self.limits.max_shots, by_errors))
 
 
-def plan(study: Study) -> Plan:
+def plan(study: Study, earlier: Collection[sinter.TaskStats] = ()) -> Plan:
+    """``earlier`` are the rows of the folder, whose choices of decoder are kept."""
     if not study.codes and not study.circuits:
         raise InputError(
             "the study has no codes. Give --code or --circuit, or codes = [...] in a study file."
@@ -58,7 +71,10 @@ def plan(study: Study) -> Plan:
         try:
             decoder = decoders.build(given)
             provenance = provenance_of(decoder)
-            result.sampler.add_decoder(str(provenance.full), decoder)
+            cloudpickle.dumps(decoder)
+            result.decoders[str(provenance.full)] = decoder
+            if source := source_digest(decoder):
+                result.sources[str(provenance.full)] = source
         except InputError:
             raise
         except Exception as error:
@@ -76,6 +92,8 @@ def plan(study: Study) -> Plan:
         {PAIRED: digest(f"{label} {spec}" for spec, (label, _) in chosen.items())} if study.paired else {}
     )
     cautions: list[str] = []
+    recorded = EarlierChoices(earlier)
+    held = {spec: _held_choices(study, *given) for spec, given in chosen.items()}
     for setting in settings(study):
         if study.per_round and rounds_of(setting.metadata) is None:
             raise InputError(
@@ -84,23 +102,21 @@ def plan(study: Study) -> Plan:
         seed_key = f"sampling_{SEED}" if SEED in setting.metadata else SEED  # A file's name may have its own.
         described = setting.metadata | pairing | ({} if study.seed is None else {seed_key: study.seed})
         for spec, (label, decoder) in chosen.items():
-            choice = _require_fit(decoder, label, setting)
+            task_with = functools.partial(_task, setting, label, described | {"decoder": spec})
+            if choice := held[spec].get(_sweep_of(setting)):
+                decoding = _as_chosen(choice, setting)
+            else:
+                decoding = settled(decoder, label, setting)
+            task = task_with(decoding.choice)
+            if kept := recorded.instead_of(task, task_with):
+                decoding, task = _as_recorded(kept, setting), task_with(kept)
             if needs_errors(decoder, setting.outline):
                 cautions += _cautions(setting, spec)
-            elif setting.code is not None and not isinstance(setting.code, StagedCode):
-                result.sampler.add_code(setting.code)
-            # sinter hashes the error model into the task's id. The outline keeps ids independent of
-            # stim's analysis, and the sampler derives the real model where a decoder needs it.
-            metadata = dict(sorted((described | {"decoder": spec} | choice).items()))
-            task = sinter.Task(
-                circuit=setting.circuit,
-                decoder=label,
-                detector_error_model=setting.outline,
-                json_metadata=metadata,
-            )
+            if earlier and (reason := correction(decoder, decoding, setting)):
+                result.corrections[task.strong_id()] = reason
             result.tasks.append(task)
-            if setting.drawn:
-                result.sampler.add_drawn_errors(task, setting.drawn)
+            result.sampler.add(task, decoding, setting)
+    recorded.announce()
     for caution in dict.fromkeys(cautions):
         warnings.warn(caution, StudyWarning, 3)
     return result
@@ -128,16 +144,51 @@ def _flips_an_observable(model: stim.DetectorErrorModel) -> bool:
     return any(target.is_logical_observable_id() for error in errors for target in error.targets_copy())
 
 
-def _require_fit(decoder: sinter.Decoder, label: str, setting: Setting) -> dict[str, str]:
-    """Compile the decoder here first. That also caches its kernels before the workers need them.
+def _task(setting: Setting, label: str, metadata: dict[str, Any], choice: str | None) -> sinter.Task:
+    # sinter hashes the error model into the task's id. The outline keeps ids independent of
+    # stim's analysis, and the sampler derives the real model where a decoder needs it.
+    metadata = dict(sorted((metadata | ({} if choice is None else {CHOICE: choice})).items()))
+    return sinter.Task(
+        circuit=setting.circuit, decoder=label, detector_error_model=setting.outline, json_metadata=metadata
+    )
 
-    Returns the metadata of a decoder that chooses its method from the model.
-    """
+
+def settled(decoder: sinter.Decoder, label: str, setting: Setting) -> Decoding:
     try:
-        model = setting.error_model if needs_errors(decoder, setting.outline) else setting.outline
-        compiled(decoder, model)
-        return {"decoder_choice": str(decoder._choice(model))} if hasattr(decoder, "_choice") else {}
+        return Decoding.settled(decoder, setting.outline, lambda: setting.error_model)
     except InputError as error:
         raise InputError(f"{label} cannot decode {setting}: {error}") from None
     except Exception as error:
         raise InputError(f"{label} cannot decode {setting}: {type(error).__name__}: {error}") from error
+
+
+def _as_chosen(decoder: sinter.Decoder, setting: Setting) -> Decoding:
+    runs = settled(decoder, spec_of(decoder), setting).decoder
+    return Decoding(runs, spec_of(runs))
+
+
+def _as_recorded(choice: str, setting: Setting) -> Decoding:
+    try:
+        return Decoding(_as_chosen(recorded_decoder(choice), setting).decoder, choice)
+    except InputError as error:
+        raise InputError(
+            f"the folder's rows of {setting} cannot be continued with their decoder: {error} "
+            "Choose another --out."
+        ) from None
+
+
+def _sweep_of(setting: Setting) -> tuple[Any, ...]:
+    """What the sizes of one family share."""
+    family = family_of(setting.code.name) if setting.code else None
+    return family, setting.metadata.get("noise"), setting.metadata.get("basis")
+
+
+def _held_choices(study: Study, label: str, decoder: sinter.Decoder) -> dict[tuple[Any, ...], sinter.Decoder]:
+    """For each sweep over sizes, the choice that suits the largest. A threshold search always holds it."""
+    if not (isinstance(decoder, HoldingAuto) or (study.find_threshold and spec_of(decoder) == "auto")):
+        return {}
+    by_size = sorted(
+        settings(study), key=lambda each: (each.metadata.get("p") != 0, each.circuit.num_detectors)
+    )
+    largest = {_sweep_of(setting): setting for setting in by_size}
+    return {sweep: settled(decoder, label, setting).decoder for sweep, setting in largest.items()}

@@ -6,6 +6,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from qsim_codes.studies._dispatch import Slot
+from qsim_codes.studies._interpreter import end_with_parent
 from qsim_codes.studies._jobs import Batch, Outcome, work
 
 
@@ -36,6 +37,7 @@ class LocalPool:
 
 
 def _serve(pipe: Any) -> None:
+    end_with_parent()
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             pipe.send(work(*pipe.recv()))

@@ -10,11 +10,12 @@ import platform
 import re
 import shlex
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import sinter
 import stim
 
 from qsim_codes.decoders._registry import registered_names
@@ -25,6 +26,7 @@ from qsim_codes.studies._store import append, stopping_if_unwritable
 from qsim_codes.studies._study import Study
 from qsim_codes.studies._study_file import FORMAT
 
+_SOURCES = "decoder_sources"
 _DECIDING = ("qsim-codes", "stim")
 _PACKAGES = (*_DECIDING, "sinter", "pymatching", "numpy", "scipy", "numba")
 _EXTRAS = ("ldpc", "relay-bp", "tesseract-decoder", "distributed")
@@ -81,36 +83,70 @@ def study_text(study: Study) -> str:
     return "\n".join(lines) + "\n"
 
 
-def record_run(folder: Path, study: Study, command: str, resuming: bool) -> None:
+def record_run(
+    folder: Path, study: Study, command: str, sources: dict[str, str], rows: Collection[sinter.TaskStats]
+) -> None:
+    """Add the run to the log, and warn if ``rows``, the folder's own, were made differently."""
     path = folder / "runs.jsonl"
     entry = {
         "time": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "command": command,
         "study": study_text(study),
         "versions": versions(),
+        _SOURCES: sources,
     }
     with stopping_if_unwritable(path):
         earlier = path.read_bytes() if path.exists() else b""
         end_of_torn_line = b"\n" * (earlier[-1:] not in (b"", b"\n"))
         append(path, end_of_torn_line + json.dumps(entry).encode() + b"\n")
-    if resuming and (changes := _changes(earlier)):
+    if rows and (changes := _changes(earlier)):
         warnings.warn(
             f"earlier runs into {folder} used {', '.join(changes)}. Rows are pooled where the circuit and "
             "the settings agree, but a seed may now give other shots. Another --out keeps them apart.",
             StudyWarning,
             4,
         )
+    used = {str(row.json_metadata.get("decoder")) for row in rows if isinstance(row.json_metadata, dict)}
+    for spec in sorted(used & sources.keys()):
+        if _has_changed(spec, sources[spec], earlier):
+            warnings.warn(
+                f"the source of the decoder {spec} has changed since an earlier run into {folder}, and its "
+                "rows are pooled with that run's. Another --out, or another name for it, keeps them apart.",
+                StudyWarning,
+                4,
+            )
 
 
-def _changes(earlier: bytes) -> list[str]:
-    found: dict[str, None] = {}
-    for line in earlier.splitlines():
-        with contextlib.suppress(ValueError, LookupError, TypeError):  # A torn line says nothing.
-            used = load_json(line.decode())["versions"]
-            for package, now in deciding_versions().items():
-                if used[package] != now:
-                    found[f"{package} {used[package]} (now {now})"] = None
-    return list(found)
+def has_uncorrected_runs(folder: Path) -> bool:
+    """Whether release 0.1.0 ran into the folder. Its entries alone have no fingerprints."""
+    path = folder / "runs.jsonl"
+    return path.exists() and any(_SOURCES not in entry for entry in _entries(path.read_bytes()))
+
+
+def _entries(log: bytes) -> Iterator[dict[str, Any]]:
+    for line in log.splitlines():
+        with contextlib.suppress(ValueError):  # A torn line says nothing.
+            if isinstance(entry := load_json(line.decode()), dict):
+                yield entry
+
+
+def _recorded(log: bytes, key: str, name: str) -> list[str]:
+    tables = (entry.get(key) for entry in _entries(log))
+    return [str(table[name]) for table in tables if isinstance(table, dict) and name in table]
+
+
+def _has_changed(spec: str, source: str, log: bytes) -> bool:
+    python = source.split()[0]
+    return any(old != source and old.startswith(f"{python} ") for old in _recorded(log, _SOURCES, spec))
+
+
+def _changes(log: bytes) -> list[str]:
+    return [
+        f"{package} {used} (now {now})"
+        for package, now in deciding_versions().items()
+        for used in dict.fromkeys(_recorded(log, "versions", package))
+        if used != now
+    ]
 
 
 def _keys(study: Study) -> dict[str, Any]:

@@ -10,12 +10,12 @@ import sinter
 import stim
 
 from qsim_codes.circuits._build import error_model, outline
-from qsim_codes.decoders._base import compiled, needs_errors
+from qsim_codes.decoders._base import answering, needs_errors
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError
 from qsim_codes.formats._stim import parse_circuit
 from qsim_codes.spec._provenance import provenance_of
-from qsim_codes.spec._syntax import specs_within
+from qsim_codes.studies._choices import CHOICE, recorded_decoder
 from qsim_codes.studies._failures import read_failures
 from qsim_codes.studies._sampler import verdicts
 
@@ -49,36 +49,31 @@ def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = 
         )
     detectors = _bits(shots, "detectors", circuit.num_detectors, path)
     observables = _bits(shots, "observables", circuit.num_observables, path)
-    built = _saved_decoder(header["decoder"], path) if decoder is None else decoders.build(decoder)
+    built = _saved_decoder(header, path) if decoder is None else decoders.build(decoder)
     name, sizes = str(provenance_of(built).given), outline(circuit)
     try:
-        decode = compiled(built, error_model(circuit) if needs_errors(built, sizes) else sizes)
+        decode, _ = answering(built, error_model(circuit) if needs_errors(built, sizes) else sizes)
     except (ValueError, IndexError) as error:
         raise InputError(f"{name} cannot decode the circuit in {path}: {error}") from None
     packed, flips = (np.packbits(bits, axis=1, bitorder="little") for bits in (detectors, observables))
     start = time.monotonic()
     answers = decode(packed)
     seconds = time.monotonic() - start
-    predictions = np.unpackbits(answers, axis=1, count=circuit.num_observables, bitorder="little")
+    predictions = np.unpackbits(answers.predictions, axis=1, count=circuit.num_observables, bitorder="little")
     failed, discarded = verdicts(answers, flips)
     return Replay(
         name, circuit, detectors, observables, predictions.view(np.bool_), failed, discarded, seconds
     )
 
 
-def _saved_decoder(spec: str, path: Path) -> sinter.Decoder:
-    remedy = "Give --decoder SPEC."
-    # Opening someone's shots must not import or read what the file names, however it is quoted or escaped.
-    if any(":" in inner.name or inner.name == "file" for inner in specs_within(spec)):
-        raise InputError(
-            f"{path} was decoded by {spec:.200}, which is imported only if you name it. {remedy}"
-        )
+def _saved_decoder(header: dict[str, Any], path: Path) -> sinter.Decoder:
+    """What ran, which for auto is its choice at the time."""
+    metadata = header.get("metadata")
+    choice = metadata.get(CHOICE) if isinstance(metadata, dict) else None
     try:
-        return decoders.build(spec)
+        return recorded_decoder(choice if isinstance(choice, str) else header["decoder"])
     except InputError as error:
-        raise InputError(
-            f"{path} was decoded by {spec:.200}, which cannot be built: {error} {remedy}"
-        ) from None
+        raise InputError(f"{path} was decoded by {error} Give --decoder SPEC.") from None
 
 
 def _bits(shots: dict[int, Any], key: str, width: int, path: Path) -> np.ndarray:

@@ -14,15 +14,17 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.kernels._cores import available_cores
 from qsim_codes.spec._arguments import PositiveCount, checked
+from qsim_codes.studies import _in_flight as in_flight
 from qsim_codes.studies._collect import updates
 from qsim_codes.studies._comparisons import paired_groups
 from qsim_codes.studies._failures import FailureFiles
 from qsim_codes.studies._figures import save
 from qsim_codes.studies._plan import Plan, plan
 from qsim_codes.studies._plot import plot
-from qsim_codes.studies._record import command_line, command_of, record_run
+from qsim_codes.studies._record import command_line, command_of, has_uncorrected_runs, record_run
+from qsim_codes.studies._sampler import GAVE_UP
 from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
-from qsim_codes.studies._store import StatsStore, open_store
+from qsim_codes.studies._store import StatsStore, open_store, stopping_if_unwritable
 from qsim_codes.studies._study import Study
 from qsim_codes.studies.exact._rows import exact_tasks
 from qsim_codes.studies.thresholds._search import scouting, search
@@ -63,38 +65,63 @@ def run_as(
         _require_cluster(str(scheduler), workers)
     workers = checked(workers, PositiveCount | None, "workers") or available_cores()
     folder = output_folder(study, out)
-    if study.experiment == "exact":
-        if scheduler is not None:
-            raise InputError("an exact study runs in this process, so leave the scheduler out.")
-        fill = _computing(study, progress)
-    else:
-        fill = _sampling(study, workers, scheduler, progress)
+    if study.experiment == "exact" and scheduler is not None:
+        raise InputError("an exact study runs in this process, so leave the scheduler out.")
     try:
-        with open_store(folder) as store:
-            record_run(folder, study, command, resuming=bool(store.totals))
+        with contextlib.ExitStack() as stack:
+            # A new folder is made only for a study that can run. An old one has a say in the plan.
+            store = stack.enter_context(open_store(folder)) if (folder / "stats.csv").exists() else None
+            if study.experiment == "exact":
+                fill, sources = _computing(study, progress), dict[str, str]()
+            else:
+                fill, sources = _sampling(study, store, workers, scheduler, progress)
+            store = store or stack.enter_context(open_store(folder))
+            record_run(folder, study, command, sources, store.totals.values())
             stats = fill(store)
     except RunError as error:
         raise RunError(
             f"the run stopped. {error}\n"
-            f"The rows so far are kept in {folder / 'stats.csv'}; run again to resume. If only some "
-            "shots cause this, mend that first and start a new folder: these rows leave such shots out."
+            f"The rows so far are kept in {folder / 'stats.csv'}; run again to resume. That begins with the "
+            "shots that were being decoded, so that none is left out of the rate."
         ) from None
+    for task in stats:
+        if count := task.custom_counts[GAVE_UP]:
+            warnings.warn(
+                f"{task.decoder} gave up on {count:,} of the {task.shots:,} shots of task "
+                f"{task.strong_id[:12]}. They count as failures, so the rate is partly the decoder's.",
+                StudyWarning,
+                3,
+            )
     _draw(store.totals.values(), folder, study)
     return stats
 
 
-def _sampling(study: Study, workers: int, scheduler: str | None, progress: bool) -> Fill:
-    first = plan(scouting(study) if study.find_threshold else study)
+def _sampling(
+    study: Study, earlier: StatsStore | None, workers: int, scheduler: str | None, progress: bool
+) -> tuple[Fill, dict[str, str]]:
+    """Also gives the fingerprints of the user's own decoders."""
+    first = plan(
+        scouting(study) if study.find_threshold else study, earlier.totals.values() if earlier else ()
+    )
+    if earlier and has_uncorrected_runs(earlier.path.parent):
+        for task in first.tasks:
+            if (reason := first.corrections.get(task.strong_id())) and task.strong_id() in earlier.totals:
+                warnings.warn(
+                    f"the rows of task {task.strong_id()[:12]} may be wrong: this folder was begun by a "
+                    f"release in which {reason}. Choose another --out to sample them again.",
+                    StudyWarning,
+                    4,
+                )
 
     def fill(store: StatsStore) -> list[sinter.TaskStats]:
         def sample(step: Study) -> list[sinter.TaskStats]:
-            planned = first if step is study else plan(step)
+            planned = first if step is study else plan(step, store.totals.values())
             _sample(planned, store, study.save_failures, workers, scheduler, progress)
             return [store.totals[task.strong_id()] for task in planned.tasks]
 
         return search(study, sample) if study.find_threshold else sample(study)
 
-    return fill
+    return fill, first.sources
 
 
 def _computing(study: Study, progress: bool) -> Fill:
@@ -133,6 +160,9 @@ def _sample(
     ids = [task.strong_id() for task in planned.tasks]
     done = {key: planned.fraction_done(store.totals.get(key)) for key in ids}
     files = FailureFiles(store.path.with_name("failures"), planned.tasks, save_failures)
+    notes = planned.sampler.notes = store.path.with_name(in_flight.FOLDER).absolute()
+    with stopping_if_unwritable(notes):
+        notes.mkdir(exist_ok=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     with (
         Progress(
@@ -150,6 +180,7 @@ def _sample(
             for stats in update.rows:
                 done[stats.strong_id] = planned.fraction_done(store.totals[stats.strong_id])
                 display.update(bar, completed=round(sum(done.values()), 6))
+    in_flight.forget(notes, ids)
     if missed := sum(store.totals[key].errors > 0 and not files.path(key).exists() for key in files.wanted):
         warnings.warn(
             f"no shots were saved for {missed} of the tasks, whose failures came in earlier runs. "

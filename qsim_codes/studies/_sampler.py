@@ -3,8 +3,9 @@
 import collections
 import functools
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import cloudpickle
 import numpy as np
@@ -14,11 +15,13 @@ import stim
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits._build import error_model
 from qsim_codes.codes._named import remember
-from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.decoders._base import Answer, Answers, answering, needs_errors
+from qsim_codes.decoders._base import Answer, Answers
 from qsim_codes.studies._batches import BatchSize
+from qsim_codes.studies._choices import Decoding
 from qsim_codes.studies._chunks import Chunks, Shots
 from qsim_codes.studies._drawn import DrawnErrors
+from qsim_codes.studies._in_flight import Note, fresh_seed
+from qsim_codes.studies._interpreter import end_with_parent
 from qsim_codes.studies._lists import list_counts
 from qsim_codes.studies._rates import (
     KEY_BITS,
@@ -29,65 +32,75 @@ from qsim_codes.studies._rates import (
     bits_per_digit,
     observables_per_qubit,
 )
+from qsim_codes.studies._settings import Setting
+
+GAVE_UP = "gave_up"
+
+
+@dataclass(frozen=True)
+class _Needs:
+    """The decoder and the code go by value, so that those of a script or a notebook reach the workers."""
+
+    decoding: bytes
+    code: bytes
+    least_batch: int
+    drawn: DrawnErrors | None
 
 
 @dataclass
 class StudySampler(sinter.Sampler):
-    """Serves every task of a study. What a task needs is found by its metadata and its id."""
+    """Serves every task of a study. What a task needs is found by its id."""
 
-    # By value, so that a decoder defined in a script or a notebook reaches the workers.
-    _pickled_decoders: dict[str, bytes] = field(default_factory=dict)
-    _least_batches: dict[str, int] = field(default_factory=dict)
-    _drawn: dict[str, DrawnErrors] = field(default_factory=dict)
-    _codes: dict[str, StabilizerCode] = field(default_factory=dict)
+    notes: Path | None = None
+    _needs: dict[str, _Needs] = field(default_factory=dict)
 
-    def add_code(self, code: StabilizerCode) -> None:
-        """Send a code to the workers, whose decoders would otherwise need a spec to rebuild it from."""
-        self._codes[code.name] = code
+    def add(self, task: sinter.Task, decoding: Decoding, setting: Setting) -> None:
+        least_batch = getattr(decoding.decoder, "_least_batch", 1)
+        self._needs[task.strong_id()] = _Needs(
+            cloudpickle.dumps(decoding), setting.pickled_code, least_batch, setting.drawn
+        )
 
-    def add_decoder(self, spec: str, decoder: sinter.Decoder) -> None:
-        self._pickled_decoders[spec] = cloudpickle.dumps(decoder)
-        self._least_batches[spec] = getattr(decoder, "_least_batch", 1)
+    def serving(self, tasks: Sequence[sinter.Task]) -> "StudySampler":
+        return StudySampler(self.notes, {task.strong_id(): self._needs[task.strong_id()] for task in tasks})
 
-    def add_drawn_errors(self, task: sinter.Task, errors: DrawnErrors) -> None:
-        self._drawn[task.strong_id()] = errors
+    def decoding(self, task: sinter.Task) -> Decoding:
+        return cloudpickle.loads(self._needs[task.strong_id()].decoding)
 
     def least_batch(self, task: sinter.Task) -> int:
-        return self._least_batches[task.json_metadata["decoder"]]
+        return self._needs[task.strong_id()].least_batch
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
+        end_with_parent()
         return self.judges([task])[0]
 
     def judges(self, tasks: Sequence[sinter.Task]) -> list["Judge"]:
         """One for each of some tasks that differ only in their decoder."""
         circuit, outline = tasks[0].circuit, tasks[0].detector_error_model
-        for code in self._codes.values():
+        if code := cloudpickle.loads(self._needs[tasks[0].strong_id()].code):
             remember(code)
-        draw, model = self._shots(tasks[0]), functools.cache(lambda: error_model(circuit))
-        decoders = (
-            cloudpickle.loads(self._pickled_decoders[task.json_metadata["decoder"]]) for task in tasks
-        )
+        model = functools.cache(lambda: error_model(circuit))
         return [
             Judge(
-                draw,
-                answering(decoder, model() if needs_errors(decoder, outline) else outline),
+                functools.partial(self._shots, task),
+                self.decoding(task).compile(outline, model),
+                Note(self.notes, [task.strong_id()]),
                 batch=BatchSize(self.least_batch(task), _width(circuit)),
                 observables=circuit.num_observables,
                 per_qubit=observables_per_qubit(task.json_metadata),
                 key_bits=0 if SOURCE in task.json_metadata else task.json_metadata.get(KEY_BITS, 0),
                 digit_bits=bits_per_digit(task.json_metadata),
             )
-            for task, decoder in zip(tasks, decoders, strict=True)
+            for task in tasks
         ]
 
     def chunks(self, task: sinter.Task, seed: int) -> Chunks:
         """The task's numbered shots, which do not depend on its decoder."""
-        drawn = self._drawn.get(task.strong_id())  # Every weight has the same circuit.
+        drawn = self._needs[task.strong_id()].drawn  # Every weight has the same circuit.
         identity = f"{seed}\n{drawn.noise_name if drawn else ''}\n{task.circuit}"
         return Chunks(functools.partial(self._shots, task), identity, _width(task.circuit))
 
-    def _shots(self, task: sinter.Task, seed: int | None = None) -> Shots:
-        if drawn := self._drawn.get(task.strong_id()):
+    def _shots(self, task: sinter.Task, seed: int) -> Shots:
+        if drawn := self._needs[task.strong_id()].drawn:
             return drawn.shots(task.circuit, seed)
         sampler = task.circuit.compile_detector_sampler(seed=seed)
         return functools.partial(sampler.sample, bit_packed=True, separate_observables=True)
@@ -97,19 +110,21 @@ def _width(circuit: stim.Circuit) -> int:
     return max(circuit.num_detectors, circuit.num_qubits)
 
 
-def verdicts(answers: np.ndarray, flips: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which shots a decoder got wrong, and which it discarded."""
-    predictions, marks = np.split(answers, [flips.shape[1]], axis=1)
+def verdicts(answers: Answers, flips: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which shots a decoder got wrong or gave up on, and which it discarded."""
+    predictions, marks = np.split(answers.predictions, [flips.shape[1]], axis=1)
     discarded = np.asarray(marks.any(axis=1))
-    return (predictions != flips).any(axis=1) & ~discarded, discarded
+    failed = (predictions != flips).any(axis=1) & ~discarded
+    return failed if answers.gave_up is None else failed | answers.gave_up, discarded
 
 
 @dataclass
 class Judge(sinter.CompiledSampler):
     """Where predictions meet the truth. The decoder gets the detectors alone."""
 
-    draw: Shots
+    source: Callable[[int], Shots]
     decode: Answer
+    note: Note
     batch: BatchSize
     observables: int
     per_qubit: int
@@ -121,22 +136,27 @@ class Judge(sinter.CompiledSampler):
 
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()
-        detectors, flips = self.draw(min(suggested_shots, self.batch.shots))
+        seed, shots = fresh_seed(), min(suggested_shots, self.batch.shots)
+        self.note.hold(seed, shots)
+        detectors, flips = self.source(seed)(shots)
         stats = self.score(self.decode(detectors), flips, start)
+        self.note.clear()
         self.batch.took(stats.shots, stats.seconds)
         return stats
 
     def score(self, answers: Answers, flips: np.ndarray, start: float) -> sinter.AnonTaskStats:
-        failed, discarded = verdicts(answers.predictions, flips)
+        failed, discarded = verdicts(answers, flips)
         qubits = (self.observables - self.key_bits) // (self.per_qubit * self.digit_bits)
         differences = answers.predictions[failed, : flips.shape[1]] ^ flips[failed]
         message, key = np.split(
             gf2.unpack_bytes(differences, self.observables), [self.observables - self.key_bits], axis=1
         )
         wrong = message.reshape(-1, self.per_qubit, qubits, self.digit_bits).any(axis=(1, 3)).sum(axis=1)
-        wrong[key.any(axis=1)] = qubits
+        gave_up = np.zeros_like(failed) if answers.gave_up is None else answers.gave_up
+        wrong[key.any(axis=1) | gave_up[failed]] = qubits
         counts = {
             LOGICAL_QUBITS: qubits * np.count_nonzero(~discarded),
+            GAVE_UP: gave_up.sum(),
             WRONG_QUBITS: wrong.sum(),
             WRONG_QUBITS_SQUARED: wrong @ wrong,
         } | (list_counts(answers.lists, flips) if answers.lists else {})

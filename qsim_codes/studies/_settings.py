@@ -1,6 +1,7 @@
 """The circuits of a study, each with the metadata that names it."""
 
 import collections
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 import stim
 
 from qsim_codes.circuits import _tags as tags
@@ -19,6 +21,7 @@ from qsim_codes.circuits._memory import MemoryExperiment, count_rounds
 from qsim_codes.circuits._noise import OnWSymbols
 from qsim_codes.circuits._readout import is_algebraic
 from qsim_codes.circuits._summary import sizes
+from qsim_codes.codes._named import living_code
 from qsim_codes.codes._registry import families
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._staged import StagedCode
@@ -61,10 +64,22 @@ class Setting:
             )
         return error_model(self.circuit)
 
+    @cached_property
+    def pickled_code(self) -> bytes:
+        """For the workers, whose decoders must see the code that the plan saw."""
+        code = self.code or living_code(tags.of_first_detector(self.outline).get(tags.CODE, ""))
+        is_rebuilt = isinstance(code, StagedCode) and code.name == code.spec  # It is quicker built than sent.
+        return _pickled(None if is_rebuilt else code)
+
     def __str__(self) -> str:
         if self.code is None:
             return self.metadata[SOURCE]
         return "{code} under {noise} in basis {basis}".format(**self.metadata)
+
+
+@functools.lru_cache(maxsize=1)  # Settings of one code follow each other, and share these bytes.
+def _pickled(code: StabilizerCode | None) -> bytes:
+    return cloudpickle.dumps(code)
 
 
 def settings(study: Study) -> Iterator[Setting]:

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import itertools
 import os
+import shutil
 import time
 import warnings
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ import sinter
 
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.formats._text import read_text
+from qsim_codes.studies import _in_flight as in_flight
 from qsim_codes.studies._ledger import SEED
 from qsim_codes.studies._pairing import GROUP, PAIRED, whole_groups
 from qsim_codes.studies._stats_file import COLUMNS, add_to, parse_stats
@@ -29,6 +31,7 @@ class StatsStore:
         self._unwritten: list[tuple[sinter.TaskStats, ...]] = []
         self._written_at = time.monotonic()
         if not path.exists() or path.stat().st_size == 0:
+            shutil.rmtree(path.with_name(in_flight.FOLDER), ignore_errors=True)  # They belong to no rows.
             append(path, f"{sinter.CSV_HEADER}\n".encode())
         self.totals = self._resume()
 

@@ -6,13 +6,14 @@ import math
 import operator
 import pickle
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import sinter
 
 from qsim_codes.errors import InputError
 from qsim_codes.studies._failures import Failure
+from qsim_codes.studies._in_flight import Note, Unfinished, fresh_seed
 from qsim_codes.studies._jobs import Batch, Job, Outcome
 from qsim_codes.studies._ledger import Unsampled, range_counts
 
@@ -37,6 +38,7 @@ class Stream:
         existing: Mapping[str, sinter.TaskStats],
         failures_wanted: Mapping[str, int],
         batch_seconds: float = BATCH_SECONDS,
+        unfinished: Iterable[Unfinished] = (),
     ) -> None:
         self._job, self._limits, self._batch_seconds = job, limits, batch_seconds
         self._key = uuid.uuid4().hex
@@ -56,6 +58,8 @@ class Stream:
         # Batches that are not yet written, ascending, with their outcome and its time once they have one.
         self._open: dict[range, tuple[Outcome, float] | None] = {}
         self._swept_at = -math.inf
+        self._unfinished = [batch for batch in unfinished if batch.tasks == self._ids]
+        self._remove_note: dict[range, Callable[[], None]] = {}
 
     @functools.cached_property
     def pickled_job(self) -> bytes:
@@ -63,6 +67,8 @@ class Stream:
 
     def shots_wanted(self) -> int:
         """Those to hand out now. Running batches are expected to fail at the rate seen so far."""
+        if self._unfinished:
+            return self._unfinished[-1].shots
         wanted = self._limits.max_shots - self._shots
         if (limit := self._limits.max_errors) is not None:
             errors = min(self._errors)  # Paired decoders go on until each has its errors.
@@ -73,14 +79,24 @@ class Stream:
         return max(0, wanted - self._running)
 
     def next_batch(self) -> Batch:
-        numbers = self._unsampled.take(min(self._size, self.shots_wanted()))
+        if self._unfinished:
+            path, _, seed, shots = self._unfinished.pop()
+            numbers = self._unsampled.take(shots)
+            self._remove_note[numbers] = path.unlink
+        else:
+            seed, numbers = fresh_seed(), self._unsampled.take(min(self._size, self.shots_wanted()))
+            note = Note(self._job.sampler.notes if self._job.seed is None else None, self._ids)
+            note.hold(seed, len(numbers))
+            note.close()
+            self._remove_note[numbers] = note.remove
         self._running += len(numbers)
         self._open[numbers] = None
-        return Batch(self._key, numbers, tuple(self._wanted))
+        return Batch(self._key, numbers, tuple(self._wanted), seed)
 
     def finish(self, batch: Batch, outcome: Outcome, now: float) -> None:
         shots = len(batch.numbers)
         self._open[batch.numbers] = outcome, now
+        self._remove_note.pop(batch.numbers)()
         self._running -= shots
         self._shots += shots
         self._errors = [

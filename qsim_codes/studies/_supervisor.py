@@ -16,6 +16,8 @@ import threading
 import time
 from typing import Any, BinaryIO
 
+from qsim_codes.studies._interpreter import private_pipes
+
 _BEAT_SECONDS = 0.25
 _START_SECONDS = 30
 
@@ -97,16 +99,14 @@ class _Supervisor:
 
 
 def main() -> None:
-    output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What a decoder prints must not land among the messages.
-    sys.path[:] = pickle.load(sys.stdin.buffer)
-    job = pickle.load(sys.stdin.buffer)
+    orders, output = private_pipes()
+    sys.path[:] = pickle.load(orders)
+    job = pickle.load(orders)
     supervisor = _Supervisor(output)
     collecting = threading.Thread(target=supervisor.collect, args=(job,), daemon=True)
     collecting.start()
     threading.Thread(target=supervisor.watch_workers, daemon=True).start()
-    while os.read(0, 1):  # The parent closes stdin to stop us, or by dying.
-        pass
+    orders.read()  # The parent closes the pipe to stop us, or by dying.
     supervisor.stop_workers(job["num_workers"], collecting)
     if job.get("scheduler"):
         os._exit(0)  # dask would wait for a scheduler that may be gone. A live one drops this client's work.

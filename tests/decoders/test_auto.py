@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
+from qsim_codes.studies._choices import spec_of
 from tests.decoders.support import memory, predict, sample
 
 
@@ -29,6 +30,6 @@ def test_the_choice_follows_the_structure_and_is_what_decodes(circuit, choice):
         dem, detectors, _ = sample(circuit(), 300)
     except ValueError:
         dem, detectors, _ = sample(circuit(), 300, decompose=False)
-    chosen = qc.decoder("auto")._choice(dem)
+    chosen = spec_of(qc.decoder("auto").compile_decoder_for_dem(dem=dem).chosen)
     assert chosen.startswith(choice)
     assert np.array_equal(predict("auto", dem, detectors), predict(chosen, dem, detectors))

@@ -27,7 +27,10 @@ class ShuffledPool:
 
 def streams(study, existing=(), **options):
     planned, known = plan(study), {stats.strong_id: stats for stats in existing}
-    jobs = [Job(group, planned.sampler, planned.seed, deciding_versions()) for group in planned.groups()]
+    jobs = [
+        Job(group, planned.sampler.serving(group), planned.seed, deciding_versions())
+        for group in planned.groups()
+    ]
     return [Stream(job, planned.limits, known, {}, **options) for job in jobs]
 
 

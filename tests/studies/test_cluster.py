@@ -11,7 +11,7 @@ from benchmarks._loopback import loopback_cluster
 from qsim_codes.studies import _collect
 from tests.studies.in_process import counts, sampled
 from tests.studies.test_workers import wait_for
-from tests.studies.user_decoders import Constant, Failing, Noting
+from tests.studies.user_decoders import Allergic, Constant, Failing, Noting
 
 STUDY = qc.Study(codes="toric(7)", p=0.3, decoders=Constant(), seed=4, max_shots=3000)
 
@@ -54,6 +54,29 @@ def test_a_cluster_stops_at_max_errors_and_its_rows_resume_locally(cluster, tmp_
 def test_a_decoder_that_raises_on_a_cluster_stops_the_run(cluster, tmp_path):
     with pytest.raises(qc.RunError, match="the decoder's own words"):
         qc.run(dataclasses.replace(STUDY, decoders=Failing("raise")), out=tmp_path, scheduler=cluster.address)
+
+
+def test_an_unseeded_batch_that_kills_its_worker_runs_again_with_the_same_shots(tmp_path):
+    study = dataclasses.replace(STUDY, seed=None, decoders=Allergic(str(tmp_path), "kill"))
+    with loopback_cluster(tmp_path) as own, ThreadPoolExecutor(1) as background:
+        own.add_workers(1)
+        running = background.submit(qc.run, study, out=tmp_path, scheduler=own.address)
+        own.processes[1].wait(60)
+        (tmp_path / "cured").touch()
+        own.add_workers(1)
+        [stats] = running.result(timeout=120)
+    assert (stats.shots, (tmp_path / "meetings").read_text()) == (3000, "xx")
+
+
+def test_an_adaptive_cluster_grows_from_nothing(tmp_path):
+    import distributed
+
+    options = {"n_workers": 0, "processes": False, "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(host="127.0.0.1", protocol="tcp", **options) as adaptive:
+        adaptive.adapt(minimum=0, maximum=1, interval="100ms")
+        with pytest.warns(qc.StudyWarning, match="no workers"):
+            stats = qc.run(STUDY, out=tmp_path, scheduler=adaptive.scheduler_address)
+    assert counts(stats) == counts(sampled(STUDY))
 
 
 def test_a_worker_with_another_stim_is_refused(cluster, tmp_path, monkeypatch):

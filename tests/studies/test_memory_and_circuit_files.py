@@ -99,18 +99,10 @@ def test_a_noiseless_file_draws_a_caution(tmp_path):
         planned(circuits=written(tmp_path / "c.stim", COIN.replace("0.25", "0")))
 
 
-class Choosy(sinter.Decoder):
-    def compile_decoder_for_dem(self, *, dem):
-        return qc.matching().compile_decoder_for_dem(dem=dem)
-
-    def _choice(self, dem):
-        return f"for {dem.num_detectors} detectors"
-
-
 def test_a_decoders_choice_is_recorded_and_shown(capsys):
-    [metadata] = planned(codes="repetition(5)", p=0.1, decoders=Choosy())
+    [metadata] = planned(codes="repetition(5)", p=0.1, decoders="auto")
     show(table([foreign_row(metadata)]))
-    assert "decoder_choice = for 4 detectors" in capsys.readouterr().out
+    assert "decoder_choice = lookup" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("observables", [1, 12])

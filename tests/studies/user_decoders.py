@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import sinter
 
+import qsim_codes as qc
+
 
 class Constant(sinter.Decoder, sinter.CompiledDecoder):
     """Gives the same answer to every shot, for up to eight observables."""
@@ -85,6 +87,36 @@ class Noting(Constant):
 class Scribbling(Constant):
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
         bit_packed_detection_event_data[:] = 0
+        return super().decode_shots_bit_packed(
+            bit_packed_detection_event_data=bit_packed_detection_event_data
+        )
+
+
+class Allergic(Constant):
+    """Misbehaves on the first shot that it ever sees, whenever that comes back, until a file cures it."""
+
+    def __init__(self, folder: str, how: str):
+        self.answer, self.folder, self.how = 0, folder, how
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        shots = [shot.tobytes().hex() for shot in bit_packed_detection_event_data]
+        allergen = Path(self.folder, "allergen")
+        if not allergen.exists():
+            allergen.write_text(shots[0])
+        if allergen.read_text() in shots:
+            with Path(self.folder, "meetings").open("a") as file:
+                file.write("x")
+            if not Path(self.folder, "cured").exists():
+                Failing(self.how).decode_shots_bit_packed(bit_packed_detection_event_data=None)
+        return super().decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+
+
+class Refusing(Constant):
+    """Gives up on any batch with a shot whose first detector fired."""
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        if (bit_packed_detection_event_data[:, 0] & 1).any():
+            raise qc.GaveUp("too hard")
         return super().decode_shots_bit_packed(
             bit_packed_detection_event_data=bit_packed_detection_event_data
         )

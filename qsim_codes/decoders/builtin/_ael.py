@@ -1,6 +1,5 @@
 """Decoding a stacked code from the inside out."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +16,7 @@ from qsim_codes.decoders._correctors import Corrector, checked_batch
 from qsim_codes.decoders._inner_blocks import InnerBlocks
 from qsim_codes.decoders._outer_step import OuterStep
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.errors import InputError
 
 _RARE = 1e-4
 """The chance of an error on a symbol where no channel is given: small, so that lighter errors win."""
@@ -56,18 +54,26 @@ class _Ael(CodeDecoder):
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         channel = Channel.of(dem)
-        if not channel.has_keyed_blocks:
-            return Compiled(self._for_channel(channel), dem.num_detectors)
-        from qsim_codes.decoders._keyed_ael import KeyedBlocks  # It loads scipy's statistics.
+        if channel.has_keyed_blocks:
+            from qsim_codes.decoders._keyed_ael import KeyedBlocks  # It loads scipy's statistics.
 
-        return Compiled(in_slices(KeyedBlocks(channel, self.outer), channel.code, 4), dem.num_detectors)
+            decode, chosen = in_slices(KeyedBlocks(channel, self.outer), channel.code, 4), self
+        else:
+            outer = self._outer_step(channel.code)
+            decode, chosen = (
+                self._decode(channel, outer),
+                ael_decoder(outer.decoder, outer.uses_reliabilities),
+            )
+        result = Compiled(decode, dem)
+        result.chosen = chosen
+        return result
 
-    def _for_channel(self, channel: Channel) -> Decode:
+    def _decode(self, channel: Channel, outer: OuterStep) -> Decode:
         """The logical operators are the outer code's, so the errors on the blocks are never needed."""
         if channel.keyed_radius is not None:
-            return super()._for_channel(channel)
+            return self._for_channel(channel)
         code, readout = _stacked(channel.code), channel.readout
-        blocks, inner, outer = Blocks(code), InnerBlocks(code, channel.kinds), self._outer_step(code)
+        blocks, inner = Blocks(code), InnerBlocks(code, channel.kinds)
         logical_digits = outer.logical_digits(readout.basis)
 
         def decode(shots: np.ndarray) -> np.ndarray:
@@ -80,15 +86,6 @@ class _Ael(CodeDecoder):
 
     def _outer_step(self, code: StabilizerCode) -> OuterStep:
         return OuterStep(_stacked(code)._outer, self.outer, self.reliabilities)
-
-    def _choice(self, dem: stim.DetectorErrorModel) -> str:
-        """What a study records: the outer decoder that runs, and whether it gets the reliabilities."""
-        channel = Channel.of(dem)
-        if channel.has_keyed_blocks:
-            return str(provenance_of(self).full)
-        with warnings.catch_warnings(action="ignore", category=StudyWarning):  # Compiling has warned.
-            step = self._outer_step(channel.code)
-        return str(provenance_of(ael_decoder(step.decoder, step.uses_reliabilities)).full)
 
 
 def _stacked(code: StabilizerCode) -> StackedCode:

@@ -1,7 +1,8 @@
 """Choosing a decoder from the structure of the error model."""
 
 import contextlib
-import re
+import warnings
+from typing import Annotated
 
 import numpy as np
 import sinter
@@ -9,6 +10,7 @@ import stim
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._named import UnknownCode, is_plain
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._stacked import StackedCode
 from qsim_codes.codes._staged import StagedCode
@@ -18,11 +20,11 @@ from qsim_codes.decoders._channel import Channel
 from qsim_codes.decoders._model import ErrorModel
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._sectors import sectors
-from qsim_codes.decoders._symbol_table import SymbolTable
+from qsim_codes.decoders._symbol_table import SymbolTable, TableTooLarge
 from qsim_codes.decoders.builtin._error_reduction import describes_staged_code
 from qsim_codes.decoders.builtin._lookup import strikes_symbols
-from qsim_codes.errors import InputError
-from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.errors import InputError, StudyWarning
+from qsim_codes.spec._arguments import Added
 
 _LOOKUP_BITS = 20
 _DENSE_DETECTORS = 2048
@@ -30,25 +32,32 @@ _SMALL_MODEL_EDGES = 20_000
 
 
 @decoders.register
-def auto() -> sinter.Decoder:
+def auto(hold: Annotated[bool, Added] = False) -> sinter.Decoder:
     """The decoder that suits the model: lookup, matching, relay, bp_osd or one made for the code.
 
-    A study records the choice as ``decoder_choice``. It may differ between releases, so name the
-    decoder yourself in a study that must be repeated exactly.
+    A study records the choice as ``decoder_choice``, and a resumed folder keeps the choices of its rows.
+    The choice may differ between releases, so name the decoder in a study that must be repeated exactly.
+
+    Args:
+        hold: In a study, give every size of a family the choice that suits its largest code, so that a
+            threshold or a suppression factor describes one decoder.
     """
-    return _Auto()
+    return HoldingAuto() if hold else _Auto()
 
 
 class _Auto(BuiltInDecoder):
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return decoders.build(_choose(dem)).compile_decoder_for_dem(dem=dem)
-
-    def _choice(self, dem: stim.DetectorErrorModel) -> str:
         chosen = decoders.build(_choose(dem))
-        return str(chosen._choice(dem) if hasattr(chosen, "_choice") else provenance_of(chosen).full)
+        compiled = chosen.compile_decoder_for_dem(dem=dem)
+        compiled.chosen = compiled.chosen or chosen
+        return compiled
 
     def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
         return not (_needs_structure(outline) or _for_symbols(outline) or _is_dense_stack(outline))
+
+
+class HoldingAuto(_Auto):
+    """It differs only in how a study plans it."""
 
 
 def _needs_structure(dem: stim.DetectorErrorModel) -> bool:
@@ -63,14 +72,25 @@ def _has_blocks(code: StabilizerCode) -> bool:
     return isinstance(code, StackedCode) and code._blocks > 1
 
 
-def _stack(dem: stim.DetectorErrorModel) -> StackedCode | None:
-    """The code of a channel experiment, if it is made of blocks. Other codes are not built to find out."""
+def _channel(dem: stim.DetectorErrorModel) -> Channel | None:
+    """The code-capacity experiment that the model describes, if its code can be had."""
     fields = tags.of_first_detector(dem)
-    if tags.GATES not in fields and re.search(r"\b(ael|concatenate)\(", fields.get(tags.CODE, "")):
-        with contextlib.suppress(InputError):
-            code = Channel.of(dem).code
-            return code if isinstance(code, StackedCode) and _has_blocks(code) else None
-    return None
+    if tags.GATES in fields or not {tags.BASIS, tags.CODE} <= fields.keys():
+        return None
+    try:
+        return Channel.of(dem)
+    except InputError as error:  # A circuit's file may be edited, or name a code that cannot be rebuilt.
+        if tags.ALGEBRA in fields:
+            raise
+        if not (isinstance(error, UnknownCode) and is_plain(fields[tags.CODE])):
+            warnings.warn(f"auto chooses from the error model alone, since {error}", StudyWarning, 2)
+        return None
+
+
+def _stack(dem: stim.DetectorErrorModel) -> StackedCode | None:
+    """The code of a channel experiment, if it is made of blocks."""
+    code = channel.code if (channel := _channel(dem)) else None
+    return code if isinstance(code, StackedCode) and _has_blocks(code) else None
 
 
 def _is_dense_stack(dem: stim.DetectorErrorModel) -> bool:
@@ -80,15 +100,9 @@ def _is_dense_stack(dem: stim.DetectorErrorModel) -> bool:
 
 def _for_symbols(dem: stim.DetectorErrorModel) -> str | None:
     """A decoder that works from the code, if the noise strikes whole symbols and one fits."""
-    if not strikes_symbols(dem):
+    if not strikes_symbols(dem) or not (channel := _channel(dem)):
         return None
     has_model = tags.ALGEBRA not in tags.of_first_detector(dem)
-    try:
-        channel = Channel.of(dem)
-    except InputError:
-        if has_model:  # A circuit's file may name a code that cannot be rebuilt.
-            return None
-        raise
     if channel.keyed_radius is not None:
         return "ael" if channel.has_keyed_blocks else "list"
     sides = classical_sides(channel.code)
@@ -97,7 +111,7 @@ def _for_symbols(dem: stim.DetectorErrorModel) -> str | None:
         if channel.code._num_qubits <= _DENSE_DETECTORS:
             return "erasure"
         return "unique" if is_mds else "ael" if _has_blocks(channel.code) else "erasure"
-    with contextlib.suppress(InputError):
+    with contextlib.suppress(TableTooLarge):
         if SymbolTable(channel).entries <= 1 << _LOOKUP_BITS + 4:
             return "lookup"
     if _has_blocks(channel.code):

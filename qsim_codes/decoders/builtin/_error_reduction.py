@@ -54,8 +54,8 @@ class ErrorReduction(OutlineDecoder):
         layout = (code._stages, detectors_by_qubit(code), code._message, basis)
         if self.method == "bp":
             decode = WireBelief(*layout, _joint_probabilities(fields), heralded, self.iterations)
-            return Compiled(decode, dem.num_detectors)
-        return Compiled(Flipping(*layout, self.method == "parallel"), dem.num_detectors)
+            return Compiled(decode, dem)
+        return Compiled(Flipping(*layout, self.method == "parallel"), dem)
 
 
 def describes_staged_code(fields: dict[str, str]) -> bool:

@@ -48,7 +48,7 @@ class _Lookup(ModelDecoder):
         channel = Channel.of(dem)
         if channel.readout.heralded:  # Every solution is as likely, so no table could do better.
             return erasure_decoder().compile_decoder_for_dem(dem=dem)
-        return Compiled(SymbolTable(channel), dem.num_detectors)
+        return Compiled(SymbolTable(channel), dem)
 
     def _prepare(self, model: ErrorModel) -> Decode:
         return _Table(model.merged())

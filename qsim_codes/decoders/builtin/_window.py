@@ -43,7 +43,7 @@ class _Window(BuiltInDecoder):
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         sliding = None if _is_channel(dem) else self._sliding(dem)
-        return Compiled(sliding or compiled(self.decoder, dem), dem.num_detectors)
+        return Compiled(sliding or compiled(self.decoder, dem), dem)
 
     def _sliding(self, dem: stim.DetectorErrorModel) -> Decode | None:
         model, offset = ErrorModel.from_dem(dem).without_likely_errors()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qsim_codes.decoders.pseudocodewords._relaxation import Monomial, Relaxation
-from qsim_codes.errors import RunError
+from qsim_codes.errors import GaveUp
 
 MAX_ROWS = {"scs": 400, "clarabel": 70}
 """Clarabel factors a dense matrix with a row for each entry of the moment matrix."""
@@ -60,7 +60,7 @@ def covering(relaxation: Relaxation, solver: str, iterations: int) -> Pseudocode
     if status == cvxpy.INFEASIBLE:
         return None
     if status not in solved:
-        raise RunError(
+        raise GaveUp(
             f"sos: {solver} did not converge in {iterations:,} iterations, on a program of "
             f"{len(relaxation.index):,} moments (status: {status}). Raise iterations, or change solver."
         )

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from qsim_codes.decoders.pseudocodewords._side import Side
-from qsim_codes.errors import InputError
+from qsim_codes.errors import GaveUp
 
 MAX_EVENTS = 4000
 
 
 def require_within(size: int, limit: int, what: str) -> None:
     if size > limit:
-        raise InputError(
+        raise GaveUp(
             f"sos: the program for this syndrome is too large: it needs {size:,} {what}, past the limit of "
             f"{limit:,}. Lower the radius or the degree, or use list or ael."
         )

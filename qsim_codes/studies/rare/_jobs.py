@@ -1,13 +1,14 @@
 """Pieces of work. Each holds its own seed, so its result is the same in any process."""
 
+import pickle
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import sinter
 import stim
 
-from qsim_codes.decoders._base import compiled
+from qsim_codes.codes._named import remember
+from qsim_codes.studies._choices import Decoding
 from qsim_codes.studies.rare._faults import Faults
 from qsim_codes.studies.rare._judge import Judge, OutOfTime
 from qsim_codes.studies.rare._splitting import Splitting
@@ -48,10 +49,14 @@ Job = Sample | Listing | Replica
 class Problem:
     """One decoder facing one noisy circuit."""
 
-    def __init__(self, faults: Faults, decoder: sinter.Decoder, model: stim.DetectorErrorModel) -> None:
-        self._arguments = (faults, decoder, model)
+    def __init__(
+        self, faults: Faults, decoding: Decoding, model: stim.DetectorErrorModel, pickled_code: bytes
+    ) -> None:
+        self._arguments = (faults, decoding, model, pickled_code)
+        if code := pickle.loads(pickled_code):
+            remember(code)
         self.strata = Strata(faults)
-        self._judge = Judge(faults, compiled(decoder, model))
+        self._judge = Judge(faults, decoding.compile(model, lambda: model))
         self._splitting = Splitting(faults, self.strata, self._judge)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._base import Decode
+from qsim_codes.decoders._base import Answer, Answers
 from qsim_codes.errors import InputError, QsimCodesError, RunError
+from qsim_codes.studies._sampler import verdicts
 from qsim_codes.studies.rare._faults import Faults
 
 
@@ -19,7 +20,7 @@ class OutOfTime(Exception):
 class Judge:
     """The only place where predictions meet the truth. The decoder gets the detectors alone."""
 
-    def __init__(self, faults: Faults, decode: Decode) -> None:
+    def __init__(self, faults: Faults, decode: Answer) -> None:
         self.deadline = math.inf
         self._decode = decode
         detectors, columns = faults.num_detectors, faults.symptoms.indices.astype(np.int64)
@@ -39,13 +40,12 @@ class Judge:
             batch = slice(first, first + self._batch)
             flips = kernels.sum_rows(sets[batch], self._starts, self._columns, self._offset)
             truth = flips[:, self._width :]
-            predictions = self._predict(flips[:, : self._width].copy())
-            if predictions[:, truth.shape[1] :].any():
+            failed[batch], discarded = verdicts(self._predict(flips[:, : self._width].copy()), truth)
+            if discarded.any():
                 raise InputError("the decoder discards shots, which rare cannot account for. Use run.")
-            failed[batch] = (predictions[:, : truth.shape[1]] != truth).any(axis=1)
         return failed
 
-    def _predict(self, detectors: np.ndarray) -> np.ndarray:
+    def _predict(self, detectors: np.ndarray) -> Answers:
         try:
             return self._decode(detectors)
         except QsimCodesError:

@@ -5,13 +5,10 @@ import warnings
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-import sinter
-
-from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.kernels._cores import available_cores
 from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
-from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._choices import Decoding
 from qsim_codes.studies._plan import plan
 from qsim_codes.studies._settings import Setting, settings
 from qsim_codes.studies._study import Study
@@ -58,8 +55,8 @@ def rare(
         raise InputError("seconds must be above 0. Leave it out to stop when the interval is tight.")
     seed = checked(seed, Count | None, "seed")
     workers = checked(workers, PositiveCount | None, "workers") or available_cores()
-    plan(study)  # It refuses whatever cannot run, before any time is spent.
-    chosen = {str(provenance_of(built).full): built for built in map(decoders.build, study._each("decoders"))}
+    planned = plan(study)  # It refuses whatever cannot run, before any time is spent.
+    tasks = iter(planned.tasks)
     circuits = list(settings(study))
     for setting in circuits:
         if setting.drawn and setting.metadata["p"] is None:
@@ -71,9 +68,13 @@ def rare(
     results = []
     with contextlib.closing(Pool(workers)) as pool:
         for setting in circuits:
-            for spec, decoder in chosen.items():
-                tally = Search(problem_of(setting, decoder), seed).run(pool, seconds)
-                parts, metadata = tuple(tally.parts()), setting.metadata | {"decoder": spec}
+            for spec in planned.decoders:
+                decoding = planned.sampler.decoding(next(tasks))
+                tally = Search(problem_of(setting, decoding), seed).run(pool, seconds)
+                parts, metadata = (
+                    tuple(tally.parts()),
+                    setting.metadata | {"decoder": spec} | decoding.metadata,
+                )
                 rate, low, high = total(parts)
                 ceiling = max(high, total(tally.direct_parts())[2])
                 results.append(RareRate(setting.metadata.get("p"), rate, low, high, ceiling, parts, metadata))
@@ -83,9 +84,9 @@ def rare(
     return results
 
 
-def problem_of(setting: Setting, decoder: sinter.Decoder) -> Problem:
+def problem_of(setting: Setting, decoding: Decoding) -> Problem:
     model = setting.error_model  # First, since it refuses a model too dense to derive.
-    problem = Problem(Faults.of(setting.circuit), decoder, model)
+    problem = Problem(Faults.of(setting.circuit), decoding, model, setting.pickled_code)
     strata = problem.strata
     if strata.tail(strata.max_weight + 1) > 1e-9:
         raise InputError(

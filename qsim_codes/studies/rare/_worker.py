@@ -5,25 +5,26 @@ import pickle
 import queue
 import sys
 import threading
+from typing import BinaryIO
 
 from qsim_codes.errors import QsimCodesError, RunError
+from qsim_codes.studies._interpreter import private_pipes
 
 
-def _listen(inbox: "queue.SimpleQueue[bytes]") -> None:
+def _listen(orders: BinaryIO, inbox: "queue.SimpleQueue[bytes]") -> None:
     """The parent closes stdin to stop us, or by dying, and that must end even a long job."""
     try:
         while True:
-            inbox.put(pickle.load(sys.stdin.buffer))
+            inbox.put(pickle.load(orders))
     finally:
         os._exit(0)
 
 
 def main() -> None:
-    output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What a decoder prints must not land among the results.
-    sys.path[:] = pickle.load(sys.stdin.buffer)
+    orders, output = private_pipes()
+    sys.path[:] = pickle.load(orders)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
     while True:
         try:
             new, job, deadline = pickle.loads(inbox.get())

@@ -6,6 +6,7 @@ import numpy as np
 
 import qsim_codes as qc
 from qsim_codes.circuits._build import error_model
+from qsim_codes.studies._plan import settled
 from qsim_codes.studies._settings import settings
 from qsim_codes.studies.rare._pool import Pool
 from qsim_codes.studies.rare._rare import problem_of
@@ -18,7 +19,7 @@ SPLITTING = Limits(listed_at_once=500, listed=500, before_splitting=0, sampled=0
 def searches(study, limits, seeds, workers=1, seconds=None):
     """The parts of the study's one rate, for each seed."""
     [setting], [decoder] = settings(study), study.decoders
-    problem = problem_of(setting, qc.decoder(decoder))
+    problem = problem_of(setting, settled(qc.decoder(decoder), "", setting))
     with contextlib.closing(Pool(workers)) as pool:
         return [Search(problem, seed, limits).run(pool, seconds).parts() for seed in seeds]
 
