@@ -8,22 +8,28 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
+from qsim_codes.algebra._field import BINARY
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._spanning import spanning_rows
 from qsim_codes.errors import InputError
 
 
 def require_commuting(stabilizers: Matrix) -> None:
-    firsts, seconds = symplectic.anticommutation(stabilizers, stabilizers).nonzero()
+    kept, rows = spanning_rows(BINARY, stabilizers)
+    firsts, seconds = (kept[each] for each in symplectic.anticommutation(rows, rows).nonzero())
     if len(firsts):
         raise InputError(
             f"checks {firsts[0]} and {seconds[0]} (counting from 0) do not commute; pairs that do not: "
-            f"{len(firsts) // 2}. Two checks must hold different non-identity Paulis on an even number "
+            f"{len(firsts) // 2}{' or more' * (rows is not stabilizers)}. "
+            "Two checks must hold different non-identity Paulis on an even number "
             "of qubits. A matrix row is all the X bits, then all the Z bits."
         )
 
 
 def require_even_overlaps(hx: Matrix, hz: Matrix) -> None:
-    x_rows, z_rows = gf2.product(hx, hz.T).nonzero()
+    (x_kept, x), (z_kept, z) = spanning_rows(BINARY, hx), spanning_rows(BINARY, hz)
+    x_rows, z_rows = gf2.product(x, z.T).nonzero()
+    x_rows, z_rows = x_kept[x_rows], z_kept[z_rows]
     if len(x_rows):
         overlap = hx[[x_rows[0]]].multiply(hz[[z_rows[0]]]).nnz
         raise InputError(
@@ -43,14 +49,22 @@ def consistent_signs(stabilizers: Matrix, given: Any) -> np.ndarray:
     x, z = symplectic.halves(stabilizers)
     if (signs == 1).all() and not (gf2.row_weights(x) * gf2.row_weights(z)).any():
         return signs  # Products of X checks alone, or Z checks alone, never gain a sign.
-    for rows in gf2.supports(gf2.dependencies(stabilizers)):
+    kept, groups = gf2.distinct_rows(stabilizers)
+    for rows in (kept[support] for support in gf2.supports(gf2.dependencies(stabilizers[kept]))):
         if functools.reduce(operator.mul, symplectic.to_stim(stabilizers[rows], signs[rows])).sign == 1:
             continue
         if given is not None:
-            listed = ", ".join(map(str, rows[:10])) + ", ..." * (len(rows) > 10)
-            raise InputError(
-                f"the product of checks {listed} (counting from 0) is -I, so no state satisfies them all. "
-                f"Change the sign of check {rows[-1]}, or leave it out."
-            )
+            raise _contradiction(rows)
         signs[rows[-1]] = -1
-    return signs
+    originals = kept[groups]
+    if given is not None and len(wrong := np.flatnonzero(signs != signs[originals])):
+        raise _contradiction([originals[wrong[0]], wrong[0]])
+    return signs[originals]
+
+
+def _contradiction(rows: Any) -> InputError:
+    listed = ", ".join(map(str, rows[:10])) + ", ..." * (len(rows) > 10)
+    return InputError(
+        f"the product of checks {listed} (counting from 0) is -I, so no state satisfies them all. "
+        f"Change the sign of check {rows[-1]}, or leave it out."
+    )

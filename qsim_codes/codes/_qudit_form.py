@@ -9,19 +9,22 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._field import Field
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._spanning import is_crowded, spanning_rows
 from qsim_codes.errors import InputError
 
 
 def clashes(field: Field, stabilizers: Matrix, additive: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of checks that do not commute, in both orders."""
+    """The pairs of checks that do not commute, in both orders. If crowded, without redundant checks."""
+    kept, rows = spanning_rows(field, stabilizers, additive)
     if field.m == 1:
-        forms = paulis.swapped(field, stabilizers).astype(np.int64) @ stabilizers.T.astype(np.int64)
+        forms = paulis.swapped(field, rows).astype(np.int64) @ rows.T.astype(np.int64)
         forms.data %= field.p
         forms.sort_indices()
-        return forms.nonzero()
-    forms = paulis.products(field, stabilizers, stabilizers)
-    firsts, seconds = np.nonzero(field.trace(forms) if additive else forms)
-    return firsts, seconds
+    else:
+        forms = paulis.products(field, rows, rows)
+        forms = field.trace(forms) if additive else forms
+    firsts, seconds = forms.nonzero()
+    return kept[firsts], kept[seconds]
 
 
 def require_commuting_over(field: Field, stabilizers: Matrix, additive: bool) -> None:
@@ -30,7 +33,8 @@ def require_commuting_over(field: Field, stabilizers: Matrix, additive: bool) ->
         only_traces = not additive and field.m > 1 and not len(clashes(field, stabilizers, True)[0])
         raise InputError(
             f"checks {firsts[0]} and {seconds[0]} (counting from 0) do not commute over {field}; pairs "
-            f"that do not: {len(firsts) // 2}. Rows (x | z) and (x' | z') need x.z' - z.x' = 0."
+            f"that do not: {len(firsts) // 2}{' or more' * is_crowded(stabilizers)}. "
+            "Rows (x | z) and (x' | z') need x.z' - z.x' = 0."
             + " Its trace is 0 throughout, so if the rows generate an additive code, pass additive=True."
             * only_traces
         )
