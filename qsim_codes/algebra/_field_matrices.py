@@ -8,13 +8,14 @@ from scipy import sparse
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._field import BINARY, Field, field
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._modulus import renumbering
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import checked
 
 
 def field_of(q: int | None, *values: Any) -> Field:
     """GF(q). Without q it is the field of the galois arrays among the values, or else GF(2)."""
-    orders = {type(value).order for value in values if _is_galois(value)}
+    orders = {type(value).order for value in map(_stacked, values) if _is_galois(value)}
     orders |= set() if q is None else {checked(q, int, "q")}
     if len(orders) > 1:
         fields = " and ".join(f"GF({order})" for order in sorted(orders))
@@ -26,13 +27,47 @@ def _is_galois(value: Any) -> bool:
     return isinstance(value, np.ndarray) and hasattr(type(value), "irreducible_poly")
 
 
-def from_user(field: Field, value: Any, name: str) -> Matrix:
-    """A dense, sparse or galois matrix. Over an odd field, -a stands for the negative of a."""
-    if _is_galois(value):
+def _stacked(value: Any) -> Any:
+    """A list of galois rows as one galois array, since numpy would drop their field."""
+    kinds = {type(row) for row in value if _is_galois(row)} if isinstance(value, list | tuple) else set()
+    if not kinds:
+        return value
+    if len(kinds) > 1 or not all(_is_galois(row) and row.shape == value[0].shape for row in value):
+        raise InputError("rows that are galois arrays must all be of one field and one length.")
+    return kinds.pop()(np.array(value))
+
+
+def from_user(field: Field, value: Any, name: str, modulus: Any = None) -> Matrix:
+    """A dense, sparse or galois matrix. Over an odd field, -a stands for the negative of a.
+
+    ``modulus`` is the polynomial that numbers its entries, if that is not Conway's.
+    """
+    numbers = None if modulus is None else renumbering(field, modulus)
+    if _is_galois(value := _stacked(value)):
         field_of(field.q, value)  # It refuses another field.
-        polynomial = np.asarray(type(value).irreducible_poly.coeffs)[::-1]
+        if field.m > 1:
+            own = renumbering(field, polynomial := type(value).irreducible_poly)
+            if numbers is not None and not np.array_equal(numbers, own):
+                raise InputError(
+                    f"{name} is a galois array with the modulus {polynomial}. Leave modulus out."
+                )
+            numbers = own
         value = np.asarray(value, np.int64)
-        value = field.renumbering(polynomial)[value] if field.m > 1 else value
+    matrix = _elements_from_user(field, value, name)
+    return matrix if numbers is None else mapped(matrix, numbers)
+
+
+def mapped(matrix: Matrix, numbers: np.ndarray) -> Matrix:
+    """With ``numbers[a]`` for each entry a."""
+    return sparse.csr_array((numbers[matrix.data], matrix.indices, matrix.indptr), matrix.shape)
+
+
+def as_paulis(matrix: Matrix) -> Matrix:
+    """Rows (x | z) from rows over GF(4), where 1, 2 and 3 are X, Z and Y."""
+    return gf2.hstack([mapped(matrix, np.arange(4) >> bit) for bit in (0, 1)])
+
+
+def _elements_from_user(field: Field, value: Any, name: str) -> Matrix:
     if field is BINARY:
         return _bits_from_user(value, name)
     entries = entries_from_user(value, name, f"integers below {field.q}")

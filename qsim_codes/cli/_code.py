@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,8 +22,15 @@ def code(
     enumerators: Annotated[bool, Option("--enumerators", help="Count operators by weight.")] = False,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
     q: Annotated[int | None, Option("--q", metavar="Q", help="A file's field, if it does not say.")] = None,
+    modulus: Annotated[
+        str | None, Option(metavar="POLYNOMIAL", help="What numbers a file's GF(p^m), such as 'x^2 + 1'.")
+    ] = None,
+    classical: Annotated[
+        bool, Option("--classical", help="Take the spec or file as a classical code.")
+    ] = False,
     layout: Annotated[
-        str | None, Option(metavar="blocks|interleaved|css", help="How a file's matrix holds X and Z.")
+        str | None,
+        Option(metavar="blocks|interleaved|css|additive|linear", help="How a file's matrix holds X and Z."),
     ] = None,
     transpose: Annotated[
         bool | None, Option(help="Whether a file's rows are qubits.", show_default=False)
@@ -43,15 +51,21 @@ def code(
     from qsim_codes.channels._codes import DenseCode
     from qsim_codes.channels._summary import describe
     from qsim_codes.circuits._summary import facts, sentences
+    from qsim_codes.codes._classical_report import classical_report
     from qsim_codes.codes.distance._report import Report
 
     if seconds is not None and not distance:
         raise qc.InputError("--seconds limits the search for the distance. Add --distance.")
     if export is None and (export_hz is not None or force):
         raise qc.InputError("--export-hz and --force go with --export FILE. Add that.")
-    built = _built(
-        spec, hz_file, {"q": q, "layout": layout, "transpose": transpose, "first_index": first_index}
-    )
+    options = {
+        "q": q,
+        "modulus": modulus,
+        "layout": layout,
+        "transpose": transpose,
+        "first_index": first_index,
+    }
+    built, limit = _built(spec, hz_file, options, classical), 600 if seconds is None else seconds
     if isinstance(built, DenseCode):
         if enumerators or seconds is not None or export is not None:
             raise qc.InputError(
@@ -60,35 +74,55 @@ def code(
         about, text = describe(built, distance)
         print(json.dumps(about) if as_json else text)
         return
-    if export is not None:
-        qc.write_code(built, export, export_hz, overwrite=force)
-        print(f"Wrote {export}" + f" and {export_hz}" * (export_hz is not None), file=sys.stderr)
-    report = Report(facts=facts(built)) if as_json else Report(lines=[sentences(built)])
-    if enumerators:
-        report.add_enumerators(built)
-    if distance:
-        report.add_distance(built, 600 if seconds is None else seconds, by_pauli=not as_json)
+    if isinstance(built, qc.AdditiveCode):
+        if export is not None:
+            raise qc.InputError(f"--export writes quantum codes, and {spec:.60} is a classical one.")
+        report = classical_report(built, enumerators, limit if distance else None)
+    else:
+        if export is not None:
+            qc.write_code(built, export, export_hz, overwrite=force)
+            print(f"Wrote {export}" + f" and {export_hz}" * (export_hz is not None), file=sys.stderr)
+        report = Report(facts=facts(built)) if as_json else Report(lines=[sentences(built)])
+        if enumerators:
+            report.add_enumerators(built)
+        if distance:
+            report.add_distance(built, limit, by_pauli=not as_json)
     print(json.dumps(report.facts) if as_json else "\n".join(report.lines))
     if report.interrupted:
         raise Exit(130)
 
 
-def _built(spec: str, hz_file: str | None, options: dict[str, Any]) -> Any:
-    """A known name is a spec, even if a file has that name too."""
+def _built(spec: str, hz_file: str | None, options: dict[str, Any], classical: bool) -> Any:
+    """A known name is a spec, even if a file has that name too. Quantum codes go before classical ones."""
     from qsim_codes.channels._codes import dense_codes
-    from qsim_codes.codes._registry import families
+    from qsim_codes.codes._registry import classical_families, families
+    from qsim_codes.formats.code_files._read import OnlyClassical
 
-    head = spec.partition("(")[0].strip()
-    is_known = head in families.names() + dense_codes.names() and (
-        spec.strip() == head or spec.strip()[-1] == ")"
-    )
+    head, quantum = spec.partition("(")[0].strip(), families.names() + dense_codes.names()
+    is_classical = head in classical_families.names() and head not in quantum
+    is_call = spec.strip() != head and spec.strip()[-1] == ")"
+    is_known = (head in quantum and spec.strip() == head) or ((head in quantum or is_classical) and is_call)
     is_path = os.path.exists(spec) or ("(" not in spec and any(mark in spec for mark in "./\\"))
-    if hz_file is not None or (is_path and not is_known):
-        return qc.file(spec, hz_file, **options)
-    if given := [key for key, value in options.items() if value is not None]:
-        flag, value = "--" + given[0].replace("_", "-"), options[given[0]]
+    given = {key: value for key, value in options.items() if value is not None}
+    is_file = hz_file is not None or (is_path and not is_known)
+    for key, value in {} if is_file else given.items():
         raise qc.InputError(
-            f"{flag} goes with a file's name, and {spec:.60} is a spec. In a spec, it is an option of file, "
-            f"as in file(..., {given[0]}={value!r})."
+            f"--{key.replace('_', '-')} goes with a file's name, and {spec:.60} is a spec. In a spec, it "
+            f"is an option of file, as in file(..., {key}={value!r})."
         )
-    return dense_codes.build_or(spec, families)
+    if classical and hz_file is not None:
+        raise qc.InputError("a classical code has one check matrix. Give one file, or leave --classical out.")
+    if classical or (is_classical and not is_file):
+        return classical_families.factory("file")(spec, **given) if is_file else qc.classical_code(spec)
+    try:
+        return qc.file(spec, hz_file, **given) if is_file else dense_codes.build_or(spec, families)
+    except OnlyClassical as refusal:
+        if not is_file and head != "file":  # A construction needed a quantum code.
+            raise
+        warnings.warn(
+            f"{spec} holds one matrix with an odd number of columns, so it is read as a classical code's "
+            "checks; --classical confirms that. If it is one side of a CSS code, give both hx and hz.",
+            qc.StudyWarning,
+            1,
+        )
+        return refusal.code

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 class AdditiveCode:
     """The sums of the rows of ``generator``, over GF(q). A linear code is the special case ``ClassicalCode``.
 
+    ``modulus`` is the polynomial that numbers the entries, such as "x^2 + 1", if it is not Conway's.
+
     >>> code = AdditiveCode([[1, 1], [2, 2], [3, 3]], q=4)
     >>> code.k, code.dual("trace_hermitian").contains(code)
     (1, True)
@@ -30,9 +32,9 @@ class AdditiveCode:
 
     _field: Field = BINARY
 
-    def __init__(self, generator: Any, q: int | None = None) -> None:
+    def __init__(self, generator: Any, q: int | None = None, *, modulus: Any = None) -> None:
         self._field = matrices.field_of(q, generator)
-        rows = linear.dense(_with_columns(self._field, generator, "generator"))
+        rows = linear.dense(_with_columns(self._field, generator, "generator", modulus))
         self._generator = rows[linear.independent_rows(field(self._field.p), self._field.digits(rows))]
 
     @property
@@ -114,6 +116,8 @@ class AdditiveCode:
 class ClassicalCode(AdditiveCode):
     """The linear code over GF(q) with the parity checks in the rows of ``checks``. q defaults to 2.
 
+    ``modulus`` is as for ``AdditiveCode``.
+
     >>> ClassicalCode([[1, 1, 0], [0, 1, 1], [1, 0, 1]]).k
     1
     """
@@ -121,15 +125,15 @@ class ClassicalCode(AdditiveCode):
     _structure: Any = None
     """What a family leaves for the decoders that know it."""
 
-    def __init__(self, checks: Any, q: int | None = None) -> None:
+    def __init__(self, checks: Any, q: int | None = None, *, modulus: Any = None) -> None:
         self._field = matrices.field_of(q, checks)
-        self._checks = _with_columns(self._field, checks, "checks")
+        self._checks = _with_columns(self._field, checks, "checks", modulus)
 
     @staticmethod
-    def from_generator(generator: Any, q: int | None = None) -> "ClassicalCode":
+    def from_generator(generator: Any, q: int | None = None, *, modulus: Any = None) -> "ClassicalCode":
         """The linear code that these rows span."""
         over = matrices.field_of(q, generator)
-        rows = linear.dense(_with_columns(over, generator, "generator"))
+        rows = linear.dense(_with_columns(over, generator, "generator", modulus))
         code = ClassicalCode(linear.null_space(over, rows), over.q)
         code._generator = rows[linear.independent_rows(over, rows)]
         return code
@@ -218,8 +222,8 @@ def _is_vector(value: Any) -> bool:
     return np.ndim(value) == 1
 
 
-def _with_columns(over: Field, value: Any, name: str) -> Matrix:
-    matrix = matrices.from_user(over, value, f"a classical code's {name}")
+def _with_columns(over: Field, value: Any, name: str, modulus: Any) -> Matrix:
+    matrix = matrices.from_user(over, value, f"a classical code's {name}", modulus)
     if matrix.shape[1] == 0:
         verb = "have" if name == "checks" else "has"
         raise InputError(f"a classical code's {name} {verb} no columns. A code needs at least one bit.")

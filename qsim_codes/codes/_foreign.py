@@ -44,7 +44,8 @@ def quantum_code(value: Any) -> StabilizerCode | None:
     try:
         return readings.choose(list(found), {}).code()
     except InputError as error:
-        reason = str(error).partition(" Choose one:")[0]
+        is_ambiguous = isinstance(error, readings.SeveralReadings)  # Its advice names a file's options.
+        reason = "it can be read in several ways that give different codes." if is_ambiguous else error
         raise InputError(
             f"cannot make a code of the matrix: {reason} StabilizerCode takes rows (x | z), and CSSCode "
             "takes hx and hz, as they are."

@@ -18,9 +18,17 @@ from qsim_codes.codes._qudit_form import one_sided
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 
-Layout = Literal["blocks", "interleaved", "css"]
+Layout = Literal["blocks", "interleaved", "css", "additive", "linear"]
 
 _PROBES = 40
+
+
+class NoReading(InputError):
+    """No reading has checks that commute."""
+
+
+class SeveralReadings(InputError):
+    """Several readings commute, and give different codes."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,11 @@ class Reading:
             code._ebits = self.ebits
         return code
 
+    def is_likely(self, wanted: dict[str, Any]) -> bool:
+        """Whether it agrees with the options that are not None, and is turned over only on request."""
+        is_asked = wanted.get("transpose") or not self.options.get("transpose")
+        return is_asked and all(value in (None, self.options.get(key)) for key, value in wanted.items())
+
     def transposed(self) -> "Reading":
         parts = tuple(matrices.compressed(self.field, part.T) for part in self.parts)
         return replace(self, parts=parts, options=self.options | {"transpose": True})
@@ -95,6 +108,15 @@ def of_one_matrix(field: Field, matrix: Matrix, either_way: bool = True) -> Iter
 def of_two_matrices(field: Field, hx: Matrix, hz: Matrix, either_way: bool = True) -> Iterator[Reading]:
     upright = Reading(field, (hx, hz), {"layout": "css", "transpose": False})
     yield from (upright, upright.transposed())[: 1 + either_way]
+
+
+def as_halves(reading: Reading) -> Reading | None:
+    """hx and hz of one shape, taken instead as the X and Z parts of the same rows."""
+    if len(reading.parts) != 2 or reading.parts[0].shape != reading.parts[1].shape:
+        return None
+    rows = matrices.compressed(reading.field, sparse.hstack(reading.parts))
+    is_turned = bool(reading.options.get("transpose"))
+    return Reading(reading.field, (rows,), reading.options | {"layout": "blocks"}, is_unlikely=is_turned)
 
 
 def choose(readings: list[Reading], wanted: dict[str, Any], remedy: str = "") -> Reading:
@@ -124,7 +146,7 @@ def choose(readings: list[Reading], wanted: dict[str, Any], remedy: str = "") ->
             replace(each, options={k: v for k, v in each.options.items() if k in differing})
             for each in distinct
         )
-        raise InputError(
+        raise SeveralReadings(
             f"it can be read in {len(distinct)} ways that give different codes. Choose one: "
             f"{'; '.join(map(str, choices))}. On the command line these are --layout, --transpose or "
             "--no-transpose, and --first-index."
@@ -137,14 +159,14 @@ def _same(first: Reading, second: Reading) -> bool:
     return a.shape == b.shape and (a != b).nnz == 0
 
 
-def _why_not(readings: list[Reading], remedy: str) -> InputError:
+def _why_not(readings: list[Reading], remedy: str) -> NoReading:
     """What is wrong with the plainest reading whose shape fits, or else with the first."""
     widths = [[part.shape[1] for part in reading.parts] for reading in readings]
     fits = [len(set(each)) == 1 and (len(each) == 2 or each[0] % 2 == 0) for each in widths]
     reading = readings[fits.index(True) if any(fits) else 0]
     if len(set(widths[0])) > 1 and not (any(fits) and reading.parts[0].shape[0] < reading.parts[0].shape[1]):
         shapes = " and ".join(f"{part.shape[0]} by {part.shape[1]}" for part in readings[0].parts)
-        return InputError(f"hx and hz need a column for each qubit, but they are {shapes}.")
+        return NoReading(f"hx and hz need a column for each qubit, but they are {shapes}.")
     overlaps = (reading.stabilizers != 0).sum(axis=0).astype(np.float64)
     reason = "its checks do not commute."
     if overlaps @ overlaps < 1e8:  # Naming the checks takes their whole table of products.
@@ -153,5 +175,5 @@ def _why_not(readings: list[Reading], remedy: str) -> InputError:
         except InputError as error:
             reason = str(error)
     if len(readings) == 1:
-        return InputError(f"{reason}{remedy}")
-    return InputError(f"no way of reading it gives checks that commute. With {reading}: {reason}{remedy}")
+        return NoReading(f"{reason}{remedy}")
+    return NoReading(f"no way of reading it gives checks that commute. With {reading}: {reason}{remedy}")

@@ -41,6 +41,8 @@ class StabilizerCode:
     independent rows are +1, and the others follow from them.
 
     Over GF(q) the entries are integers as galois numbers them, and a galois array brings its own q.
+    If they are numbered by another polynomial than Conway's, give it as ``modulus``, such as "x^2 + 1";
+    a galois array brings that too. The code's own matrices are converted to Conway's numbering.
     Every multiple of a row is then a stabilizer, or with ``additive`` only sums of rows are.
 
     >>> code = StabilizerCode.from_paulis(["XXXX", "ZZZZ"])
@@ -66,10 +68,11 @@ class StabilizerCode:
         symbol_size: int = 1,
         q: int | None = None,
         additive: bool = False,
+        modulus: Any = None,
     ) -> None:
         self._field = matrices.field_of(q, stabilizers)
         self._additive = checked(additive, bool, "additive") and self._field.m > 1
-        matrix = matrices.from_user(self._field, stabilizers, "stabilizers")
+        matrix = matrices.from_user(self._field, stabilizers, "stabilizers", modulus)
         width, unit = matrix.shape[1], "qubit" if self.q == 2 else "qudit"
         if width == 0 or width % 2:
             raise InputError(f"stabilizers has {width} columns; rows (x | z) need two for each {unit}.")

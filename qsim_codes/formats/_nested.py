@@ -21,6 +21,10 @@ _TOML_TEXT = "|".join(
 )
 
 
+class TooDeep(ValueError):
+    """Brackets are nested past the limit."""
+
+
 def load_json(text: str) -> Any:
     """Raises ValueError for anything that it cannot read."""
     if text.count("[") + text.count("{") > MAX_DEPTH:
@@ -42,4 +46,4 @@ def require_shallow(bare: str) -> None:
     """``bare`` is text without its strings and comments."""
     steps = (1 if bracket[0] in "[{" else -1 for bracket in re.finditer(r"[][{}]", bare))
     if any(depth > MAX_DEPTH for depth in itertools.accumulate(steps)):
-        raise ValueError(f"it is nested past the limit of {MAX_DEPTH} levels")
+        raise TooDeep(f"it is nested past the limit of {MAX_DEPTH} levels")

@@ -12,6 +12,7 @@ import stim
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.formats._circuit_size import require_bounded
 from qsim_codes.formats._nested import require_shallow
+from qsim_codes.formats._recognition import CIRCUIT, expecting
 from qsim_codes.formats._text import read_text
 
 _INSTRUCTION = re.compile(r"(\w++(?:\[[^]]*+\])?)\s*+(\([^)]*+\))?([^#]*+)(#.*)?")
@@ -19,7 +20,8 @@ _TARGET = re.compile(r"!?[XYZ]?\d|(rec|sweep)\[", re.IGNORECASE)
 
 
 def read_circuit(path: Path) -> stim.Circuit:
-    return parse_circuit(read_text(path), str(path))
+    with expecting(CIRCUIT, path):
+        return parse_circuit(read_text(path), str(path))
 
 
 def parse_circuit(text: str, name: str) -> stim.Circuit:

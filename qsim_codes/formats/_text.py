@@ -1,10 +1,12 @@
 """Text files as people save them."""
 
 import codecs
+import re
 import stat
 from pathlib import Path
 
 from qsim_codes.errors import InputError
+from qsim_codes.formats._recognition import binary_kind, wrong_kind
 
 MAX_FILE_BYTES = 2**30
 
@@ -48,8 +50,22 @@ def decode(data: bytes, path: Path) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
+        _require_not_binary(data, path)
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
     if "\0" in text:
+        _require_not_binary(data, path)
         raise InputError(f"{path} is not UTF-8 text: it holds NUL bytes. Save the file as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _require_not_binary(data: bytes, path: Path) -> None:
+    """Advice on encodings helps only with text. Text in UTF-16 or UTF-32 has zeros, but not many in a row."""
+    if kind := binary_kind(data, path):
+        raise wrong_kind(kind, path, "the text that is needed here") from None
+    head = data[:4096]
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]|\0{4}", head)) > len(head) / 50:
+        raise InputError(
+            f"{path} is a binary file of no known format, and not text. If it holds stim's shots, give the "
+            "circuit that they came from to `qsim-codes run --circuit`."
+        ) from None

@@ -7,12 +7,12 @@ from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._field import BINARY, field
-from qsim_codes.algebra._field_matrices import compressed
+from qsim_codes.algebra._field_matrices import as_paulis, compressed
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._readings import Reading
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files._content import Content, Damaged
-from qsim_codes.formats.code_files._lines import Line, integers, words
+from qsim_codes.formats.code_files._lines import Line, all_integers, integers, words
 
 
 def is_alist(lines: list[Line], q: int | None) -> bool:
@@ -28,9 +28,8 @@ class _Numbers:
     """The file's numbers in turn, whatever its line breaks: a column of weight 0 may leave a blank line."""
 
     def __init__(self, lines: list[Line]) -> None:
-        by_line = [integers(line) for line in lines]
-        self.values = np.fromiter(itertools.chain.from_iterable(by_line), np.int64)
-        self.lines = np.repeat([line.number for line in lines], [len(each) for each in by_line])
+        self.values, counts = all_integers(lines)
+        self.lines = np.repeat([line.number for line in lines], counts)
         self.taken = 0
 
     @property
@@ -128,14 +127,13 @@ def _agreed(sides: list, choices: list[list[np.ndarray]], shape: tuple[int, int]
     """The matrix, which both halves of the file must describe."""
     (columns, rows, at, first_used), (other_rows, other_columns, other_at, second_used) = sides
     keys, other_keys = rows * shape[1] + columns, other_rows * shape[1] + other_columns
-    for strays in (at[~np.isin(keys, other_keys)], other_at[~np.isin(other_keys, keys)]):
-        if len(strays):
-            raise Damaged(int(strays[0]), "this list names an entry that the other half of the alist lacks.")
+    order, other_order = np.argsort(keys), np.argsort(other_keys)
+    if not np.array_equal(keys[order], other_keys[other_order]):
+        strays = np.append(at[~np.isin(keys, other_keys)], other_at[~np.isin(other_keys, keys)])
+        raise Damaged(int(strays[0]), "this list names an entry that the other half of the alist lacks.")
     for first, second in choices:
         values = first[first_used]
-        if values.all() and np.array_equal(
-            values[np.argsort(keys)], second[second_used][np.argsort(other_keys)]
-        ):
+        if values.all() and np.array_equal(values[order], second[second_used][other_order]):
             return sparse.csr_array((values, (rows, columns)), shape=shape)
     raise Damaged(last_line, "the values by row and the values by column disagree, or one is 0.")
 
@@ -144,12 +142,9 @@ def _as_paulis(matrix: Matrix) -> list[Reading]:
     """1, 2 and 3 are X, Z and Y."""
     readings, meet = [], []
     for transpose, rows in ((False, matrix), (True, sparse.csr_array(matrix.T))):
-        x, z = (
-            gf2.mod2(sparse.csr_array((rows.data >> bit, rows.indices, rows.indptr), rows.shape))
-            for bit in (0, 1)
-        )
-        readings.append(Reading(BINARY, (gf2.hstack([x, z]),), {"transpose": transpose}))
-        meet.append(len(np.unique(rows.indices * 4 + rows.data)) > len(np.unique(rows.indices)))
+        readings.append(Reading(BINARY, (as_paulis(rows),), {"transpose": transpose}))
+        kinds = np.count_nonzero(np.bincount(rows.indices * 4 + rows.data))
+        meet.append(kinds > np.count_nonzero(np.bincount(rows.indices)))
     # Turned over, any CSS code commutes, for no reason but that no qubit meets two different Paulis.
     return [
         Reading(r.field, r.parts, r.options, is_unlikely=any(meet) and not own)

@@ -1,6 +1,6 @@
 """What a file's parser finds, before anything is decided about the code."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from typing import Any, NamedTuple
 
@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from qsim_codes.algebra._field import Field, field
-from qsim_codes.algebra._field_matrices import compressed
+from qsim_codes.algebra._field_matrices import compressed, mapped
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._modulus import renumbering
 from qsim_codes.codes._readings import Reading
 from qsim_codes.errors import InputError
 
@@ -48,6 +49,29 @@ class Content:
     pair: list[Matrix] = attribute(default_factory=list)
     is_upright: bool = False
     side: Side = attribute(default_factory=Side)
+    may_be_halves: bool = False
+    """Whether two matrices are called just X and Z, as the halves of (x | z) also are."""
+    spans: tuple[str, ...] = ()
+    """For Paulis written over GF(4): whether the code can be "additive", "linear", or either."""
+    is_generator: bool = False
+    """Whether the file calls its matrix a classical code's generator."""
+    has_bare_negatives: bool = False
+    """Whether -1 was taken for 1 only because no field was named."""
+    is_converted: bool = False
+    """Whether the parser has already applied the caller's modulus."""
+
+
+def renumbered(found: Content, modulus: Any) -> Content:
+    """With our numbers for the elements that the file numbers by this modulus."""
+    if found.is_converted:
+        return found
+    numbers = renumbering(found.field, modulus)
+    return replace(
+        found,
+        matrices=[mapped(matrix, numbers) for matrix in found.matrices],
+        pair=[mapped(matrix, numbers) for matrix in found.pair],
+        readings=[replace(r, parts=tuple(mapped(part, numbers) for part in r.parts)) for r in found.readings],
+    )
 
 
 def require_shape(height: int, width: int, entries: int, line: int | None) -> None:

@@ -1,7 +1,8 @@
 """Matrices written out in full: plain text, CSV, nested lists, printed arrays and the code tables' rows."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from qsim_codes.algebra._field import field as finite_field
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._readings import Reading
 from qsim_codes.formats.code_files import _content as content
+from qsim_codes.formats.code_files import _powers, _printed
 from qsim_codes.formats.code_files._content import Content, Damaged, Side
 from qsim_codes.formats.code_files._hazards import require_no_other_field, require_x_before_z
 from qsim_codes.formats.code_files._headings import (
@@ -23,11 +25,12 @@ from qsim_codes.formats.code_files._lines import Line, numbers, require_no_holes
 from qsim_codes.formats.code_files._sides import hint_above, is_z_first
 
 _WRAPPING = re.compile(
-    r"GF\(\d{1,7}\),|\*\s?(?:Z\(2\)(?:\^0)?|One\(GF\(2\)\))|\b[A-Za-z_][\w.]{0,40}\(|\)|(?<=;) ?\.\.\.$"
+    r"GF\([\d^]{1,9}\),|\*\s?(?:Z\(2\)(?:\^0)?|One\(GF\(2\)\))|\b[A-Za-z_][\w.]{0,40}\(|\)|(?<=;) ?\.\.\.$"
     r"|\b(?:dtype|order|shape)\s?=\s?(?:\([^)]{0,40}\)|[\w.^'\"<>]++)",
     re.IGNORECASE,
 )
 _ORDER = re.compile(r"(?:(?:\]|^),?\s?order\s?=\s?|Matrix\(GF\()(\d{1,7})(?:\^(\d{1,2}))?\)", re.IGNORECASE)
+_GENERATOR = re.compile(r"(?i:generator matrix|^# name: (?-i:G)$)|^G ?:?[=:]", re.MULTILINE)
 
 
 @dataclass
@@ -80,8 +83,29 @@ def _stated_order(lines: list[Line], q: int | None) -> int | None:
     return q
 
 
-def parse(lines: list[Line], raw: list[str], q: int | None) -> Content:
+def parse(lines: list[Line], raw: list[str], q: int | None, modulus: Any = None) -> Content:
     """``raw`` has all of the file's lines, with their comments."""
+    lines, top = (
+        _printed.with_whole_rows(_printed.with_zeros(lines)),
+        "\n".join(row[:200] for row in raw[:50]),
+    )
+    if not any(map(_powers.has_powers, lines)):
+        return replace(_of_numbers(lines, raw, q), is_generator=bool(_GENERATOR.search(top)))
+    over = _powers.stated_field(lines, raw, q)
+    lines = [
+        _powers.with_numbers(line, over, modulus) if _powers.has_powers(line) else line for line in lines
+    ]
+    found = _of_numbers(lines, raw, over.q)
+    if (
+        over.q == 4 and q is None and len(found.matrices) == 1
+    ):  # Magma's heading says which kind of code it is.
+        said = {"additive": "additive code|quantum code", "linear": r"(?<!\)-)linear code"}
+        spans = tuple(span for span, phrase in said.items() if re.search(phrase, top, re.IGNORECASE))
+        found.spans = spans or tuple(said)
+    return replace(found, is_generator=bool(_GENERATOR.search(top)), is_converted=over.m > 1)
+
+
+def _of_numbers(lines: list[Line], raw: list[str], q: int | None) -> Content:
     require_x_before_z(lines)
     if (q := _stated_order(lines, q)) is None:
         require_no_other_field(raw)
@@ -148,8 +172,10 @@ def _without_numbering(lines: list[Line], titles: list[Line], over: Field) -> li
     if not titles or not lines or len(words(titles[-1].text)) != len(words(lines[0].text)) - 1:
         return lines
     cells = [words(line.text) for line in lines]
-    is_numbered = all(row[0] == str(number) for number, row in enumerate(cells))
-    if is_numbered and (titles[-1].text[0] in ',;"0' or len(lines) > over.q):
+    base = int(cells[0][0] == "1")  # R counts from 1, and puts the numbers in quotes.
+    is_numbered = all(row[0] == str(number) for number, row in enumerate(cells, base))
+    marks = (",", ";", '""', '"V1"') if base else (",", ";", '"', "0")
+    if is_numbered and (titles[-1].text.startswith(marks) or len(lines) + base > over.q):
         return [line._replace(text=" ".join(row[1:])) for line, row in zip(lines, cells, strict=True)]
     return lines
 

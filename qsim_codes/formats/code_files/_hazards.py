@@ -23,7 +23,7 @@ _OTHER_FIELD = re.compile(
 def require_checks_alone(lines: list[Line]) -> None:
     """Logical operators commute with the checks, so they would pass for more of them."""
     names = {}
-    for line in lines:
+    for line in (line for line in lines if line.comment_above or not line.text[0].isdigit()):
         label = NAMED.match(line.text)
         if label and not re.fullmatch(r"\d{1,2}", line.text[label.end() :]):  # "Lx = 12" is a size.
             names[label[1]] = line.number
@@ -43,7 +43,9 @@ def _not_checks(name: str, line: int) -> Damaged:
 def require_rows_after_labels(lines: list[Line]) -> None:
     for line, below in itertools.pairwise([*lines, None]):
         assert line is not None
-        is_bare = below is None or (_NUMBERED.fullmatch(line.text) and _NUMBERED.match(below.text))
+        is_bare = below is None or (
+            line.text[-1] in "=:" and _NUMBERED.fullmatch(line.text) and _NUMBERED.match(below.text)
+        )
         if is_bare and NAMED.fullmatch(line.text):
             raise Damaged(line.number, f"nothing follows {line.text[:30]!r}. Is a check missing?")
 

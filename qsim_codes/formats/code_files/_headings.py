@@ -9,7 +9,7 @@ PARAMETERS = re.compile(r"\[\[(?:[2-9]|\d\d++)(?: ?, ?\d++){1,2}\]\]|\[(?:[2-9]|
 
 NAMED = re.compile(r"([A-Za-z_][\w .'-]{0,60}?(?:\[\d{1,6}\])?)[\"']?\s?(?::=|[=:])\s*+")
 ALONE = re.compile(r"[\"']?(h_?[xz]|[xz](?:[ _-]?(?:checks|stabili[sz]ers))?)[\"']?[\s,;]*+", re.IGNORECASE)
-_OPENS_ROWS = re.compile(r"(?:[A-Za-z_][\w.]{0,40}\((?:GF\(\d{1,7}\), ?)?)?[\"']?\[", re.IGNORECASE)
+_OPENS_ROWS = re.compile(r"(?:[A-Za-z_][\w.]{0,40}\((?:GF\([\d^]{1,9}\), ?)?)?[\"']?\[", re.IGNORECASE)
 _SYMBOL = re.compile(r"\d|[wa\N{GREEK SMALL LETTER OMEGA}](?:\^\d|\+1)?")
 _BIT = re.compile(r"-?[01](?:\.0*+)?(?:e\+00)?|true|false", re.IGNORECASE)
 _DATE_OR_RULE = re.compile(r"\d{4}-\d\d-\d\d[\d:T ]*+|[-=_*~ ]{3,}+")

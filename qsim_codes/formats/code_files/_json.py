@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._field import Field, field
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._readings import Reading
+from qsim_codes.formats._nested import MAX_DEPTH, TooDeep, load_json
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files import _paulis
 from qsim_codes.formats.code_files._content import Content, Damaged
@@ -26,11 +28,13 @@ _WHOLE = ("stabilizers", "stabilisers", "generators", "paulis", "checks", "h")
 def parse(text: str, start: int, q: int | None) -> Content:
     above = "\n" * text.count("\n", 0, start)  # A title goes, and the line numbers stay.
     try:
-        top = json.loads(above + _COMMENT.sub("", text[start:]))
+        top = load_json(above + _COMMENT.sub("", text[start:]))
     except json.JSONDecodeError as error:
         raise Damaged(error.lineno, f"this is not valid JSON: {error.msg}.") from None
-    except (RecursionError, ValueError):
-        raise Damaged(None, "its JSON is nested too deeply, or holds a number that is too long.") from None
+    except TooDeep:
+        raise Damaged(None, f"its JSON is nested too deeply, past the limit of {MAX_DEPTH} levels.") from None
+    except ValueError:
+        raise Damaged(None, "its JSON holds a number that is too long.") from None
     values = _by_name(top)
     for inner in [value for key, value in values.items() if key in _WHOLE and isinstance(value, dict)]:
         values |= _by_name(inner)
@@ -54,12 +58,24 @@ def parse(text: str, start: int, q: int | None) -> Content:
         x, z = (values[sides[side]] for side in "xz")
         if isinstance(x, list) and isinstance(z, list) and _are_strings(x + z):
             return _of_strings(x + z, over, n, text)
-        return _css(over, [_lists(values[sides[side]], sides[side], text) for side in "xz"], n, text)
+        both = [_lists(values[sides[side]], sides[side], text) for side in "xz"]
+        return replace(
+            _css(over, both, n, text),
+            may_be_halves=set(sides.values()) == {"x", "z"} and not isinstance(values.get("checks"), dict),
+            has_bare_negatives=not (q or own_q) and _has_negatives(both[0] + both[1]),
+        )
     for key in whole:
         if _are_strings(values[key]):
             return _of_strings(values[key], over, n, text)
-        return Content(over, [_dense(over, _lists(values[key], key, text), _line(text, key), n and 2 * n)])
+        rows = _lists(values[key], key, text)
+        is_classical = key in ("h", "checks") and len(rows[0]) == n and n % 2
+        matrix = _dense(over, rows, _line(text, key), n if is_classical else n and 2 * n)
+        return Content(over, [matrix], has_bare_negatives=not (q or own_q) and _has_negatives(rows))
     raise Damaged(None, 'its JSON has no checks. Give "hx" and "hz", "checks": {"X", "Z"}, or "stabilizers".')
+
+
+def _has_negatives(rows: list[list[float]]) -> bool:
+    return any(min(row, default=0) < 0 for row in rows)
 
 
 def _are_strings(items: list[Any]) -> bool:
@@ -144,5 +160,5 @@ def _css(over: Field, sides: list[list[list[float]]], n: int | None, text: str) 
         parts = tuple(
             gf2.from_supports([[int(item) - base for item in row] for row in rows], width) for rows in sides
         )
-        readings.append(Reading(over, parts, {"first_index": base}))
+        readings.append(Reading(over, parts, {"layout": "css", "first_index": base}))
     return Content(over, readings=readings)

@@ -14,6 +14,7 @@ _SEPARATORS = str.maketrans(dict.fromkeys(",;\"'\N{NO-BREAK SPACE}", " ") | {"\N
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _NUMBER = re.compile(r"[+-]?(?:\d++(?:\.\d*+)?|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+_PLAIN = "0123456789 "
 _BOOLEANS = {"true": "1", "false": "0"}
 
 
@@ -28,7 +29,7 @@ def data_lines(text: str) -> list[Line]:
     """Without comments, and without lines that are blank or a spreadsheet's empty row."""
     lines, follows_blank, comment = [], False, ""
     for number, raw in enumerate(_INVISIBLE.sub("", text).split("\n"), 1):
-        stripped = _LATEX.sub(" ", _COMMENT.sub("", raw)).strip()
+        stripped = (_LATEX.sub(" ", _COMMENT.sub("", raw)) if raw.strip(_PLAIN) else raw).strip()
         if stripped.strip(",;| \t\"'\x1a"):
             lines.append(Line(number, stripped, follows_blank, comment))
             follows_blank, comment = False, ""
@@ -77,6 +78,20 @@ def numbers(line: int, items: list[str]) -> np.ndarray:
             )
             raise Damaged(line, f"{item[:30]!r} is not a number. {advice}")
     return np.array([_BOOLEANS.get(item.lower(), item) for item in items], np.float64)
+
+
+def all_integers(lines: list[Line]) -> tuple[np.ndarray, np.ndarray]:
+    """The lines' whole numbers in turn, and how many each line has. Plain digits are read in one pass."""
+    text = "\n".join(
+        " ".join(map(str, integers(line))) if line.text.strip(_PLAIN + "\t") else line.text for line in lines
+    )
+    characters = np.frombuffer(f" {text}\n".encode(), np.uint8)
+    is_word = characters > ord(" ")
+    starts, ends = np.flatnonzero(is_word[1:] != is_word[:-1]).reshape(-1, 2).T
+    owners = np.searchsorted(np.flatnonzero(characters == ord("\n")), starts, "right")
+    for owner in np.unique(owners[ends - starts > 15]):  # It refuses what would overflow.
+        integers(lines[owner])
+    return np.fromstring(text, np.int64, sep=" "), np.bincount(owners, minlength=len(lines))
 
 
 def integers(line: Line) -> list[int]:

@@ -1,15 +1,16 @@
 """MatrixMarket files, with QDistRnd's extensions: a field line, complex entries, and exponents."""
 
 import re
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.algebra import _polynomials as polynomials
 from qsim_codes.algebra._conway import conway
 from qsim_codes.algebra._field import Field, field
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._modulus import renumbering
 from qsim_codes.codes._readings import Reading
 from qsim_codes.errors import InputError
 from qsim_codes.formats.code_files import _content as content
@@ -23,15 +24,15 @@ _FIELD = re.compile(
     r'^[ \t"]*%+[ \t,;]*Field(?:[ \t]?[:=]|(?=[ \t,;]++GF\())[ \t,;]*+(.*)$', re.IGNORECASE | re.MULTILINE
 )
 _ORDER = re.compile(r"GF\((\d{1,7})(?:\^(\d{1,2}))?\)", re.IGNORECASE)
-_VALUES = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
+_VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 
 
-def parse(text: str, q: int | None) -> Content:
+def parse(text: str, q: int | None, modulus: Any = None) -> Content:
     banner = BANNER.search(text)
     assert banner is not None
     top = text.count("\n", 0, banner.start()) + 1
     storage, kind, symmetry = _banner(words(banner[1].lower()), top)
-    over, meaning = _field_line(text, q)
+    over, meaning = _field_line(text, q, modulus)
     lines = [line for line in data_lines(text) if line.number > top]
     if not lines or len(sizes := integers(lines[0])) != (3 if storage == "coordinate" else 2):
         wanted = "rows, columns and entries" if storage == "coordinate" else "rows and columns"
@@ -73,9 +74,17 @@ def parse(text: str, q: int | None) -> Content:
         values = [np.append(part, over.negate(part[mirror]) if skew else part[mirror]) for part in values]
     content.require_distinct(rows, columns, at)
     parts = [content.assembled(over, rows, columns, part, (height, width)) for part in values]
-    if kind != "complex":
-        return Content(over, parts, is_upright=UPRIGHT.lower() in text[:2000].lower())
-    return Content(over, readings=[Reading(over, (compressed(over, sparse.hstack(parts)),), {})])
+    has_negatives = skew or bool((table[:, 2 * len(count) :] < 0).any())
+    found = Content(
+        over,
+        has_bare_negatives=has_negatives and q is None and meaning[0] == "elements" and over.q == 2,
+        is_converted=meaning[1] is not None,
+    )
+    if kind == "complex":
+        found.readings = [Reading(over, (compressed(over, sparse.hstack(parts)),), {})]
+    else:
+        found.matrices, found.is_upright = parts, UPRIGHT.lower() in text[:2000].lower()
+    return found
 
 
 def _banner(fields: list[str], line: int) -> tuple[str, str, str]:
@@ -91,7 +100,7 @@ def _banner(fields: list[str], line: int) -> tuple[str, str, str]:
     return fields[1], fields[2], fields[3]
 
 
-def _field_line(text: str, q: int | None) -> tuple[Field, tuple[str, np.ndarray | None]]:
+def _field_line(text: str, q: int | None, modulus: Any) -> tuple[Field, tuple[str, np.ndarray | None]]:
     """The field, and what entries mean: elements, residues, or exponents, with any renumbering."""
     found = _FIELD.search(text)
     if found is None:
@@ -104,17 +113,18 @@ def _field_line(text: str, q: int | None) -> tuple[Field, tuple[str, np.ndarray 
         content.require_order(over.q, q)
         if over.m == 1:
             return over, ("residues", None)
-        own = np.append(conway(over.p, over.m), 1)
+        own = np.arange(over.q, dtype=np.int32) if modulus is None else renumbering(over, modulus)
         if written := re.search(r"PrimitiveP\(x\):[\s,;]*([-+*^x\d ]+)", found[1], re.IGNORECASE):
-            terms = polynomials.terms(field(over.p), written[1].lower())
-            own = polynomials.folded(field(over.p), terms, over.m + 2, 1)[: over.m + 1]
+            given, own = own, renumbering(over, written[1])
+            if modulus is not None and not np.array_equal(given, own):
+                raise InputError(f"the file's own modulus is {written[1].strip()}. Leave modulus out.")
         form = re.search(r"Format:[\s,;]*(\w+)", found[1], re.IGNORECASE)
         meaning = {"powerint": "exponents", "vectorint": "elements"}.get(
             form[1].lower() if form else "powerint"
         )
         if meaning is None:
             raise InputError("the format of entries must be PowerInt or VectorInt.")
-        return over, (meaning, over.renumbering(own))
+        return over, (meaning, own)
     except InputError as error:
         raise Damaged(line, str(error)) from None
 
@@ -122,17 +132,17 @@ def _field_line(text: str, q: int | None) -> tuple[Field, tuple[str, np.ndarray 
 def _elements(
     over: Field, meaning: tuple[str, np.ndarray | None], values: np.ndarray, at: np.ndarray
 ) -> np.ndarray:
-    kind, renumbering = meaning
+    kind, ours = meaning
     if kind == "elements":
         values = content.elements(over, values, at)
-        return values if renumbering is None else renumbering[values]
+        return values if ours is None else ours[values]
     bad = (values != np.round(values)) | (abs(values) > 1e15) | ((values < -1) & (kind == "exponents"))
     for index in np.flatnonzero(bad)[:1]:
         wanted = "an exponent, or -1 for zero" if kind == "exponents" else "a whole number"
         raise Damaged(int(at[index]), f"{values[index]:g} must be {wanted}.")
-    if renumbering is None:
+    if ours is None:
         return (values % over.p).astype(np.int32)
-    return np.where(values < 0, 0, over.power(renumbering[over.p], values))
+    return np.where(values < 0, 0, over.power(ours[over.p], values))
 
 
 def _table(lines: list[Line], width: int) -> np.ndarray:

@@ -31,6 +31,11 @@ def parse(data: bytes, q: int | None) -> Content:
     arrays = _archive(data)
     if _OURS in arrays:
         return _ours(arrays, q)
+    return of_named(arrays, q)
+
+
+def of_named(arrays: dict[str, Any], q: int | None) -> Content:
+    """From an archive's arrays or a workspace's variables: hx and hz, or H, or the only one."""
     if "signs" in arrays:
         raise Damaged(None, "signs are read only in Pauli strings, or as write_code saves them.")
     if "q" in arrays:
@@ -38,21 +43,25 @@ def parse(data: bytes, q: int | None) -> Content:
     over = field(q or 2)
     if {"format", "shape", "data"} <= arrays.keys():
         return Content(over, [_sparse(q, arrays)])
-    by_name = {name.lower().replace("_", "").removeprefix("h"): array for name, array in arrays.items()}
-    for names in (("x", "z"), ("arr0", "arr1")):
-        if set(names) <= by_name.keys() and (names[0] == "x" or len(arrays) == 2):
-            return Content(over, [_dense(q, by_name[name]) for name in names])
+    by_name = {name.lower().replace("_", ""): array for name, array in arrays.items()}
+    # Beside hx and hz, a bare X and Z are logical operators.
+    for names in (("hx", "hz"), ("x", "z"), ("hx", "z"), ("x", "hz"), ("arr0", "arr1")):
+        if set(names) <= by_name.keys() and (names[0] != "arr0" or len(arrays) == 2):
+            pair = [_matrix(q, by_name[name]) for name in names]
+            return Content(over, pair, may_be_halves=names == ("x", "z"))
+    if by_name.keys() == {"h", "g"}:
+        return Content(over, [_matrix(q, by_name["h"])])
     if len(arrays) != 1:
         raise Damaged(None, f"it holds the arrays {', '.join(arrays)[:100]}. Save one matrix, or hx and hz.")
     [(name, array)] = arrays.items()
-    return Content(over, [_dense(q, array)], side=Side(side_named(name)))
+    return Content(over, [_matrix(q, array)], side=Side(side_named(name)), is_generator=name == "G")
 
 
 def _own_order(array: np.ndarray, q: int | None) -> int:
-    if array.size != 1 or array.dtype.kind not in "iu":
+    if array.size != 1 or array.dtype.kind not in "iuf" or not float(array.sum()).is_integer():
         raise Damaged(None, "its array q must be one whole number, the size of the field.")
-    content.require_order(array.item(), q)
-    return array.item()
+    content.require_order(order := int(array.sum()), q)
+    return order
 
 
 def _array(data: bytes) -> np.ndarray:
@@ -118,6 +127,16 @@ def _require_few(entries: int) -> None:
     """A few compressed kilobytes can hold more of them than fit in memory."""
     if entries > MAX_NONZERO:
         raise Damaged(None, f"its {entries:,} nonzero entries are past the limit of {MAX_NONZERO:,}.")
+
+
+def _matrix(q: int | None, array: Any) -> Matrix:
+    if not sparse.issparse(array):
+        return _dense(q, array)
+    content.require_shape(array.shape[0], array.shape[1], array.nnz, None)
+    _require_few(array.nnz)
+    entries = sparse.coo_array(_numeric(array), dtype=np.float64)
+    entries.sum_duplicates()
+    return content.of_entries(q, entries.row, entries.col, entries.data, None, array.shape)
 
 
 def _dense(q: int | None, array: np.ndarray) -> Matrix:

@@ -47,7 +47,7 @@ def has_paulis(lines: list[Line]) -> bool:
     """A lone X or Z may only be the label of a matrix."""
     strings = (string for line in lines[:50] if len(line.text) < 4 * MAX_SIDE for string in _strings(line))
     return any(is_pauli(string) and len(string) > 1 for string in strings) and not any(
-        re.fullmatch(r"[\d\s,;.|\[\]]{3,}", line.text) for line in lines[-1:]
+        re.fullmatch(r"[\d\s,;.|\[\]\"]{3,}", line.text) for line in lines[-1:]
     )
 
 

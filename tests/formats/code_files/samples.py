@@ -95,6 +95,17 @@ ONE_FILE = {
     "named data frame": (",a,b,c,d,e,f,g,h,i,j\n" + table(np.column_stack([range(4), FIVE]), ","), FIVE),
     "notebook": (f"Out[3]: {FIVE!r}\n", FIVE),
     "magma": (f"[10, 4, 4] Linear Code over GF(2)\nH := Matrix(GF(2),{FIVE.tolist()});\n", FIVE),
+    "gap printed": (str(FIVE.tolist()).replace("0", "0*Z(2)").replace("1", "Z(2)^0") + "\n", FIVE),
+    "magma flat": (f"H := Matrix(GF(2), 4, 10,\n{FIVE.ravel().tolist()});\n", FIVE),
+    "magma space": (f"H := KMatrixSpace(GF(2), 4, 10) ! {FIVE.ravel().tolist()};\n", FIVE),
+    "magma with one size": (f"H := Matrix(GF(2), 10, {FIVE.ravel().tolist()});\n", FIVE),
+    "market unsigned": (market(FIVE).replace("integer", "unsigned-integer"), FIVE),
+    "r csv": (
+        '"",'
+        + table([range(1, 11)], ",", '"V{}"')
+        + "".join(f'"{at + 1}",' + table([FIVE[at]], ",") for at in range(4)),
+        FIVE,
+    ),
     "gap": (f"{FIVE.tolist()}*Z(2);\n", FIVE),
     "under titles": (f"Lifted product, group order = 7\n----\n2024-01-05\nn = 5\n{FIVE}\n", FIVE),
     "paulis in a script": (

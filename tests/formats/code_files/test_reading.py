@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import qsim_codes as qc
+from qsim_codes.formats.code_files._meanings import readings_of
 from qsim_codes.formats.code_files._numpy import parse as parse_numpy
-from qsim_codes.formats.code_files._read import _readings, content_of_text
+from qsim_codes.formats.code_files._read import content_of_text
 from tests.formats.code_files.samples import COMPLEX, FIVE, HX, HZ, ONE_FILE, SHOR, alist, market, read, table
 from tests.mutations import seeded
 
@@ -33,6 +34,7 @@ AS_SAVED = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*negative entries")
 @pytest.mark.parametrize("name", ONE_FILE)
 def test_every_format_gives_its_checks_however_it_is_saved(tmp_path, name):
     text, expected = ONE_FILE[name]
@@ -236,7 +238,7 @@ DAMAGED = [
     ("H = [[1, 1, 1, 1]]\nG = [[1, 1, 0, 0]]\n", "line 2: 'G' does not name checks"),
     ("Z | X\n1 1 | 0 0\n", "line 1: the heading puts Z before X"),
     ("# Field: GF(3)\nHx:\n1 1 1 1 1 1\nHz:\n1 1 1 1 1 1\n", "line 1: 'GF.3.' may name the field"),
-    ("w w w^2 w^2\n1 1 0 0\n", "line 1: 'w' is not a number"),
+    ("a a a^2 a^2\n1 1 0 0\n", "line 1: 'a' is not a number"),
     ("X0 X1 X2 X3\nZ0 Z1\nZ2 3\n", "line 3: a qubit's number has no X"),
     ("X checks: XXII IIXX\nZ checks: ZZII IIZZ\n", "line 1: spaces could part checks"),
     ("stabilizers:\n  - XXXX\n  - ZZZZ\n", "line 2: the dashes could be signs"),
@@ -290,7 +292,7 @@ def test_any_edit_of_a_text_file_gives_commuting_readings_or_an_input_error(name
         at = int(place * len(text))
         text = text[:at] + added + text[at + cut :]
     with contextlib.suppress(qc.InputError):
-        for reading in _readings([content_of_text(text, None)], None):
+        for reading in readings_of([content_of_text(text, None)], None):
             if reading.commutes():
                 rows = reading.stabilizers.toarray()
                 assert not len(rows) or not qc.inner_product(rows, rows, "symplectic", reading.field.q).any()

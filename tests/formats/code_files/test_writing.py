@@ -135,7 +135,7 @@ def test_matrices_and_pauli_strings_are_codes():
     ):
         assert np.array_equal(qc.code(given_).stabilizers.toarray(), expected)
     assert qc.circuit(strings, p=0.1).num_detectors == 4
-    with pytest.raises(qc.InputError, match=r"2 ways .* StabilizerCode takes rows"):
+    with pytest.raises(qc.InputError, match=r"several ways .* StabilizerCode takes rows"):
         qc.code(np.array([[1, 1, 0, 0]]))
     with pytest.raises(qc.InputError, match="is not a code"):
         qc.code(types.SimpleNamespace())
