@@ -1,23 +1,15 @@
 import json
+import shlex
 
 import pytest
 
-from qsim_codes.cli._app import main
-
 
 @pytest.fixture
-def code(capsys, monkeypatch, tmp_path):
+def code(command, tmp_path):
     """Runs the command, and gives its exit code, output and messages."""
-    monkeypatch.chdir(tmp_path)
     (tmp_path / "odd.txt").write_text("1 1 1 0 1 0 0\n0 1 1 1 0 1 0\n0 0 1 1 1 0 1\n")
     (tmp_path / "even.txt").write_text("110000\n011000\n001100\n000110\n000011\n")
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main(["code", *arguments])
-        return stop.value.code, *capsys.readouterr()
-
-    return run
+    return lambda *arguments: command(shlex.join(["code", *arguments]))
 
 
 @pytest.mark.parametrize(
