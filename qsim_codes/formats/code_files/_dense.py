@@ -21,7 +21,7 @@ from qsim_codes.formats.code_files._headings import (
     unlabelled,
     without_title,
 )
-from qsim_codes.formats.code_files._lines import Line, numbers, require_no_holes, words
+from qsim_codes.formats.code_files._lines import Line, is_number, numbers, require_no_holes, words
 from qsim_codes.formats.code_files._sides import hint_above, is_z_first
 
 _WRAPPING = re.compile(
@@ -172,8 +172,9 @@ def _without_numbering(lines: list[Line], titles: list[Line], over: Field) -> li
     if not titles or not lines or len(words(titles[-1].text)) != len(words(lines[0].text)) - 1:
         return lines
     cells = [words(line.text) for line in lines]
-    base = int(cells[0][0] == "1")  # R counts from 1, and puts the numbers in quotes.
-    is_numbered = all(row[0] == str(number) for number, row in enumerate(cells, base))
+    firsts = [float(row[0]) if row and row[0][-1].isdigit() and is_number(row[0]) else -1 for row in cells]
+    base = int(firsts[0] == 1)  # R counts from 1.
+    is_numbered = firsts == list(range(base, base + len(cells)))
     marks = (",", ";", '""', '"V1"') if base else (",", ";", '"', "0")
     if is_numbered and (titles[-1].text.startswith(marks) or len(lines) + base > over.q):
         return [line._replace(text=" ".join(row[1:])) for line, row in zip(lines, cells, strict=True)]

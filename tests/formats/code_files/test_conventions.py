@@ -141,7 +141,7 @@ def test_damaged_printouts_are_refused(tmp_path, text, message):
 
 
 def test_the_numbers_of_r_rows_are_no_qubit(tmp_path):
-    text = '"","X1","X2","X3","X4"\n"1",1,1,1,1\n'
+    text = '"","X1","X2","X3","X4"\n1.0,1,1,1,1\n'
     assert checks(read(tmp_path, text, text)) == checks(qc.code(["XXXX", "ZZZZ"]))
 
 
