@@ -56,6 +56,11 @@ def fields(tag: str) -> dict[str, str]:
     return found | {CODE: spec} if has_code else found
 
 
+def of_herald(tag: str) -> str:
+    """A detector's tag, with the field that makes it a herald."""
+    return f"{HERALD};{tag}" if tag else HERALD
+
+
 def of_first_detector(dem: stim.DetectorErrorModel) -> dict[str, str]:
     found = re.search(r"^detector\[([^\]]*)\](?:\([^)]*\))? D0$", str(dem), re.MULTILINE)
     return fields(unescaped(found[1])) if found else {}

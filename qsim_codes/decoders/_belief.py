@@ -6,6 +6,7 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.decoders._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders._model import ErrorModel, log_odds_against
 from qsim_codes.kernels._layout import LIKELY_ERROR, UNUSED, Problem, Rows
 from qsim_codes.spec._arguments import Range
@@ -20,7 +21,7 @@ _RULED_OUT = 4 * _LARGEST_PRIOR
 
 def as_problem(model: ErrorModel) -> Problem:
     """One column for each distinct symptom that a detector can see, with heralds as hints."""
-    model = model.merged()
+    model = as_heralds(model, apparent_erasures(model)).merged().with_choices_as_checks()
     detectors = model.num_detectors
     columns, column_of = model.visible_symptoms()
 

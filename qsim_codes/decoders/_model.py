@@ -124,6 +124,31 @@ class ErrorModel:
         merged = dataclasses.replace(self, probabilities=probabilities)
         return merged.keeping((probabilities > 0) & (gf2.row_weights(keys) > 0))
 
+    def with_choices_as_checks(self) -> "ErrorModel":
+        """A merged model in which a herald is an ordinary detector if it forces a choice among errors.
+
+        Such a herald has several visible mechanisms, and one is likelier than all the invisible ones.
+        Priors for each mechanism alone cannot say that exactly one happened, and a check nearly can.
+        """
+        faces = np.flatnonzero(self.is_heralded)
+        flags, chances = self.heralds[faces], self.probabilities[faces]
+        seen = gf2.row_weights(self.symptoms[faces][:, : self.num_detectors]) > 0
+        leads = seen & (chances > 1.001 * np.bincount(flags, chances * ~seen)[flags])
+        faces = faces[((np.bincount(flags, leads) > 0) & (np.bincount(flags, seen) > 1))[flags]]
+        # The model of erasures on symbols holds priors for single qubits, and not exclusive outcomes.
+        if not len(faces) or tags.SYMBOLS in tags.fields(self.tags[0]):
+            return self
+        checks = gf2.from_entries(np.arange(len(faces)), self.heralds[faces], (len(faces), len(self.tags)))
+        owners, heralds, probabilities = (
+            np.append(self.owners, faces),
+            self.heralds.copy(),
+            self.probabilities.copy(),
+        )
+        heralds[faces], probabilities[faces] = NO_HERALD, np.minimum(probabilities[faces], 0.5)
+        order = np.argsort(owners, kind="stable")
+        parts = gf2.vstack([self.parts, checks])[order]
+        return ErrorModel(self.num_detectors, probabilities, heralds, parts, owners[order], self.tags)
+
     def without_likely_errors(self) -> tuple["ErrorModel", np.ndarray]:
         """Take mechanisms above 1/2 as having happened, so that what is random is their absence.
 

@@ -129,7 +129,7 @@ def _choose(dem: stim.DetectorErrorModel) -> str:
     model = ErrorModel.from_dem(dem).without_likely_errors()[0]
     if len(np.union1d(model.symptoms.indices, model.heralds[model.is_heralded])) <= _LOOKUP_BITS:
         return "lookup"
-    if model.is_heralded.all():
+    if model.is_heralded.all() and model.merged().with_choices_as_checks().is_heralded.all():
         return "bp_osd"  # Maximum likelihood on erasure.
     # More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing.
     if (code := _stack(dem)) and len(model.probabilities) <= 3 * code._num_qubits:
