@@ -8,6 +8,7 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._channel import Basis, ChannelExperiment, GateNoise
 from qsim_codes.circuits._circuit_noise import CircuitNoise
 from qsim_codes.circuits._encoder import require_qubits
+from qsim_codes.circuits._heralds import with_tagged_heralds
 from qsim_codes.circuits._memory import MemoryExperiment, Rounds, count_rounds
 from qsim_codes.circuits._noise import Noise, OnWSymbols, noise_models
 from qsim_codes.circuits._teleport import TeleportExperiment
@@ -54,7 +55,7 @@ def circuit(
     ``gate_noise`` is the depolarizing probability after each gate of its encoder and unencoder.
 
     ``memory`` measures every check ``rounds`` times with faulty operations (by default uniform noise).
-    ``rounds`` defaults to "d", the code's known distance.
+    ``rounds`` defaults to "d", the code's known distance, and may be a multiple such as "3d".
 
     ``teleport`` is ``channel`` with the C-to-Q circuit in place of the unencoder. It moves the message
     to bare qubits, or to a block of the CSS code ``output``.
@@ -139,12 +140,16 @@ def missing_p(noise: Noise) -> InputError:
 
 
 def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
-    """The error model that sinter would give a decoder: decomposed for matching where stim can."""
+    """The error model that sinter would give a decoder, with its heralds tagged.
+
+    It is decomposed for matching where stim can. Where it cannot, matching refuses the model.
+    """
     if tags.ALGEBRA in tags.fields(_first_tag(circuit) or ""):
         raise InputError(
             "its shots come from linear algebra and not from stim, so it has no error model. Use a decoder "
             "that works from the code: auto, list or, for a code without a key, lookup, erasure or unique."
         )
+    circuit = with_tagged_heralds(circuit)
     try:
         return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
     except ValueError:

@@ -58,6 +58,24 @@ def test_a_herald_points_to_the_edge():
     assert predict("matching", dem, np.array([[1, 0], [1, 1], [0, 1]])).tolist() == [[0], [1], [0]]
 
 
-def test_correlated_mode_refuses_heralds():
-    with pytest.raises(qc.InputError, match="cannot use heralds"):
+def test_correlated_mode_warns_of_heralds():
+    with pytest.warns(qc.StudyWarning, match="reads heralds as ordinary detectors"):
         compile_for("matching(correlated=True)", sample(qc.circuit("surface(d=3)", "erasure", 0.1), 1)[0])
+
+
+@pytest.mark.parametrize("correlated", [False, True])
+def test_a_likely_error_that_was_split_needlessly_is_one_edge(correlated):
+    dem = "error(0.001) D0\nerror(0.02) D0 L0\nerror(0.3) D0 ^ D1\nerror(0.01) D1 D2\nerror(0.01) D2"
+    # Alone, D0 is the error with L0. With D1, it is the likely error.
+    assert predict(qc.matching(correlated), dem, [[1, 0, 0], [1, 1, 0]]).tolist() == [[1], [0]]
+
+
+def test_parts_that_share_a_detector_are_one_edge():
+    dem = "error(0.3) D0 D1 ^ D1 D2\nerror(0.01) D0 L0\nerror(0.01) D1\nerror(0.001) D2"
+    assert predict("matching", dem, [[1, 1, 0], [1, 0, 1]]).tolist() == [[1], [0]]
+
+
+def test_two_certain_heralded_errors_on_one_edge_cancel():
+    edge = "error(0.1) D0 D1 ^ D2\nerror(0.1) D0 D1 ^ D3\ndetector[herald] D2\ndetector[herald] D3"
+    dem = f"{edge}\nerror(0.001) D0 D1\nerror(0.1) D0 L0\nerror(0.1) D1"
+    assert predict("matching", dem, [[1, 1, 1, 0], [1, 1, 1, 1]]).tolist() == [[0], [1]]

@@ -8,6 +8,7 @@ import sinter
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
+from qsim_codes.decoders._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders._base import Decode, ModelDecoder, OutlineDecoder, compiled, copying, multiplying
 from qsim_codes.decoders._model import NO_HERALD, ErrorModel
 from qsim_codes.decoders._registry import decoders
@@ -45,6 +46,8 @@ class _Css(ModelDecoder):
     sharpen: bool
 
     def _prepare(self, model: ErrorModel) -> Decode:
+        if not self.sharpen:
+            model = as_heralds(model, apparent_erasures(model))
         detectors = model.num_detectors
         masks = sectors(model)
         bit_flips, phase_flips = (model.restricted(mask) for mask in masks)

@@ -1,6 +1,7 @@
 """Minimum-weight perfect matching, by PyMatching."""
 
 import dataclasses
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +11,15 @@ from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.decoders._apparent_heralds import apparent_heralds, as_heralds
 from qsim_codes.decoders._base import Decode, ModelDecoder
 from qsim_codes.decoders._model import NO_HERALD, ErrorModel, log_odds_against, odd_probabilities
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.errors import InputError
+from qsim_codes.errors import InputError, StudyWarning
 
 _RULED_OUT = 750.0  # Above the log odds of any positive float.
 _STRAY_PROBABILITY = 1e-9
+_MISLEADING = 4  # Uniform noise stays below it, so there the graph is PyMatching's own.
 
 
 @decoders.register
@@ -24,7 +27,7 @@ def matching(correlated: bool = False) -> sinter.Decoder:
     """Minimum-weight matching by PyMatching, for errors that flip at most two detectors a part.
 
     ``correlated`` turns on PyMatching's two-pass mode, which uses the ``^`` parts of each error.
-    Heralds are used by building the graph anew for each shot, which is far slower.
+    Without it, heralds are used by building the graph anew for each shot, which is far slower.
     """
     return _Matching(correlated)
 
@@ -37,9 +40,19 @@ class _Matching(ModelDecoder):
         import pymatching
 
         _require_graph(model)
-        if self.correlated and model.is_heralded.any():
-            raise InputError("PyMatching's correlated mode cannot use heralds. Use matching or bp_osd.")
-        model = _with_visible_parts(model)
+        ends, apparent = model.symptoms[:, : model.num_detectors], apparent_heralds(model)
+        # Where every mechanism of a herald is an edge, one graph serves all shots.
+        per_shot = apparent & np.isin(np.arange(len(apparent)), ends[gf2.row_weights(ends) > 2].indices)
+        if not self.correlated:
+            model = as_heralds(model, per_shot)
+        elif model.is_heralded.any():
+            warnings.warn(
+                "PyMatching's correlated mode reads heralds as ordinary detectors, which can multiply the "
+                "failures. matching and bp_osd make full use of them.",
+                StudyWarning,
+                2,
+            )
+        model = _with_visible_parts(_without_needless_splits(model, apparent & ~per_shot))
         if not model.is_heralded.any():  # With heralds, the likeliest parallel edge depends on the shot.
             model = _with_agreeing_edges(model)
         model = _with_boundaries(model)
@@ -48,9 +61,7 @@ class _Matching(ModelDecoder):
         if not self.correlated:
             return _Graph(model)
         matcher = pymatching.Matching.from_detector_error_model(model.to_dem(), enable_correlations=True)
-        return lambda shots: matcher.decode_batch(
-            shots, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=True
-        )
+        return lambda shots: _decoded(matcher, shots, enable_correlations=True)
 
 
 def _require_graph(model: ErrorModel) -> None:
@@ -62,6 +73,28 @@ def _require_graph(model: ErrorModel) -> None:
             f"matching needs errors that flip at most two detectors, or that split into such parts, but one "
             f"flips {len(detectors)}: {' '.join(detectors[:8])}{' ...' * (len(detectors) > 8)}. Use bp_osd."
         )
+
+
+def _without_needless_splits(model: ErrorModel, unsplit: np.ndarray) -> ErrorModel:
+    """Make one edge of a split mechanism that flips at most two detectors, where the split misleads.
+
+    It does if the mechanism is much likelier than one of its parts is otherwise, since matching would take
+    that part alone for a likely error. Mechanisms that flip a column of ``unsplit`` are always joined.
+    """
+    count = len(model.probabilities)
+    is_edge = gf2.row_weights(model.symptoms[:, : model.num_detectors]) <= 2
+    is_joined = is_edge & (np.bincount(model.owners, minlength=count) > 1) & ~model.is_heralded
+    if not is_joined.any():
+        return model
+    edges, chances = gf2.distinct_rows(model.parts)[1], model.probabilities[model.owners]
+    otherwise = np.bincount(edges, chances * ~is_joined[model.owners])[edges]
+    misleads = np.bincount(model.owners, chances > _MISLEADING * otherwise, count) > 0
+    is_joined &= misleads | (model.symptoms @ unsplit.astype(np.int64) > 0)
+    is_kept, joined = ~is_joined[model.owners], np.flatnonzero(is_joined)
+    owners = np.append(model.owners[is_kept], joined)
+    order = np.argsort(owners, kind="stable")
+    parts = gf2.vstack([model.parts[is_kept], model.symptoms[joined]])
+    return dataclasses.replace(model, parts=parts[order], owners=owners[order])
 
 
 def _with_visible_parts(model: ErrorModel) -> ErrorModel:
@@ -116,10 +149,10 @@ class _Graph:
         self._probabilities = odd_probabilities(edges[plain], probabilities[plain], len(firsts))
         fired = np.bincount(model.heralds[model.is_heralded], model.probabilities[model.is_heralded])
         self._given_heralds = sparse.csr_array(
-            (probabilities[~plain] / fired[heralds[~plain]], (edges[~plain], heralds[~plain])),
-            shape=(len(firsts), model.num_detectors),
+            (probabilities[~plain] / fired[heralds[~plain]], (heralds[~plain], edges[~plain])),
+            shape=(model.num_detectors, len(firsts)),
         )
-        self._sources = self._given_heralds.sign()
+        self._herald_bits = gf2.pack_bytes(np.diff(self._given_heralds.indptr) > 0)
         self._matcher = self._build(self._probabilities)
 
     def _build(self, probabilities: np.ndarray) -> Any:
@@ -135,14 +168,21 @@ class _Graph:
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:
         if not self._given_heralds.nnz:
-            return self._matcher.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True)
-        predictions = np.zeros((len(shots), self._observables.shape[0]), np.uint8)
-        for index, shot in enumerate(gf2.unpack_bytes(shots, self._num_detectors)):
-            heralded = self._given_heralds @ shot
-            # Two heralds on one edge leave it unknown, not certain.
-            heralded = np.where(self._sources @ shot > 1, np.minimum(heralded, 0.5), heralded)
-            matcher = (
-                self._build(np.maximum(self._probabilities, heralded)) if heralded.any() else self._matcher
-            )
-            predictions[index] = matcher.decode(shot)
-        return gf2.pack_bytes(predictions)
+            return _decoded(self._matcher, shots)
+        predictions = np.zeros((len(shots), (self._observables.shape[0] + 7) // 8), np.uint8)
+        given, owners = self._given_heralds, gf2.entry_rows(self._given_heralds)
+        patterns, groups = np.unique(shots & self._herald_bits, axis=0, return_inverse=True)
+        groups = groups.ravel()
+        members = np.split(np.argsort(groups), np.cumsum(np.bincount(groups))[:-1])
+        for fired, alike in zip(gf2.unpack_bytes(patterns, self._num_detectors), members, strict=False):
+            # An edge is flipped if an odd number of its causes happened.
+            entries, biases = np.flatnonzero(fired[owners]), np.ones(len(self._probabilities))
+            np.multiply.at(biases, given.indices[entries], 1 - 2 * given.data[entries])
+            chances = np.clip((1 - biases) / 2 + biases * self._probabilities, 0, 1)
+            matcher = self._build(chances) if len(entries) else self._matcher
+            predictions[alike] = _decoded(matcher, shots[alike])
+        return predictions
+
+
+def _decoded(matcher: Any, shots: np.ndarray, **options: bool) -> np.ndarray:
+    return matcher.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, **options)

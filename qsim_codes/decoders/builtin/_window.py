@@ -9,6 +9,7 @@ import stim
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
+from qsim_codes.decoders._apparent_heralds import apparent_heralds, as_heralds
 from qsim_codes.decoders._base import BuiltInDecoder, Compiled, Decode, compiled
 from qsim_codes.decoders._model import ErrorModel
 from qsim_codes.decoders._registry import decoders
@@ -47,7 +48,8 @@ class _Window(BuiltInDecoder):
 
     def _sliding(self, dem: stim.DetectorErrorModel) -> Decode | None:
         model, offset = ErrorModel.from_dem(dem).without_likely_errors()
-        model, coordinates = model.merged(), dem.flattened().get_detector_coordinates()
+        model = as_heralds(model, apparent_heralds(model)).merged()
+        coordinates = dem.flattened().get_detector_coordinates()
         rounds = rounds_of(model, coordinates)
         if rounds.max(initial=0) < self.size:
             return None
