@@ -27,6 +27,11 @@ def _from_import_path(value: Any) -> sinter.Decoder:
     if not isinstance(value, Spec):
         if hasattr(value, "compile_decoder_for_dem") and not isinstance(value, type):
             return value  # sinter accepts these without the base class too.
+        if _is_matrix(value):
+            raise InputError(
+                "a matrix is not a decoder. css combines two decoders; for the CSS code with these checks, "
+                "use qc.CSSCode(hx, hz)."
+            )
         raise InputError(f"{value!s:.60} is not a decoder. Give a spec or an instance of sinter.Decoder.")
     target = _imported(value.name)
     if isinstance(target, sinter.Decoder):
@@ -38,6 +43,11 @@ def _from_import_path(value: Any) -> sinter.Decoder:
             "To take options, the function needs the annotation `-> sinter.Decoder`."
         )
     return decoders.checking(value.name, target, foreign=True)(*value.args, **value.kwargs)
+
+
+def _is_matrix(value: Any) -> bool:
+    is_rows = isinstance(value, list | tuple) and any(isinstance(row, list | tuple) for row in value)
+    return is_rows or getattr(value, "ndim", None) == 2
 
 
 def _imported(path: str) -> Any:
