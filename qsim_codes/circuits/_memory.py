@@ -1,6 +1,6 @@
 """The memory experiment: prepare, measure every check for some rounds, read out."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 import stim
@@ -13,9 +13,12 @@ from qsim_codes.circuits._circuit_noise import MEASUREMENTS, CircuitNoise
 from qsim_codes.circuits._schedule import Step, round_of
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
-from qsim_codes.spec._arguments import Range
+from qsim_codes.spec._arguments import Pattern, Range
 
-Rounds = Annotated[int, Range(1, 1_000_000)] | Literal["d"]
+Rounds = (
+    Annotated[int, Range(1, 1_000_000)]
+    | Annotated[str, Pattern(r"([1-9][0-9]{0,2})?d", 'a multiple of the distance, such as "d" or "3d"')]
+)
 
 
 def count_rounds(code: StabilizerCode, rounds: int | str) -> int:
@@ -26,7 +29,7 @@ def count_rounds(code: StabilizerCode, rounds: int | str) -> int:
             f"the distance of {code.name} is not known, so it cannot set the number of rounds. "
             "Give a number, such as --rounds 6."
         )
-    return code.known_distance
+    return int(rounds.removesuffix("d") or 1) * code.known_distance
 
 
 class MemoryExperiment:

@@ -1,10 +1,12 @@
 """The ``qsim-codes`` command, and how its errors reach the user."""
 
+import collections
 import sys
 import warnings
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup, TyperOption
 
 from qsim_codes.cli import (
     _bounds,
@@ -21,10 +23,39 @@ from qsim_codes.cli import (
     _run,
     _threshold,
 )
-from qsim_codes.errors import InputError, QsimCodesError
+from qsim_codes.errors import InputError, QsimCodesError, StudyWarning
+
+
+class _Commands(TyperGroup):
+    """Warns of an option that takes one value and is given several, since the parser keeps only the last."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None:
+            # Mistakes are passed over here, and reported when the command parses its arguments itself.
+            lenient = command.context_class(command, parent=ctx, resilient_parsing=True)
+            values, _, given = command.make_parser(lenient).parse_args(list(rest))
+            for option, count in collections.Counter(given).items():
+                if count > 1 and isinstance(option, TyperOption) and not option.multiple:
+                    _warn_of_repeat(option, count, values[str(option.name)])
+        return name, command, rest
+
+
+def _warn_of_repeat(option: TyperOption, count: int, last: object) -> None:
+    if option.is_flag and not option.secondary_opts:  # A plain switch says the same each time.
+        return
+    flag = "/".join(option.opts + option.secondary_opts)
+    kept = (option.opts if last else option.secondary_opts)[0] if option.is_flag else last
+    message = f"{flag} takes one value, but is given {count} times. Only the last, {kept}, is used."
+    warnings.warn(message, StudyWarning, 2)
+
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    cls=_Commands,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 app.command("init")(_init.init)
 app.command("run")(_run.run)

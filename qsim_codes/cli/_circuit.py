@@ -16,7 +16,7 @@ def circuit(
     basis: Annotated[str, Option(metavar="X|Z|XZ", help="Logicals tracked.")] = "Z",
     experiment: Annotated[str, Option(metavar="channel|memory|teleport", help="The experiment.")] = "channel",
     rounds: Annotated[
-        str | None, Option(metavar="R", help="Rounds of a memory. Default: d, the code's distance.")
+        str | None, Option(metavar="R", help="Rounds of a memory, such as 6 or 3d. Default: d, the distance.")
     ] = None,
     gate_noise: Annotated[
         float, Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")

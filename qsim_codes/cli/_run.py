@@ -33,7 +33,8 @@ def run(
     p: Annotated[list[float] | None, Option("--p", metavar="P", help="An error probability.")] = None,
     basis: Annotated[list[str] | None, Option(metavar="X|Z|XZ", help="Logicals tracked. Default: Z.")] = None,
     rounds: Annotated[
-        list[str] | None, Option(metavar="R", help="Rounds of a memory. Default: d, the code's distance.")
+        list[str] | None,
+        Option(metavar="R", help="Rounds of a memory, such as 6 or 3d. Default: d, the distance."),
     ] = None,
     decoder: Annotated[
         list[str] | None, Option(metavar="SPEC", help="A decoder, or module:function. Default: auto.")

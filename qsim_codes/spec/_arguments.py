@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import math
 import numbers
+import re
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
@@ -28,6 +29,18 @@ class Range:
         if self.high == math.inf:
             return f"at least {self.low:,}"
         return f"from {self.low:,} to {self.high:,}"
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The form of a string, for use in ``Annotated``. The string is first put in lower case."""
+
+    expression: str
+    description: str
+
+
+class Unbounded:
+    """Marks, in ``Annotated``, a float that may be infinite, which a spec spells ``inf``."""
 
 
 class Added:
@@ -112,10 +125,7 @@ def usage(name: str, signature: inspect.Signature) -> str:
 def _convert(value: Any, annotation: Any) -> Any:
     origin, options = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
-        value = _convert(value, options[0])
-        if any(isinstance(limit, Range) and not limit.low <= value <= limit.high for limit in options[1:]):
-            raise _Mismatch
-        return value
+        return _convert_annotated(value, options[0], options[1:])
     if origin in (typing.Union, types.UnionType):
         return _convert_union(value, options)
     if origin is Literal:
@@ -127,6 +137,17 @@ def _convert(value: Any, annotation: Any) -> Any:
     if annotation is inspect.Parameter.empty:
         return _without_specs(value)
     return _convert_scalar(value, annotation)
+
+
+def _convert_annotated(value: Any, annotation: Any, marks: tuple[Any, ...]) -> Any:
+    is_infinite = Unbounded in marks and format_value(value).strip('"').lower() in ("inf", "infinity")
+    value = math.inf if is_infinite else _convert(value, annotation)
+    for mark in marks:
+        if isinstance(mark, Range) and not mark.low <= value <= mark.high:
+            raise _Mismatch
+        if isinstance(mark, Pattern) and not re.fullmatch(mark.expression, value := value.lower()):
+            raise _Mismatch
+    return value
 
 
 def _convert_literal(value: Any, options: tuple[Any, ...]) -> Any:
@@ -193,8 +214,9 @@ def _convert_scalar(value: Any, annotation: Any) -> Any:
 def _describe(annotation: Any) -> str:
     origin, options = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
+        forms = [mark.description for mark in options[1:] if isinstance(mark, Pattern)]
         limits = [str(limit) for limit in options[1:] if isinstance(limit, Range)]
-        return ", ".join([_describe(options[0]), *limits])
+        return ", ".join([*(forms or [_describe(options[0])]), *limits, *["or inf"] * (Unbounded in options)])
     if origin in (typing.Union, types.UnionType):
         return " or ".join(map(_describe, options))
     if origin is Literal:

@@ -53,8 +53,9 @@ class Study:
     """Every combination of codes, noise, p, basis, rounds and decoders. A value may stand for a list of one.
 
     ``noise`` defaults to depolarizing in the channel experiment, and to uniform in the memory
-    experiment, where ``rounds`` defaults to "d". ``circuits`` are stim circuits or their files, which
-    run as they are with each decoder. ``output`` is the code that the teleport experiment switches to.
+    experiment, where ``rounds`` defaults to "d", the distance, and may be a multiple such as "3d".
+    ``circuits`` are stim circuits or their files, which run as they are with each decoder.
+    ``output`` is the code that the teleport experiment switches to.
     The exact experiment takes dense codes, noise and decoders, and samples nothing.
 
     A task stops at ``max_shots`` shots or ``max_errors`` failed shots. With neither, they are 100,000

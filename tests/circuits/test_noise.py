@@ -131,7 +131,7 @@ def test_a_name_is_the_full_spec_and_survives_pickling(spec, name):
         ("pauli", "all 0"),
         ("pauli(-1, 1, 1)", "at least 0"),
         ("biased", r"Write biased\(eta\)"),
-        ("biased(1e999)", "must be a number"),
+        ("pauli(z=1e999)", "must be a number"),
         ("weight(-1)", "at least 0"),
         ("weight(1, each=erasure)", "must be Pauli noise"),
         ("weight(1, prior=0)", "above 0 and below 1"),

@@ -1,10 +1,11 @@
 """Independent Pauli noise on each qubit."""
 
+import math
 from typing import Annotated
 
 from qsim_codes.circuits._noise import Noise, PauliNoise, noise_models
 from qsim_codes.errors import InputError
-from qsim_codes.spec._arguments import Range
+from qsim_codes.spec._arguments import Range, Unbounded
 
 Share = Annotated[float, Range(0)]
 
@@ -37,6 +38,13 @@ def phase_flip() -> Noise:
 
 
 @noise_models.register
-def biased(eta: Share) -> Noise:
-    """An error with probability p, which is Z eta times as often as X or Y. eta = 0.5 is depolarizing."""
-    return pauli(0.5, 0.5, eta)
+def biased(eta: Annotated[Share, Unbounded]) -> Noise:
+    """An error with probability p, which is Z eta times as often as X or Y. eta = 0.5 is depolarizing.
+
+    Args:
+        eta: The bias p_Z / (p_X + p_Y), with p_X = p_Y. ``inf`` is pure dephasing.
+
+    Returns:
+        The noise model.
+    """
+    return phase_flip() if eta == math.inf else pauli(0.5, 0.5, eta)
