@@ -1,10 +1,12 @@
 """Reading sinter's CSV format, with the line of anything that is wrong."""
 
 import collections
+import contextlib
 import csv
 import functools
 import os
 import re
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -20,6 +22,7 @@ COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
 _REQUIRED = [name for name in COLUMNS if name != "custom_counts"]
 _COUNTS = ("shots", "errors", "discards")
 _COMMENTS = ("#", "//", "%", "```")
+_LIMIT_LOCK = threading.RLock()
 
 
 def read_stats(path: str | os.PathLike[str]) -> list[sinter.TaskStats]:
@@ -34,7 +37,24 @@ def given_stats(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str]) -> l
     return read_stats(stats) if isinstance(stats, str | os.PathLike) else list(stats)
 
 
+@contextlib.contextmanager
+def long_cells(length: int) -> Iterator[None]:
+    """Let the csv module read cells this long. Its limit belongs to the whole process, so it is put back."""
+    with _LIMIT_LOCK:
+        before = csv.field_size_limit()
+        csv.field_size_limit(max(before, min(length, 2**31 - 1)))
+        try:
+            yield
+        finally:
+            csv.field_size_limit(before)
+
+
 def parse_stats(text: str, path: Path) -> dict[str, sinter.TaskStats]:
+    with long_cells(len(text)):
+        return _totals(text, path)
+
+
+def _totals(text: str, path: Path) -> dict[str, sinter.TaskStats]:
     lines = text.split("\n")
     rows = functools.partial(_rows, lines, *_header(lines, path), path)
     mark = functools.cache(lambda: _cells.decimal_mark(cells.get("seconds", "") for _, cells in rows()))
@@ -53,7 +73,7 @@ def parse_stats(text: str, path: Path) -> dict[str, sinter.TaskStats]:
                     f"{path}, line {number}: {name} is {cells[name]}, which a spreadsheet may have rounded."
                 )
     if rounded:
-        warnings.warn(f"{rounded} Save counts with all of their digits.", StudyWarning, 3)
+        warnings.warn(f"{rounded} Save counts with all of their digits.", StudyWarning, 4)
     return totals
 
 

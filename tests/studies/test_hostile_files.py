@@ -1,5 +1,6 @@
 """Study files, statistics and saved shots that were retyped, damaged or made to do harm."""
 
+import collections
 import csv
 import io
 import json
@@ -74,6 +75,14 @@ def test_a_count_that_is_ambiguous_or_not_whole_is_refused(saved, shots, seconds
 def test_a_rounded_count_is_pointed_out(saved):
     with pytest.warns(qc.StudyWarning, match="line 4: shots .* rounded"):
         assert qc.read_stats(saved(sheet("1.23457E+11", "2")))[0].shots == 123_457_000_000
+
+
+def test_a_long_cell_is_read_and_the_csv_modules_limit_is_put_back(saved):
+    counts = collections.Counter({f"obs_mistake_mask={mask:030b}": 1 for mask in range(4000)})
+    text, limit = csv_text(row().with_edits(custom_counts=counts)), csv.field_size_limit()
+    assert len(text) > 200_000
+    assert qc.read_stats(saved(text))[0].custom_counts == counts
+    assert csv.field_size_limit() == limit
 
 
 def test_a_quote_in_a_comment_hides_no_rows(saved):
