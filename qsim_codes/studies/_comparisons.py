@@ -8,6 +8,7 @@ from typing import Any
 
 import sinter
 
+from qsim_codes.studies._caveats import Caveat, row_caveats, sentences
 from qsim_codes.studies._curves import natural
 from qsim_codes.studies._pairing import DECODE_MICROSECONDS, alone_key, whole_groups
 from qsim_codes.studies._rates import SOURCE, first_number, metadata_of
@@ -22,8 +23,9 @@ class Comparison:
     """Two decoders on the same shots. A shot that a decoder discards counts as lost.
 
     ``only_first`` and ``only_second`` are the shots that one lost and the other did not. ``difference`` is
-    the first's rate minus the second's, per shot and for the whole block, and ``low`` to ``high`` is its
-    95% interval. ``first_seconds`` and ``second_seconds`` are the times to decode a shot.
+    the first's rate minus the second's, per shot and for the errors that the basis counts, and ``low`` to
+    ``high`` is its 95% interval. ``first_seconds`` and ``second_seconds`` are the times to decode a shot.
+    ``caveats`` are sentences that qualify either rate.
     """
 
     first: sinter.TaskStats
@@ -36,6 +38,7 @@ class Comparison:
     high: float
     first_seconds: float
     second_seconds: float
+    caveats: tuple[str, ...] = ()
 
 
 def compare(stats: Iterable[sinter.TaskStats]) -> list[Comparison]:
@@ -87,6 +90,10 @@ def paired_interval(only_first: int, only_second: int, shots: int) -> tuple[floa
     return max(-1.0, first - second - margin), min(1.0, first - second + margin)
 
 
+def group_caveats(group: Iterable[sinter.TaskStats]) -> list[Caveat]:
+    return [caveat for task in group for caveat in row_caveats(task)]
+
+
 def _compared(first: sinter.TaskStats, second: sinter.TaskStats) -> Comparison:
     only_first = first.custom_counts[alone_key(second.strong_id)]
     only_second = second.custom_counts[alone_key(first.strong_id)]
@@ -100,4 +107,5 @@ def _compared(first: sinter.TaskStats, second: sinter.TaskStats) -> Comparison:
         *paired_interval(only_first, only_second, first.shots),
         decode_seconds(first),
         decode_seconds(second),
+        tuple(sentences(group_caveats([first, second]))),
     )

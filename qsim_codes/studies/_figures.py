@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,16 @@ def save(make_figure: Callable[[], Any], out: str | os.PathLike[str]) -> None:
         out.write_bytes(image)
     except OSError as error:
         raise InputError(f"cannot write {out}: {error.strerror}.") from None
+
+
+def add_caveat(axes: Any, text: str, width: int = 70) -> None:
+    """Write between a panel and its title, so that no crop of the panel loses it. Set the title first."""
+    if not text:
+        return
+    text = textwrap.fill(text, width)
+    place = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
+    axes.annotate(text, (0.5, 1), ha="center", va="bottom", fontsize=9, color="#B00020", **place)
+    axes.set_title(axes.get_title(), fontsize=axes.title.get_fontsize(), pad=7 + 11 * len(text.splitlines()))
 
 
 def label_log_axis(axis: Any) -> None:

@@ -10,23 +10,28 @@ from typing import Any
 
 import sinter
 
+from qsim_codes.studies._basis import rate_name
+from qsim_codes.studies._caveats import basis_caveats, code_caveats, marks
 from qsim_codes.studies._curves import Panel, Points, brief, natural, panels
-from qsim_codes.studies._figures import COLOURS, MARKERS, label_log_axis, require_image_name, save
+from qsim_codes.studies._decoder_changes import changed_choices
+from qsim_codes.studies._figures import COLOURS, MARKERS, add_caveat, label_log_axis, require_image_name, save
+from qsim_codes.studies._key_roles import grouped
 from qsim_codes.studies._limit_plot import draw_against_limits, limits_of
 from qsim_codes.studies._rates import (
     EXACT_SCALE,
+    P_KEYS,
     SOURCE,
     is_exact,
     metadata_of,
     noise_placement,
-    rate_name,
     rate_of,
-    to_per_round,
 )
+from qsim_codes.studies._saturation import is_saturated, least_per_round, to_per_round
 from qsim_codes.studies._stats_file import given_stats
 
 _LIKELIHOOD_FACTOR = 1000
 _LINES = ["-", "--", ":", "-."]
+_STRENGTHS = (*P_KEYS, "w/n")
 _X_LABELS = {
     "p": "physical error probability p",
     "w": "symbols hit, w",
@@ -42,15 +47,21 @@ def plot(
     *,
     per_qubit: bool = False,
     per_round: bool = False,
+    x: str | None = None,
 ) -> None:
-    """Draw statistics, or those in a CSV file, to a PNG, PDF or SVG file.
+    """Draw logical error rates, with a panel for each noise model and basis.
 
-    There is a panel for each noise model and basis, and a curve for each code and decoder. With
-    ``per_qubit`` the plot is of errors out against errors in, each as a share of its qubits. With
-    ``per_round`` the rates are those of one round, and every row must have ``rounds`` or ``r``.
+    Each code and decoder has a curve. Caveats, such as a saturated memory, are marked in the figure.
+
+    Args:
+        stats: Statistics, or the path of a sinter CSV file or of a run's folder.
+        out: The PNG, PDF or SVG file to write.
+        per_qubit: Plot errors out against errors in, each as a share of its qubits.
+        per_round: Plot the rates of one round. Every row must have ``rounds`` or ``r``.
+        x: The metadata key along the horizontal axis. By default it is ``p`` or ``error_rate``.
     """
     require_image_name(Path(out))
-    found = panels(given_stats(stats))
+    found = panels(given_stats(stats), x)
     save(lambda: draw(found, per_qubit, per_round), out)
 
 
@@ -67,30 +78,53 @@ def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -
         handles |= _draw_panel(
             figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit, per_round
         )
-    note = f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best"
-    logarithmic = [panel for panel in found if per_qubit or not limits_of(panel)]
-    note = note if logarithmic else "bars: 95% intervals; curves are shifted sideways so that all show"
-    if any(task.errors == 0 for each in logarithmic for points in each.curves.values() for _, task in points):
-        note += "; \N{WHITE DOWN-POINTING TRIANGLE} no failure seen, upper end of the band"
-    note += "\ngrey line: as many errors out as in" * per_qubit
-    note = "exact values; those of 0 are not drawn" if _all_exact(found) else note
-    legend = _add_legend(figure, {key: handles[key] for key in styles if key in handles}, note, 2 * columns)
+    caveats: dict[tuple[str, str], str] = {}
+    for panel in found:
+        caveats |= {
+            key: marks(code_caveats(metadata_of(points[0][1]))) for key, points in panel.curves.items()
+        }
+    labelled = [(handles[key], _label(key, caveats[key])) for key in styles if key in handles]
+    legend = _add_legend(figure, labelled, _note(found, per_qubit, per_round), 2 * columns)
     figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
     return figure
 
 
+def _label(key: tuple[str, str], caveat: str) -> str:
+    name = textwrap.shorten(brief(", ".join(filter(None, key))), 200)
+    return textwrap.fill(name, 72) + f"\n({caveat})" * bool(caveat)
+
+
+def _note(found: list[Panel], per_qubit: bool, per_round: bool) -> str:
+    """What the bands and marks mean."""
+    if _all_exact(found):
+        return "exact values; those of 0 are not drawn"
+    rows = [task for panel in found if per_qubit or not limits_of(panel) for task in panel.rows]
+    note = f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best"
+    note = note if rows else "bars: 95% intervals; curves are shifted sideways so that all show"
+    if any(task.errors == 0 for task in rows):
+        note += "; \N{WHITE DOWN-POINTING TRIANGLE} no failure seen, upper end of the band"
+    if any(is_saturated(task, per_qubit) for task in rows):
+        note += "\n\N{WHITE UP-POINTING TRIANGLE} saturated: a shot fails as often as a random guess"
+        note += ", so this is only a lower bound (95%)" * per_round
+    return note + "\ngrey line: as many errors out as in" * per_qubit
+
+
+def _panel_caveats(panel: Panel) -> str:
+    found = [marks(caveat for task in panel.rows for caveat in basis_caveats(metadata_of(task)))]
+    for rows in grouped(panel.rows, lambda task: task.decoder):
+        if changed_choices(rows):
+            found.append(f"the decoder changed: {rows[0].decoder} chose several, as the legend shows")
+    return "; ".join(filter(None, found))
+
+
 def _all_exact(found: list[Panel]) -> bool:
-    return all(is_exact(task) for panel in found for points in panel.curves.values() for _, task in points)
+    return all(is_exact(task) for panel in found for task in panel.rows)
 
 
-def _add_legend(figure: Any, handles: dict[tuple[str, str], Any], title: str, columns: int) -> Any:
+def _add_legend(figure: Any, labelled: list[tuple[Any, str]], title: str, columns: int) -> Any:
     """A legend in as many of ``columns`` as fit the figure's width."""
-    labels = [
-        textwrap.fill(textwrap.shorten(brief(", ".join(filter(None, key))), 200), 72) for key in handles
-    ]
     legend = figure.legend(
-        list(handles.values()),
-        labels,
+        *zip(*labelled, strict=True),
         loc="outside lower center",
         ncols=columns,
         fontsize=9,
@@ -102,7 +136,7 @@ def _add_legend(figure: Any, handles: dict[tuple[str, str], Any], title: str, co
     if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
         return legend
     legend.remove()
-    return _add_legend(figure, handles, title, columns - 1)
+    return _add_legend(figure, labelled, title, columns - 1)
 
 
 def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
@@ -126,7 +160,6 @@ def _draw_panel(
 ) -> dict[tuple[str, str], Any]:
     panel = panel.per_physical_qubit() if per_qubit else panel
     limits = limits_of(panel)
-    axes.set_yscale("linear" if limits else "log")  # Against an adversary, rates jump from 0 to 1.
     xs = [x for points in panel.curves.values() for x, _ in points]
     if panel.x_key == SOURCE:
         names = {x: str(metadata_of(task)[SOURCE]) for points in panel.curves.values() for x, task in points}
@@ -141,8 +174,7 @@ def _draw_panel(
         axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     elif min(xs) > 0:
         axes.set_xscale("log")
-        if min(xs) == max(xs):  # matplotlib would warn of an empty range.
-            axes.set_xlim(xs[0] / 1.5, xs[0] * 1.5)
+        axes.set_xlim(_log_range(min(xs), max(xs)))
     elif max(xs) > 0:  # p = 0 has no place on a log axis, so the stretch up to the least p is linear.
         axes.set_xscale("symlog", linthresh=min(x for x in xs if x > 0), linscale=0.3, subs=range(2, 10))
     else:
@@ -152,23 +184,34 @@ def _draw_panel(
         for index, (key, points) in enumerate(panel.curves.items())
         if not limits
     } or draw_against_limits(axes, panel, styles, limits)
-    if per_qubit and panel.x_key != SOURCE and max(xs) > 0:
+    if per_qubit and panel.x_key in _STRENGTHS and max(xs) > 0:
         ends = [min(x for x in xs if x > 0), max(xs)]
         axes.plot(ends, ends, color="grey", linewidth=1)
+    if not limits:  # Against an adversary, rates jump from 0 to 1, so that axis stays linear.
+        drawn = axes.dataLim
+        axes.set_ylim(_log_range(drawn.minposy, drawn.y1) if drawn.y1 > 0 else (1e-3, 1))
+        axes.set_yscale("log")
     axes.set_ylim(top=min(axes.get_ylim()[1], 1.09))
-    place = noise_placement(task for points in panel.curves.values() for _, task in points)
+    place = noise_placement(panel.rows)
     axes.set_title(textwrap.fill(panel.title, 70), fontsize=11)
-    axes.set_xlabel(_X_LABELS[panel.x_key] + f" ({place})" * bool(place))
+    add_caveat(axes, _panel_caveats(panel))
+    axes.set_xlabel(_X_LABELS.get(panel.x_key, panel.x_key) + f" ({place})" * bool(place))
     axes.set_ylabel(
         "quantum error of the whole block (trace distance)"
         if _all_exact([panel])
-        else rate_name(per_qubit, per_round)
+        else rate_name(panel.rows, per_qubit, per_round)
     )
     axes.grid(which="both", alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() != "linear":
             label_log_axis(axis)
     return handles
+
+
+def _log_range(low: float, high: float) -> tuple[float, float]:
+    """Limits with a margin. Left to itself, matplotlib can give a lone point an axis of zero width."""
+    margin = (high / low) ** 0.05 if high > 1.001 * low else 1.5
+    return low / margin, high * margin
 
 
 def _draw_curve(
@@ -190,10 +233,17 @@ def _draw_curve(
     rates, lows, highs = (
         [getattr(fit, end) if fit.best else math.nan for fit in fits] for end in ("best", "low", "high")
     )
+    saturated = [at for at, (_, task) in enumerate(points) if is_saturated(task, per_qubit)]
+    floors = [least_per_round(points[at][1], per_qubit) if per_round else rates[at] for at in saturated]
+    for at in saturated if per_round else []:
+        rates[at] = lows[at] = highs[at] = math.nan
     if style["linestyle"] != "none":
         axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
     axes.vlines(xs, lows, highs, color=style["color"], alpha=0.4, linewidth=1)
     # Curves with equal shots have equal bounds, so their marks are hollow and nest.
     bounds = [math.nan if fit.best else fit.high for fit in fits]
-    axes.plot(xs, bounds, "v", color=style["color"], fillstyle="none", markersize=5 + 4 * (index % 4))
+    hollow = {"color": style["color"], "fillstyle": "none"}
+    axes.plot(xs, bounds, "v", markersize=5 + 4 * (index % 4), **hollow)
+    if saturated:
+        axes.plot([xs[at] for at in saturated], floors, "^", markersize=9 + 3 * (index % 3), **hollow)
     return axes.plot(xs, rates, markersize=4, linewidth=1.4, clip_on=False, **style)[0]

@@ -9,10 +9,13 @@ from typing import Any
 
 import sinter
 from rich.console import Group
+from rich.text import Text
 
 from qsim_codes.codes._registry import families
 from qsim_codes.errors import InputError
+from qsim_codes.studies._caveats import SATURATED, Caveat, code_caveats, marks, sentences
 from qsim_codes.studies._rates import OBSERVABLES, SOURCE, interval, kept_shots, metadata_of, noise_placement
+from qsim_codes.studies._saturation import is_saturated
 from qsim_codes.studies._stats_file import given_stats
 from qsim_codes.studies.exact._tables import text_table
 
@@ -27,7 +30,7 @@ class QuantumError:
     """Under Pauli noise the quantum error lies from ``at_least`` = max(X, Z) to ``at_most`` = X + Z.
 
     ``bound`` is the paper's, named by ``bound_name``, and ``sampled`` is the XZ row, if there is one.
-    Each figure is (value, low, high), with a 95% interval.
+    Each figure is (value, low, high), with a 95% interval. ``caveats`` are sentences that qualify them.
     """
 
     decoder: str
@@ -37,22 +40,32 @@ class QuantumError:
     bound: Estimate
     bound_name: str
     sampled: Estimate | None
+    caveats: tuple[str, ...] = ()
 
 
 def quantum_errors(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str]) -> list[QuantumError]:
     """One entry for each setting that has rows in both basis X and basis Z."""
+    if found := [_from_rows(rows) for rows in in_both_bases(given_stats(stats))]:
+        return found
+    raise InputError(
+        "no setting has rows in both basis X and basis Z. Sample with --basis X --basis Z --basis XZ."
+    )
+
+
+def in_both_bases(stats: Iterable[sinter.TaskStats]) -> list[dict[str, sinter.TaskStats]]:
+    """The rows by basis, for each setting that has both X and Z."""
     groups: dict[str, dict[str, sinter.TaskStats]] = {}
-    for task in given_stats(stats):
+    for task in stats:
         if kept_shots(task):
             by_basis = groups.setdefault(json.dumps([task.decoder, _setting(task)], sort_keys=True), {})
             basis = str(metadata_of(task).get("basis")).upper()
             by_basis[basis] = max(by_basis.get(basis, task), task, key=kept_shots)  # Rows are never pooled.
-    found = [_from_rows(rows) for rows in groups.values() if {"X", "Z"} <= rows.keys()]
-    if not found:
-        raise InputError(
-            "no setting has rows in both basis X and basis Z. Sample with --basis X --basis Z --basis XZ."
-        )
-    return found
+    return [rows for rows in groups.values() if {"X", "Z"} <= rows.keys()]
+
+
+def _caveats(rows: dict[str, sinter.TaskStats]) -> list[Caveat]:
+    """Both bases count here, so neither misses the other's noise."""
+    return [SATURATED] * any(map(is_saturated, rows.values())) + code_caveats(metadata_of(rows["X"]))
 
 
 def _setting(task: sinter.TaskStats) -> dict[str, Any]:
@@ -84,6 +97,7 @@ def _from_rows(rows: dict[str, sinter.TaskStats]) -> QuantumError:
         bound=of(lambda x, z: math.sqrt(x + z) if is_css else min(corollary(x, z), corollary(z, x))),
         bound_name="Eq. 23" if is_css else "Corollary 1",
         sampled=_estimate(rows["XZ"], 0.95) if "XZ" in rows else None,
+        caveats=tuple(sentences(_caveats(rows))),
     )
 
 
@@ -99,7 +113,7 @@ def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
     def cell(estimate: Estimate | None) -> str | None:
         return estimate and "{:.3g} ({:.3g}..{:.3g})".format(*estimate)
 
-    found = quantum_errors(stats)
+    found, caveats = quantum_errors(stats), [_caveats(rows) for rows in in_both_bases(stats)]
     keys = [
         key
         for key in ("code", "output", "noise", "gate_noise", "rounds", "p")
@@ -111,11 +125,14 @@ def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
             row.decoder,
             *map(cell, (row.at_least, row.sampled, row.at_most, row.bound)),
             row.bound_name,
+            *[marks(own)] * any(caveats),
         ]
-        for row in found
+        for row, own in zip(found, caveats, strict=True)
     ]
     title = (
         f"Quantum decoding error per shot, for the whole block, "
         f"under {noise_placement(stats) or 'their noise'}, with 95% intervals"
     )
-    return text_table(title, [*keys, "decoder", "max(X, Z)", "sampled XZ", "X + Z", "bound", "from"], rows)
+    headings = [*keys, "decoder", "max(X, Z)", "sampled XZ", "X + Z", "bound", "from"]
+    notes = sentences(caveat for own in caveats for caveat in own)
+    return Group(text_table(title, headings + ["caveat"] * any(caveats), rows), *map(Text, notes))

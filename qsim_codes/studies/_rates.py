@@ -1,6 +1,7 @@
 """Error rates, their intervals, and the words that say what they are rates of."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import sinter
@@ -27,18 +28,39 @@ EXACT_SCALE = 10**15
 HOW_TO_GIVE_ROUNDS = "Use --experiment memory, or put rounds=R in the circuit file's name."
 
 
+_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,3})?")
+
+
 def metadata_of(stats: sinter.TaskStats) -> dict[str, Any]:
     return stats.json_metadata if isinstance(stats.json_metadata, dict) else {}
+
+
+def is_ours(metadata: dict[str, Any]) -> bool:
+    """Whether a row is from one of this package's experiments, so that its keys have known meanings."""
+    return SOURCE not in metadata and {"code", "noise", "basis", "decoder", "experiment"} <= metadata.keys()
 
 
 def is_exact(stats: sinter.TaskStats) -> bool:
     return metadata_of(stats).get("experiment") == "exact" and stats.shots % EXACT_SCALE == 0
 
 
+def as_number(value: Any) -> Any:
+    """A number that was saved as text becomes that number, and anything else stays as it is."""
+    if not isinstance(value, str) or not _NUMBER.fullmatch(text := value.strip()):
+        return value
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
+
+
 def first_number(metadata: dict[str, Any], keys: Iterable[str]) -> float | None:
     """The value of the first key that holds a finite number."""
-    numbers = (value for value in map(metadata.get, keys) if isinstance(value, int | float))
-    return next((value for value in numbers if not isinstance(value, bool) and abs(value) < 1e300), None)
+    values = (as_number(metadata.get(key)) for key in keys)
+    numbers = (value for value in values if isinstance(value, int | float) and not isinstance(value, bool))
+    return next((value for value in numbers if abs(value) < 1e300), None)
+
+
+def numeric_keys(stats: Iterable[sinter.TaskStats]) -> list[str]:
+    every = map(metadata_of, stats)
+    return sorted({key for own in every for key in own if first_number(own, [key]) is not None})
 
 
 def rounds_of(metadata: dict[str, Any]) -> float | None:
@@ -87,23 +109,6 @@ def rate_of(stats: sinter.TaskStats, per_qubit: bool = False) -> Rate:
     trials = qubits if variance <= 0 else min(qubits, value * (1 - value) / variance)
     hits = max(1, round(value * trials))
     return Rate(value, hits, round(hits / value))
-
-
-def to_per_round(stats: sinter.TaskStats, per_qubit: bool) -> Callable[[float], float]:
-    """From a rate per shot to one per round, if each round flips each observable independently."""
-    metadata = metadata_of(stats)
-    if (rounds := rounds_of(metadata)) is None:
-        raise InputError(
-            f"the row with metadata {stats.json_metadata!s:.100} has no number of rounds, so it has no "
-            f"rate per round. {HOW_TO_GIVE_ROUNDS}"
-        )
-    values = observables_per_qubit(metadata) if per_qubit else first_number(metadata, [OBSERVABLES]) or 1
-    return lambda rate: sinter.shot_error_rate_to_piece_error_rate(float(rate), pieces=rounds, values=values)
-
-
-def rate_name(per_qubit: bool, per_round: bool) -> str:
-    unit = "and logical qubit" if per_qubit else "(whole block)"
-    return f"logical error rate per {'round' if per_round else 'shot'} {unit}"
 
 
 def interval(hits: int, trials: int, confidence: float = 0.95) -> tuple[float, float]:

@@ -1,8 +1,7 @@
 """A results folder as one web page."""
 
-import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from qsim_codes.studies._comparison_table import comparison_table
 from qsim_codes.studies._comparisons import paired_groups
 from qsim_codes.studies._curves import has_place, panels
 from qsim_codes.studies._plot import draw
-from qsim_codes.studies._quantum_error import quantum_error_table
+from qsim_codes.studies._quantum_error import in_both_bases, quantum_error_table
 from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
 from qsim_codes.studies._stats_file import read_stats
 from qsim_codes.studies._table import table
@@ -28,12 +27,24 @@ Stats = list[sinter.TaskStats]
 
 
 def report(
-    folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = None, *, size_key: str | None = None
+    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    size_key: str | None = None,
+    noise_key: str | None = None,
+    ignore_keys: str | Collection[str] = (),
 ) -> Path:
     """Write a run's plots, tables, fits, studies, versions and commands as one self-contained page.
 
-    ``out`` defaults to ``report.html`` in the folder. Returns its path. ``size_key`` is the size in the
-    metadata for the threshold fits, by default d, or n.
+    Args:
+        folder: The folder that holds ``stats.csv``.
+        out: The page to write. By default it is ``report.html`` in the folder.
+        size_key: The size in the metadata, for the threshold fits. By default it is d, or n.
+        noise_key: The strength of the noise, for the plots and the fits. By default it is p.
+        ignore_keys: Metadata keys that must not separate the rows of a fit.
+
+    Returns:
+        The page's path.
     """
     folder = Path(folder)
     out = folder / "report.html" if out is None else Path(out)
@@ -45,8 +56,8 @@ def report(
     if not stats:
         raise InputError(f"{folder / 'stats.csv'} holds no shots, so there is nothing to report.")
     sections = [
-        *_rates(stats, runs),
-        *_thresholds(stats, size_key),
+        *_rates(stats, runs, noise_key),
+        *_thresholds(stats, size_key, noise_key, ignore_keys),
         *_comparisons(stats),
         *_quantum_errors(stats),
         *_provenance(runs),
@@ -74,19 +85,22 @@ def _runs(path: Path) -> list[dict[str, Any]]:
     return runs
 
 
-def _rates(stats: Stats, runs: list[dict[str, Any]]) -> Iterator[str]:
-    """Per shot for the whole block, and also in the unit that the last study asked for."""
-    try:
-        last = load_toml(runs[-1]["study"])
-    except (IndexError, KeyError, ValueError):
-        last = {}
+def _rates(stats: Stats, runs: list[dict[str, Any]], x: str | None) -> Iterator[str]:
+    """Per shot, and also in the unit that the last study asked for."""
     yield html.element("h2", "Logical error rates")
-    placed = [task for task in stats if has_place(task)] or stats
+    try:
+        last = load_toml(runs[-1]["study"]) if runs else {}
+    except (KeyError, ValueError):
+        last = {}
+        yield html.element("p", "The last study in runs.jsonl cannot be read, so the plot is per shot.")
+    placed = [task for task in stats if has_place(task, x)] or stats
     if left_out := len(stats) - len(placed):
-        yield html.element("p", f"Rows with no p are in the table only: {left_out:,} of {len(stats):,}.")
+        yield html.element(
+            "p", f"Rows with no {x or 'p'} are in the table only: {left_out:,} of {len(stats):,}."
+        )
     for units in dict.fromkeys([(bool(last.get("per_qubit")), bool(last.get("per_round"))), (False, False)]):
         try:
-            yield html.image(lambda: draw(panels(placed), *units), "Logical error rates")  # noqa: B023
+            yield html.image(lambda: draw(panels(placed, x), *units), "Logical error rates")  # noqa: B023
         except InputError as error:
             yield html.element("p", f"No plot: {error}")
         try:
@@ -95,10 +109,12 @@ def _rates(stats: Stats, runs: list[dict[str, Any]]) -> Iterator[str]:
             yield html.element("p", f"No table: {error}")
 
 
-def _thresholds(stats: Stats, size_key: str | None) -> Iterator[str]:
+def _thresholds(
+    stats: Stats, size_key: str | None, noise_key: str | None, ignore_keys: str | Collection[str]
+) -> Iterator[str]:
     yield html.element("h2", "Thresholds")
     try:
-        found = analyses(stats, size_key)
+        found = analyses(stats, size_key, noise_key, ignore_keys)
     except InputError as error:
         yield html.element("p", f"No fit: {error}")
         return
@@ -116,7 +132,7 @@ def _comparisons(stats: Stats) -> Iterator[str]:
 
 
 def _quantum_errors(stats: Stats) -> Iterator[str]:
-    with contextlib.suppress(InputError):  # Few studies have both bases.
+    if in_both_bases(stats):
         yield html.element("h2", "Quantum decoding error") + html.from_terminal(quantum_error_table(stats))
 
 

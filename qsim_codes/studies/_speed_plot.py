@@ -9,9 +9,17 @@ from typing import Any
 import sinter
 
 from qsim_codes.errors import InputError
-from qsim_codes.studies._comparisons import decode_seconds, decoder_names, paired_groups, setting_names
-from qsim_codes.studies._figures import COLOURS, MARKERS
-from qsim_codes.studies._rates import interval, noise_placement, rate_name
+from qsim_codes.studies._basis import counted_by, counted_errors, rate_name
+from qsim_codes.studies._caveats import marks
+from qsim_codes.studies._comparisons import (
+    decode_seconds,
+    decoder_names,
+    group_caveats,
+    paired_groups,
+    setting_names,
+)
+from qsim_codes.studies._figures import COLOURS, MARKERS, add_caveat
+from qsim_codes.studies._rates import interval, metadata_of, noise_placement
 
 
 def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
@@ -21,7 +29,8 @@ def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
     groups = paired_groups(stats)
     if not groups:
         raise InputError("the statistics hold no paired rows. Run the study with --paired.")
-    names = decoder_names(itertools.chain.from_iterable(groups))
+    tasks = list(itertools.chain.from_iterable(groups))
+    names = decoder_names(tasks)
     order = sorted(set(names.values()))
     shared, titles = setting_names(groups)
     columns = math.ceil(math.sqrt(len(groups)))
@@ -39,12 +48,14 @@ def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
         _label_rates(axes)
+        title += "" if counted_by(tasks) else f" ({counted_errors(metadata_of(group[0]))})"
         axes.set_title(textwrap.fill(title, 55), fontsize=10)
+        add_caveat(axes, marks(group_caveats(group)), 55)
         axes.set_xlabel("seconds to decode a shot")
         axes.grid(which="both", alpha=0.25)
-    place = noise_placement(itertools.chain.from_iterable(groups))
+    place = noise_placement(tasks)
     figure.suptitle(textwrap.fill(", ".join(filter(None, [shared, place])), int(11 * size[0])), fontsize=10)
-    figure.supylabel(rate_name(False, False), fontsize=10)
+    figure.supylabel(rate_name(tasks), fontsize=10, ma="center")
     figure.legend(
         [handles[name] for name in order],
         [textwrap.fill(textwrap.shorten(name, 200), 80) for name in order],

@@ -8,6 +8,8 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from qsim_codes.studies._basis import counted_by, counted_errors, scope
+from qsim_codes.studies._caveats import SATURATED, marks, row_caveats, sentences
 from qsim_codes.studies._curves import brief, decoder_labels
 from qsim_codes.studies._lists import list_cells, list_sizes
 from qsim_codes.studies._rates import (
@@ -22,8 +24,8 @@ from qsim_codes.studies._rates import (
     noise_placement,
     rate_of,
     rounds_of,
-    to_per_round,
 )
+from qsim_codes.studies._saturation import least_per_round, to_per_round
 from qsim_codes.studies.exact._tables import exact_table
 
 _LONGEST = 50  # Characters of a spec in a cell.
@@ -69,13 +71,16 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
     )
     varying = [key for key in present if key in always or len({row.get(key) for row in rows}) > 1]
     shared = ", ".join(f"{key} = {_cell(key, rows[0].get(key))}" for key in present if key not in varying)
-    unit = "for each logical qubit" if per_qubit else "for the whole block"
     spans = "per shot" + " and per round" * has_rounds
     place = f", under {noise_placement(stats)}" if noise_placement(stats) else ""
-    title = f"Logical error rate {spans}, {unit}{place}\n{shared}"
+    title = f"Logical error rate {spans}, {scope(stats, per_qubit)}{place}\n{shared}"
     result = Table(box=SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
     for key in varying:
         result.add_column(key, overflow="fold")
+    is_mixed = counted_by(stats) is None
+    if is_mixed:
+        result.add_column("counts", overflow="fold")
+    first_number_column = len(result.columns)
     discards = any(task.discards for task in stats)
     has_lists = any(map(list_sizes, stats))
     for heading in (
@@ -87,27 +92,40 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
         *["list:\nmean, most", "held\nthe error"] * has_lists,
     ):
         result.add_column(heading, justify="right", overflow="fold")
+    numbers = result.columns[first_number_column:]
+    caveats = [row_caveats(task, per_qubit) for task in stats]
+    if any(caveats):
+        result.add_column("caveat", overflow="fold", min_width=len(SATURATED.mark))
     notes: dict[str, int] = {}
     first_seen = {key: list(dict.fromkeys(row.get(key) for row in rows)) for key in varying}
     first_seen.get("p", []).sort(key=lambda p: -1 if p is None else p)
-    for row, task in sorted(
-        zip(rows, stats, strict=True),
+    for row, task, own in sorted(
+        zip(rows, stats, caveats, strict=True),
         key=lambda pair: [first_seen[key].index(pair[0].get(key)) for key in varying],
     ):
         cells = ["-" if row.get(key) is None else _shortened(key, row[key], notes) for key in varying]
+        cells += [counted_errors(metadata_of(task))] * is_mixed
         errors = task.custom_counts[WRONG_QUBITS] if per_qubit else task.errors
         cells += [f"{task.shots:,}", *[f"{task.discards:,}"] * discards, f"{errors:,}"]
         if kept_shots(task):
             rate = rate_of(task, per_qubit)
             values = [rate.value, *interval(rate.hits, rate.trials)]
             cells += _rate_cells(*values)
-            if row["rounds"]:
+            if SATURATED in own:
+                cells += [f">{least_per_round(task, per_qubit):.3g}", "-"]
+            elif row["rounds"]:
                 cells += _rate_cells(*map(to_per_round(task, per_qubit), values))
+            else:
+                cells += ["-", "-"] * has_rounds
             cells += list_cells(task) * has_lists
+        if own:
+            cells += [""] * (len(result.columns) - 1 - len(cells)) + [marks(own)]
         result.add_row(*map(Text, cells))
-    for column in result.columns[len(varying) :]:  # The settings give way first, so that numbers stay whole.
+    for column in numbers:  # The settings give way first, so that numbers stay whole.
         column.width = max(len(str(cell)) for cell in (*column.cells, *str(column.header).split("\n")))
-    return Group(Text(title), result, *(Text(f"[{number}] {spec}") for spec, number in notes.items()))
+    below = [f"[{number}] {spec}" for spec, number in notes.items()]
+    below += sentences(caveat for own in caveats for caveat in own)
+    return Group(Text(title), result, *map(Text, below))
 
 
 def _shortened(key: str, value: object, notes: dict[str, int]) -> str:

@@ -113,11 +113,14 @@ def test_the_rate_per_round_undoes_independent_flips_of_each_observable(capsys, 
     expected = 1 - (1 - flip) ** observables
     [axes] = draw(panels([stats]), per_round=True).axes
     assert axes.lines[-1].get_ydata()[0] == pytest.approx(expected, rel=1e-3)
-    assert axes.get_ylabel() == "logical error rate per round (whole block)"
+    assert axes.get_ylabel() == "logical error rate per round\n(logical X errors only)"
     assert axes.get_xlabel().endswith("(circuit noise)")
     show(table([stats]))
     lines = capsys.readouterr().out.strip().splitlines()
-    assert lines[0] == "Logical error rate per shot and per round, for the whole block, under circuit noise"
+    assert (
+        lines[0]
+        == "Logical error rate per shot and per round, counting logical X errors only, under circuit noise"
+    )
     assert lines[-1].split()[-4::2] == [f"{errors / shots:.3g}", f"{expected:.3g}"]
 
 

@@ -26,7 +26,7 @@ def test_axes_are_logarithmic_and_say_what_the_rate_is():
     [axes] = figure_of(row(p=0.2, errors=100, discards=500), row(p=0.1)).axes
     assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
     assert axes.get_xlabel() == "physical error probability p (channel noise)"
-    assert axes.get_ylabel() == "logical error rate per shot (whole block)"
+    assert axes.get_ylabel() == "logical error rate per shot\n(logical X errors only)"
     assert axes.lines[-1].get_xydata().tolist() == [[0.1, 0.01], [0.2, 0.2]]
 
 
@@ -93,6 +93,35 @@ def test_intervals_are_clopper_pearson(hits):
 def test_the_table_says_what_the_rate_is_and_leaves_out_discards(capsys):
     show(table([row(code="[bold]", errors=100, discards=500)]))
     lines = [line.strip() for line in capsys.readouterr().out.splitlines() if line.strip()]
-    assert lines[0] == "Logical error rate per shot, for the whole block, under channel noise"
+    assert lines[0] == "Logical error rate per shot, counting logical X errors only, under channel noise"
     assert lines[1] == "n = 7, k = 1, noise = bit_flip, basis = Z, decoder = bp"
     assert lines[-1].split()[:6] == ["[bold]", "0.1", "1,000", "500", "100", "0.2"]
+
+
+def test_another_key_can_be_the_axis():
+    stats = [foreign_row({"L": 3, "eps": eps}) for eps in ("0.2", 0.1)]
+    with pytest.raises(qc.InputError, match=r"L, eps\. Name one with `plot --x KEY`"):
+        panels(stats)
+    [axes] = draw(panels(stats, "eps")).axes
+    assert (axes.get_xlabel(), list(axes.lines[-1].get_xdata())) == ("eps", [0.1, 0.2])
+
+
+def test_against_rounds_each_p_has_a_curve():
+    [panel] = panels([row(rounds=rounds, p=p) for rounds in (2, 4) for p in (0.1, 0.2)], "rounds")
+    assert {key[0]: [x for x, _ in points] for key, points in panel.curves.items()} == {
+        "steane, p=0.1": [2, 4],
+        "steane, p=0.2": [2, 4],
+    }
+
+
+def test_a_crowd_of_other_peoples_curves_gets_a_panel_for_each_family():
+    stats = [foreign_row({"c": c, "d": d, "q": d * d + c, "p": 0.1}) for c in range(12) for d in range(3, 13)]
+    found = {panel.title: [key[0] for key in panel.curves] for panel in panels(stats)}
+    assert found == {f"c={c}": [f"d={d}" for d in range(3, 13)] for c in range(12)}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("lone", [1e-4, 1e-3, 0.003])
+def test_a_first_curve_of_one_point_leaves_the_axis_its_width(lone):
+    [axes] = figure_of(row(code="a", p=lone), row(code="b", p=lone), row(code="b", p=100 * lone)).axes
+    assert axes.get_xlim() == pytest.approx((lone / 10**0.1, 100 * lone * 10**0.1))

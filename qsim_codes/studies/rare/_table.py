@@ -6,6 +6,8 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from qsim_codes.studies._basis import counted_errors
+from qsim_codes.studies._caveats import estimate_caveats, sentences
 from qsim_codes.studies._rates import SOURCE
 from qsim_codes.studies.rare._parts import Part, total
 from qsim_codes.studies.rare._rare import RareRate
@@ -17,7 +19,10 @@ _MINOR = 1e-3
 def described(result: RareRate) -> Group:
     name = ", ".join(f"{key}={result.metadata[key]}" for key in _NAMING if key in result.metadata)
     interval = f"95% interval {result.low:.3g} to {result.high:.3g}"
-    head = f"{name}\nBlock failures a shot: {result.rate:.3g} ({interval})"
+    head = f"{name}\nFailures per shot: {result.rate:.3g} ({interval})"
+    head += f", counting {counted_errors(result.metadata)}"
+    for sentence in sentences(estimate_caveats(result.metadata, result.rate, result.high)):
+        head += f"\nCaveat, {sentence}"
     table = Table("faults", "kind", "method", "rate", "low", "high", "decodes", box=None)
 
     def row_of(part: Part) -> tuple[str, str, tuple[int, ...]]:

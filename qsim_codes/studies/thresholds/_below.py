@@ -6,8 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsim_codes.studies._rates import first_number, interval, metadata_of, rounds_of, to_per_round
-from qsim_codes.studies.thresholds._sweeps import DISTANCE_KEYS, Sweep
+from qsim_codes.studies._key_roles import DISTANCE_KEYS
+from qsim_codes.studies._rates import first_number, interval, metadata_of, rounds_of
+from qsim_codes.studies._saturation import is_saturated, to_per_round
+from qsim_codes.studies.thresholds._crossing import contest
+from qsim_codes.studies.thresholds._sweeps import Sweep
+
+_OFTEN = 0.25  # Half of the way to a guess of one observable.
 
 
 @dataclass(frozen=True)
@@ -35,16 +40,21 @@ class Suppression:
     high: float
 
 
+def _unsaturated(sweep: Sweep) -> Sweep:
+    return sweep.only(np.array([not is_saturated(task) for task in sweep.rows], bool))
+
+
 def _rates(sweep: Sweep) -> np.ndarray:
     """Each row's rate and the two ends of its interval: per round where there are rounds, else per shot."""
     table = []
     for task, errors, shots in zip(sweep.rows, sweep.errors, sweep.shots, strict=True):
         convert = to_per_round(task, False) if rounds_of(metadata_of(task)) else float
         table.append([convert(rate) for rate in (errors / shots, *interval(int(errors), int(shots)))])
-    return np.array(table)
+    return np.array(table).reshape(-1, 3)
 
 
 def pseudo_thresholds(sweep: Sweep) -> Iterator[PseudoThreshold]:
+    sweep = _unsaturated(sweep)
     rates = _rates(sweep)
     logicals = np.array([first_number(metadata_of(task), ["k"]) or 1 for task in sweep.rows])
     for size in np.unique(sweep.sizes):
@@ -61,17 +71,23 @@ def _first_rise(ps: np.ndarray, gaps: np.ndarray) -> float | None:
     return None
 
 
-def suppressions(sweep: Sweep) -> Iterator[Suppression]:
+def suppressions(sweep: Sweep, crossing: float | None) -> Iterator[Suppression]:
+    """The factors below the crossing. Above it, the ratio of two rates says nothing about suppression."""
     if sweep.size_key not in DISTANCE_KEYS:
         return
+    sweep, lost = _unsaturated(sweep), set()
     with np.errstate(divide="ignore"):
         logs = np.log(_rates(sweep))
-    for p in np.unique(sweep.ps):
+    for p in np.unique(sweep.ps[sweep.ps < (crossing or np.inf)]):
         for first, second in itertools.pairwise(np.flatnonzero((sweep.ps == p) & (sweep.errors > 0))):
-            smaller, larger = float(sweep.sizes[first]), float(sweep.sizes[second])
-            if smaller < larger:
-                (a, a_low, a_high), (b, b_low, b_high) = logs[first], logs[second]
-                gaps = (
-                    a - b + np.array([0, -np.hypot(a - a_low, b_high - b), np.hypot(a_high - a, b - b_low)])
-                )
-                yield Suppression(float(p), smaller, larger, *np.exp(gaps * 2 / (larger - smaller)).tolist())
+            sizes = smaller, larger = float(sweep.sizes[first]), float(sweep.sizes[second])
+            (a, a_low, a_high), (b, b_low, b_high) = logs[first], logs[second]
+            gaps = a - b + np.array([0, -np.hypot(a - a_low, b_high - b), np.hypot(a_high - a, b - b_low)])
+            # Where both sizes fail often and alike, the one with more rounds only seems better per round.
+            fails_often = sweep.errors[second] > _OFTEN * sweep.shots[second]
+            if crossing is None and (
+                gaps[2] < 0 or (fails_often and p not in contest(sweep, *sizes).larger_wins)
+            ):
+                lost.add(sizes)
+            if sizes not in lost:
+                yield Suppression(float(p), *sizes, *np.exp(gaps * 2 / (larger - smaller)).tolist())

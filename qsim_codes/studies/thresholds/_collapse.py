@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from qsim_codes.studies._figures import COLOURS, MARKERS
-from qsim_codes.studies._rates import interval, noise_placement, rate_name
+from qsim_codes.studies._basis import rate_name
+from qsim_codes.studies._caveats import marks
+from qsim_codes.studies._figures import COLOURS, MARKERS, add_caveat
+from qsim_codes.studies._rates import interval, noise_placement
 from qsim_codes.studies.thresholds._analysis import Analysis
+from qsim_codes.studies.thresholds._obstacles import sweep_caveats
 from qsim_codes.studies.thresholds._scaling import Scaling, scaled
 from qsim_codes.studies.thresholds._words import heading
 
@@ -27,7 +30,7 @@ def draw_collapse(found: list[Analysis]) -> Any:
 
 
 def _draw_panel(axes: Any, analysis: Analysis, scaling: Scaling) -> None:
-    sweep = analysis.sweep
+    sweep = analysis.fitted
     x, rates = scaled(sweep, scaling.threshold, scaling.nu), sweep.errors / sweep.shots
     ends = np.array(
         [interval(int(errors), int(shots)) for errors, shots in zip(sweep.errors, sweep.shots, strict=True)]
@@ -50,11 +53,12 @@ def _draw_panel(axes: Any, analysis: Analysis, scaling: Scaling) -> None:
         )
     axes.axvline(0, color="grey", linewidth=0.5, linestyle=":")
     axes.set_title(textwrap.fill(textwrap.shorten(heading(analysis), 210), 70), fontsize=10)
+    add_caveat(axes, marks(sweep_caveats(analysis.sweep)))
     place = noise_placement(sweep.rows)
     axes.set_xlabel(
         f"(p - {scaling.threshold:.4g}) * {sweep.size_key}^(1 / {scaling.nu:.2f})"
         + f" ({place})" * bool(place)
     )
-    axes.set_ylabel(rate_name(False, False))
+    axes.set_ylabel(rate_name(sweep.rows))
     axes.legend(frameon=False, title="bars: 95% intervals", title_fontsize=8)
     axes.grid(alpha=0.25)

@@ -15,6 +15,7 @@ from qsim_codes.codes._registry import families
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.studies._study import Study
 from qsim_codes.studies.thresholds._crossing import Contest, why_no_crossing, widest_contest
+from qsim_codes.studies.thresholds._obstacles import decoder_change
 from qsim_codes.studies.thresholds._sweeps import Sweep, family_of, sweeps
 
 Sample = Callable[[Study], list[sinter.TaskStats]]
@@ -56,7 +57,11 @@ def _search_one(study: Study, sample: Sample) -> dict[str, sinter.TaskStats]:
     rates = list(scout._each("p"))
     for _ in range(_MOST_STEPS):
         totals |= {task.strong_id: task for task in sample(dataclasses.replace(scout, p=rates))}
-        found = [sweep for sweep in sweeps(totals.values()) if len(set(sweep.sizes)) > 1]
+        every = sweeps(totals.values())
+        found = [sweep for sweep in every if len(set(sweep.sizes)) > 1]
+        if not found and (change := next(filter(None, map(decoder_change, every)), None)):
+            warnings.warn(f"no threshold was found, because {change}", StudyWarning, 2)
+            return totals
         if not found:
             raise InputError("finding a threshold needs one family of codes in two or more sizes.")
         rates = sorted(

@@ -3,43 +3,47 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import sinter
 
 from qsim_codes.errors import InputError, _unknown_name
+from qsim_codes.studies._choices import CHOICE
+from qsim_codes.studies._decoder_changes import changed_choices, choice_of
+from qsim_codes.studies._key_roles import SIZE_KEYS, Entry, Rows, families, grouped
 from qsim_codes.studies._rates import (
     OBSERVABLES,
     P_KEYS,
     SOURCE,
+    as_number,
     first_number,
     is_exact,
+    is_ours,
     kept_shots,
     metadata_of,
+    numeric_keys,
     rounds_of,
 )
 
-DISTANCE_KEYS = ("d", "distance", "L")
-_SIZE_KEYS = (*DISTANCE_KEYS, "n")
 # These change with the size, or say nothing about the setting.
 _NOT_SETTINGS = {
-    *_SIZE_KEYS,
+    *SIZE_KEYS,
     "k",
     "code",
     "rounds",
     "r",
-    "decoder_choice",
+    CHOICE,
     "seed",
     "sampling_seed",
     "paired",
     SOURCE,
     OBSERVABLES,
 }
-
-Rows = list[sinter.TaskStats]
+# These are settings, whatever the data suggest.
+_SETTINGS = {"code", "basis", "noise", "gate_noise", "decoder", "experiment", "output"}
 
 
 @dataclass(frozen=True)
@@ -54,49 +58,82 @@ class Sweep:
     ps: np.ndarray
     errors: np.ndarray
     shots: np.ndarray
+    size_followers: list[str]
+    choices: dict[str, list[float]]
+    """If the decoder changed within the family: the sizes of each method that it chose."""
+
+    def only(self, kept: np.ndarray) -> "Sweep":
+        arrays = {name: getattr(self, name)[kept] for name in ("sizes", "ps", "errors", "shots")}
+        return replace(self, rows=[self.rows[at] for at in np.flatnonzero(kept)], **arrays)
 
 
 def sweeps(
-    stats: Iterable[sinter.TaskStats], size_key: str | None = None, noise_key: str | None = None
+    stats: Iterable[sinter.TaskStats],
+    size_key: str | None = None,
+    noise_key: str | None = None,
+    ignore_keys: Collection[str] = (),
 ) -> list[Sweep]:
     rows = [task for task in stats if kept_shots(task) > 0 and not is_exact(task)]
     if not rows:
         raise InputError("the statistics hold no sampled shots.")
+    known = sorted({key for task in rows for key in metadata_of(task)})
+    for key in (key for key in ignore_keys if key not in known):
+        raise _unknown_name("metadata key", key, known)
     noise_keys = [noise_key] if noise_key else list(P_KEYS)
-    size_keys = [size_key] if size_key else list(_SIZE_KEYS)
+    size_keys = [size_key] if size_key else list(SIZE_KEYS)
     for what, keys, flag in (("noise", noise_keys, "--noise-key"), ("size", size_keys, "--size-key")):
         rows = _with_number(rows, keys, what, flag)
-    of_size = _keys_that_follow(rows, size_keys) - _NOT_SETTINGS - {"q"}  # Each field has its own threshold.
-    ignored = (
-        _NOT_SETTINGS
-        | {*noise_keys, *size_keys}
-        | of_size
-        | _keys_that_follow(rows, noise_keys, strictly=True)
-    )
+    ignored = _NOT_SETTINGS | {*noise_keys, *size_keys, *ignore_keys}
+    kinds = _families({str(metadata["code"]) for metadata in map(metadata_of, rows) if "code" in metadata})
 
-    families = _families({str(metadata["code"]) for metadata in map(metadata_of, rows) if "code" in metadata})
-
-    def setting(task: sinter.TaskStats) -> dict[str, Any]:
+    def entry(task: sinter.TaskStats) -> Entry:
         metadata = metadata_of(task)
-        found = {"code": families[str(metadata["code"])]} if "code" in metadata else {}
-        found |= {key: value for key, value in metadata.items() if key not in ignored}
-        return found | ({"noise": re.sub(r"\bw=\d+", "w", str(found["noise"]))} if "noise" in found else {})
+        terms = {"code": kinds[str(metadata["code"])]} if "code" in metadata.keys() - ignore_keys else {}
+        terms |= {key: as_number(value) for key, value in metadata.items() if key not in ignored}
+        terms |= {"noise": re.sub(r"\bw=\d+", "w", str(terms["noise"]))} if "noise" in terms else {}
+        return Entry(task, first_number(metadata, size_keys), first_number(metadata, noise_keys), terms)
 
     found = []
-    for group in _grouped(rows, lambda task: (task.decoder, setting(task))):
-        key = _size_key(group, size_keys)
-        for part, extra in _without_clashes(group, key, sorted(of_size)):
-            # Runs with one seed share their shots, so a point's largest row stands alone.
-            points = {
-                (metadata_of(task)[key], first_number(metadata_of(task), noise_keys)): task
-                for task in sorted(part, key=kept_shots)
-            }
-            table = [(*point, points[point].errors, kept_shots(points[point])) for point in sorted(points)]
-            chosen = [points[point] for point in sorted(points)]
-            found.append(
-                Sweep(part[0].decoder, setting(part[0]) | extra, key, chosen, *np.array(table, float).T)
-            )
-    return found
+    for same_decoder in grouped(rows, lambda task: task.decoder):
+        for group, setting, followers in families(list(map(entry, same_decoder)), _fixed_keys):
+            key = _size_key(group, size_keys)
+            for part, extra in _without_clashes(group, key, followers, ignore_keys):
+                choices = changed_choices(part)
+                sizes = {
+                    choice: sorted({_size(task, key) for task in part if choice_of(task) == choice})
+                    for choice in choices
+                }
+                is_split = bool(choices) and CHOICE not in ignore_keys
+                for own in grouped(part, choice_of) if is_split else [part]:
+                    named = setting | extra | ({CHOICE: choice_of(own[0])} if is_split else {})
+                    found.append(
+                        Sweep(own[0].decoder, named, key, *_points(own, key, noise_keys), followers, sizes)
+                    )
+    return sorted(
+        found, key=lambda sweep: (sweep.decoder, json.dumps(sweep.setting | {CHOICE: 0}, sort_keys=True))
+    )
+
+
+def _fixed_keys(task: sinter.TaskStats) -> set[str]:
+    """In our rows q is the field's size, and each field has its own threshold. Elsewhere it counts qubits."""
+    return _SETTINGS | {"q"} if is_ours(metadata_of(task)) else _SETTINGS
+
+
+def _size(task: sinter.TaskStats, key: str) -> float:
+    return as_number(metadata_of(task)[key])
+
+
+def _points(
+    rows: Rows, size_key: str, noise_keys: list[str]
+) -> tuple[Rows, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Runs with one seed share their shots, so a point's largest row stands alone."""
+    points = {
+        (_size(task, size_key), first_number(metadata_of(task), noise_keys)): task
+        for task in sorted(rows, key=kept_shots)
+    }
+    table = [(*point, points[point].errors, kept_shots(points[point])) for point in sorted(points)]
+    sizes, ps, errors, shots = np.array(table, float).T
+    return [points[point] for point in sorted(points)], sizes, ps, errors, shots
 
 
 def family_of(code: str) -> str:
@@ -123,40 +160,8 @@ def _ingredients(code: str) -> str:
 def _with_number(rows: Rows, keys: list[str], what: str, flag: str) -> Rows:
     usable = [task for task in rows if first_number(metadata_of(task), keys) is not None]
     if not usable:
-        numeric = {
-            key
-            for task in rows
-            for key in metadata_of(task)
-            if first_number(metadata_of(task), [key]) is not None
-        }
-        raise InputError(f"{_unknown_name(f'{what} key', keys[0], sorted(numeric))} Name one with {flag}.")
+        raise InputError(f"{_unknown_name(f'{what} key', keys[0], numeric_keys(rows))} Name one with {flag}.")
     return usable
-
-
-def _grouped(rows: Rows, key: Callable[[sinter.TaskStats], Any]) -> list[Rows]:
-    groups: dict[str, Rows] = {}
-    for task in rows:
-        groups.setdefault(json.dumps(key(task), sort_keys=True), []).append(task)
-    return [groups[name] for name in sorted(groups)]
-
-
-def _keys_that_follow(rows: Rows, leaders: list[str], strictly: bool = False) -> set[str]:
-    """Keys, such as a count of qubits, whose value fixes the size or p; if ``strictly``, the reverse too."""
-    every = [metadata_of(task) for task in rows]
-    following = set()
-    for key in set.intersection(*map(set, every)) - {
-        "basis",
-        "noise",
-        "gate_noise",
-        "decoder",
-        "experiment",
-        "output",
-    }:
-        pairs = {(first_number(metadata, leaders), str(metadata[key])) for metadata in every}
-        leading, values = map(set, zip(*pairs, strict=True))
-        if len(leading) > 1 and len(pairs) == len(values) and (not strictly or len(pairs) == len(leading)):
-            following.add(key)
-    return following
 
 
 def _size_key(rows: Rows, keys: list[str]) -> str:
@@ -168,8 +173,15 @@ def _size_key(rows: Rows, keys: list[str]) -> str:
     return next((key for key in shared if len(values[key]) > 1), shared[0])
 
 
-def _without_clashes(rows: Rows, size_key: str, of_size: list[str]) -> list[tuple[Rows, dict[str, Any]]]:
+def _without_clashes(
+    rows: Rows, size_key: str, of_size: list[str], ignored: Collection[str]
+) -> list[tuple[Rows, dict[str, Any]]]:
     """Split rows until each size stands for one experiment, with what tells the parts apart."""
+
+    def terms(task: sinter.TaskStats) -> dict[str, Any]:
+        return {key: value for key, value in metadata_of(task).items() if key not in ignored} | {
+            size_key: _size(task, size_key)
+        }
 
     def options(metadata: dict[str, Any]) -> str:
         return re.sub(r"\b([dklmn])=\d+", r"\1", str(metadata.get("code")))
@@ -186,7 +198,7 @@ def _without_clashes(rows: Rows, size_key: str, of_size: list[str]) -> list[tupl
         )
 
     def identity(task: sinter.TaskStats) -> tuple[Any, ...]:
-        return metadata_of(task)[size_key], str(everything(metadata_of(task)))
+        return _size(task, size_key), str(everything(terms(task)))
 
     def clashes(part: Rows) -> bool:
         return len(set(map(identity, part))) > len({identity(task)[0] for task in part})
@@ -203,10 +215,7 @@ def _without_clashes(rows: Rows, size_key: str, of_size: list[str]) -> list[tupl
     ]
 
     def parts_under(split: Callable[[dict[str, Any]], dict[str, Any]]) -> list[tuple[Rows, dict[str, Any]]]:
-        return [
-            (part, split(metadata_of(part[0])))
-            for part in _grouped(rows, lambda task: split(metadata_of(task)))
-        ]
+        return [(part, split(terms(part[0]))) for part in grouped(rows, lambda task: split(terms(task)))]
 
     # The last split always works; the one with the fewest parts keeps the most sizes together.
     return min(

@@ -25,7 +25,7 @@ def lines(analysis: Analysis) -> list[str]:
         found = [
             f"threshold {result.threshold:.4g}, 95% interval {result.low:.4g} to {result.high:.4g} "
             "(sampling error only)",
-            f"fit to the block's rate per shot, {key} = {', '.join(f'{size:g}' for size in result.sizes)}, "
+            f"fit to the rate per shot, {key} = {', '.join(f'{size:g}' for size in result.sizes)}, "
             + "p from {:g} to {:g}: ".format(*result.fitted_range)
             + f"nu = {result.nu:.2f}, "
             + f"chi-squared {result.chi_squared:.1f} on {result.degrees_of_freedom} degrees of freedom",
@@ -38,6 +38,10 @@ def lines(analysis: Analysis) -> list[str]:
             )
         else:
             found[-1] += f" (p-value {result.p_value:.2f})"
+    found[1:1] = [f"caveat, {caveat}" for caveat in result.caveats]
+    found.append(f"the rates count {result.counts}")
+    if result.size_followers:
+        found.append(f"keys taken to follow the size: {', '.join(result.size_followers)}")
     found += [
         f"{key} = {smaller:g} and {larger:g} cross at {p:.4g}" for smaller, larger, p in result.crossings
     ]
