@@ -32,7 +32,7 @@ def with_tagged_heralds(circuit: stim.Circuit) -> stim.Circuit:
     tagged = stim.Circuit()
     for at, line in enumerate(lines):
         if at in untagged:
-            tag = tags.of_herald(line.tag)
+            tag = tags.of_found_herald(line.tag)
             line = stim.CircuitInstruction(line.name, line.targets_copy(), line.gate_args_copy(), tag=tag)
         tagged.append(line)
     return tagged

@@ -20,6 +20,7 @@ import re
 import stim
 
 HERALD = "herald"
+FOUND = "found"
 CHECK = "check"
 LOGICAL = "logical"
 CODE = "code"
@@ -56,9 +57,9 @@ def fields(tag: str) -> dict[str, str]:
     return found | {CODE: spec} if has_code else found
 
 
-def of_herald(tag: str) -> str:
-    """A detector's tag, with the field that makes it a herald."""
-    return f"{HERALD};{tag}" if tag else HERALD
+def of_found_herald(tag: str) -> str:
+    """A detector's tag, with the field that makes it a herald though its author did not say so."""
+    return f"{HERALD}={FOUND}" + f";{tag}" * bool(tag)
 
 
 def of_first_detector(dem: stim.DetectorErrorModel) -> dict[str, str]:

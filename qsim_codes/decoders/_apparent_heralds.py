@@ -65,5 +65,5 @@ def as_heralds(model: ErrorModel, marked: np.ndarray) -> ErrorModel:
         heralds=np.append(heralds, np.full(len(both), NO_HERALD)),
         parts=gf2.vstack([parts, parts[firsts[sums.indices]]]),
         owners=np.append(owners, count + gf2.entry_rows(sums)),
-        tags=[tags.of_herald(tag) if new else tag for tag, new in zip(model.tags, marked, strict=True)],
+        tags=[tags.of_found_herald(tag) if new else tag for tag, new in zip(model.tags, marked, strict=True)],
     )

@@ -43,7 +43,9 @@ class Decoding:
         self, outline: stim.DetectorErrorModel, model: Callable[[], stim.DetectorErrorModel]
     ) -> Answer:
         """In a worker, which must run exactly what is recorded."""
-        answer, chosen = answering(self.decoder, model() if needs_errors(self.decoder, outline) else outline)
+        given = model() if needs_errors(self.decoder, outline) else outline
+        with warnings.catch_warnings(action="ignore", category=StudyWarning):  # Planning has shown them.
+            answer, chosen = answering(self.decoder, given)
         if chosen is not None and spec_of(chosen) != self.choice:
             raise RunError(
                 f"A worker would run {spec_of(chosen)}, but the rows record {self.choice}. "

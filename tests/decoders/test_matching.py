@@ -58,14 +58,14 @@ def test_a_herald_points_to_the_edge():
     assert predict("matching", dem, np.array([[1, 0], [1, 1], [0, 1]])).tolist() == [[0], [1], [0]]
 
 
-def test_correlated_mode_warns_of_heralds():
-    with pytest.warns(qc.StudyWarning, match="reads heralds as ordinary detectors"):
+def test_correlated_mode_refuses_heralds():
+    with pytest.raises(qc.InputError, match="cannot use heralds"):
         compile_for("matching(correlated=True)", sample(qc.circuit("surface(d=3)", "erasure", 0.1), 1)[0])
 
 
 @pytest.mark.parametrize("correlated", [False, True])
 def test_a_likely_error_that_was_split_needlessly_is_one_edge(correlated):
-    dem = "error(0.001) D0\nerror(0.02) D0 L0\nerror(0.3) D0 ^ D1\nerror(0.01) D1 D2\nerror(0.01) D2"
+    dem = "error(0.001) D0\nerror(0.02) D0 L0\nerror(0.3) D0 ^ D1\nerror(0.01) D1 D2\nerror(0.01) D2\nerror(0.001) D1"
     # Alone, D0 is the error with L0. With D1, it is the likely error.
     assert predict(qc.matching(correlated), dem, [[1, 0, 0], [1, 1, 0]]).tolist() == [[1], [0]]
 

@@ -70,15 +70,13 @@ def test_only_a_detector_that_reads_one_herald_alone_is_tagged():
         DETECTOR[herald] rec[-4]
         DETECTOR rec[-4]
     """)
-    assert ErrorModel.from_dem(error_model(circuit)).tags == [
-        "mine",
-        "herald;mine",
-        "",
-        "herald",
-        "",
-        "herald",
-        "",
-    ]
+    found = ErrorModel.from_dem(error_model(circuit)).tags
+    assert found == ["mine", "herald=found;mine", "", "herald=found", "", "herald", ""]
+
+
+def test_correlated_matching_runs_and_warns():
+    with pytest.warns(qc.StudyWarning, match="reads heralds as ordinary detectors"):
+        rate("matching(correlated=True)", repetition("HERALDED_ERASE(0.1)", 3), error_model, shots=10)
 
 
 @pytest.mark.parametrize("task", ["surface_code:rotated_memory_x", "repetition_code:memory"])

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.circuits import _tags as tags
 from qsim_codes.decoders._apparent_heralds import apparent_heralds, as_heralds
 from qsim_codes.decoders._base import Decode, ModelDecoder
 from qsim_codes.decoders._model import NO_HERALD, ErrorModel, log_odds_against, odd_probabilities
@@ -46,12 +47,7 @@ class _Matching(ModelDecoder):
         if not self.correlated:
             model = as_heralds(model, per_shot)
         elif model.is_heralded.any():
-            warnings.warn(
-                "PyMatching's correlated mode reads heralds as ordinary detectors, which can multiply the "
-                "failures. matching and bp_osd make full use of them.",
-                StudyWarning,
-                2,
-            )
+            _object_to_heralds(model)
         model = _with_visible_parts(_without_needless_splits(model, apparent & ~per_shot))
         if not model.is_heralded.any():  # With heralds, the likeliest parallel edge depends on the shot.
             model = _with_agreeing_edges(model)
@@ -73,6 +69,19 @@ def _require_graph(model: ErrorModel) -> None:
             f"matching needs errors that flip at most two detectors, or that split into such parts, but one "
             f"flips {len(detectors)}: {' '.join(detectors[:8])}{' ...' * (len(detectors) > 8)}. Use bp_osd."
         )
+
+
+def _object_to_heralds(model: ErrorModel) -> None:
+    """A circuit without tags runs as it would under PyMatching itself. One that asks for heralds cannot."""
+    heralds = np.unique(model.heralds[model.is_heralded])
+    if any(tags.fields(model.tags[herald]).get(tags.HERALD) != tags.FOUND for herald in heralds):
+        raise InputError("PyMatching's correlated mode cannot use heralds. Use matching or bp_osd.")
+    warnings.warn(
+        "PyMatching's correlated mode reads heralds as ordinary detectors, which can multiply the "
+        "failures. matching and bp_osd make full use of them.",
+        StudyWarning,
+        2,
+    )
 
 
 def _without_needless_splits(model: ErrorModel, unsplit: np.ndarray) -> ErrorModel:
