@@ -65,7 +65,8 @@ def test_correlated_mode_refuses_heralds():
 
 @pytest.mark.parametrize("correlated", [False, True])
 def test_a_likely_error_that_was_split_needlessly_is_one_edge(correlated):
-    dem = "error(0.001) D0\nerror(0.02) D0 L0\nerror(0.3) D0 ^ D1\nerror(0.01) D1 D2\nerror(0.01) D2\nerror(0.001) D1"
+    rest = "error(0.001) D0\nerror(0.001) D1\nerror(0.01) D1 D2\nerror(0.01) D2"
+    dem = f"error(0.02) D0 L0\nerror(0.3) D0 ^ D1\n{rest}"
     # Alone, D0 is the error with L0. With D1, it is the likely error.
     assert predict(qc.matching(correlated), dem, [[1, 0, 0], [1, 1, 0]]).tolist() == [[1], [0]]
 
