@@ -1,5 +1,6 @@
 """What earlier releases stored, and what they offered, still works. These files are never regenerated."""
 
+import dataclasses
 import inspect
 import shutil
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import qsim_codes as qc
+from tests.compatibility import pins
 
 HERE = Path(__file__).parent
 STORED = HERE / "format-1"
@@ -33,3 +35,18 @@ def test_released_names_keep_their_arguments_in_order():
     for name, *arguments in map(str.split, (HERE / "released.txt").read_text().splitlines()):
         value = getattr(qc, name)
         assert not arguments or list(inspect.signature(value).parameters)[: len(arguments)] == arguments
+
+
+def test_a_users_decoder_that_holds_a_built_in_one_finds_its_rows(tmp_path):
+    shutil.copytree(
+        STORED / "holders", tmp_path, ignore=shutil.ignore_patterns("failures"), dirs_exist_ok=True
+    )
+    stats = qc.run(dataclasses.replace(pins.holders(), save_failures=0), out=tmp_path, workers=1)
+    assert [task.shots for task in stats] == [64] * 13
+    assert (tmp_path / "stats.csv").read_bytes() == (STORED / "holders/stats.csv").read_bytes()
+
+
+def test_stored_shots_and_runs_open(tmp_path):
+    assert [len(qc.replay(path, "lookup").failed) for path in STORED.glob("holders/failures/*")] == [1, 1]
+    qc.report(STORED / "holders", tmp_path / "report.html")
+    assert "--decoder Holder" in (tmp_path / "report.html").read_text()

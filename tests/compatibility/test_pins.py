@@ -1,0 +1,23 @@
+"""Task ids, circuit text and seeded counts are those of the release. pins.json is never regenerated."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.compatibility import pins
+
+PINNED = json.loads(Path(__file__).with_name("pins.json").read_text())
+
+
+@pytest.mark.parametrize("name", PINNED["rows"])
+def test_a_study_has_the_released_ids_and_counts(name):
+    rows, released = pins.rows(name), PINNED["rows"][name]
+    assert [row.split()[0] for row in rows] == [row.split()[0] for row in released]
+    if pins.randomness() != PINNED["randomness"]:
+        pytest.skip("the ids agree, but this stim or numpy draws other shots from a seed")
+    assert rows == released
+
+
+def test_codes_have_the_released_operators_and_circuits():
+    assert {code: pins.texts(code) for code in PINNED["texts"]} == PINNED["texts"]
