@@ -18,6 +18,7 @@ from qsim_codes.decoders._source import source_digest
 from qsim_codes.decoders.builtin._auto import HoldingAuto
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._basis import other_basis_caveat
 from qsim_codes.studies._choices import CHOICE, Decoding, EarlierChoices, recorded_decoder, spec_of
 from qsim_codes.studies._corrections import correction
 from qsim_codes.studies._ledger import SEED
@@ -101,6 +102,8 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = ()) -> Plan:
             )
         seed_key = f"sampling_{SEED}" if SEED in setting.metadata else SEED  # A file's name may have its own.
         described = setting.metadata | pairing | ({} if study.seed is None else {seed_key: study.seed})
+        if len(set(study._each("basis"))) == 1 and (other_basis := other_basis_caveat(setting.metadata)):
+            cautions.append(other_basis)
         for spec, (label, decoder) in chosen.items():
             task_with = functools.partial(_task, setting, label, described | {"decoder": spec})
             if choice := held[spec].get(_sweep_of(setting)):

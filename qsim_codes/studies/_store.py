@@ -18,7 +18,7 @@ from qsim_codes.formats._text import read_text
 from qsim_codes.studies import _in_flight as in_flight
 from qsim_codes.studies._ledger import SEED
 from qsim_codes.studies._pairing import GROUP, PAIRED, whole_groups
-from qsim_codes.studies._stats_file import COLUMNS, add_to, parse_stats
+from qsim_codes.studies._stats_file import COLUMNS, add_to, long_cells, parse_stats
 
 _WRITE_SECONDS = 2
 
@@ -84,8 +84,9 @@ class StatsStore:
     def _is_whole(self, header: str, row: str) -> bool:
         """Whether a row lacks only its newline."""
         # A row cut inside its quotes can still parse, and would swallow the rows added after it.
-        if row.count('"') % 2 or len(next(csv.reader([row]))) < len(COLUMNS):
-            return False
+        with long_cells(len(row)):
+            if row.count('"') % 2 or len(next(csv.reader([row]))) < len(COLUMNS):
+                return False
         if row.endswith(",") and (f'{SEED}"' in row or f'"{PAIRED}"' in row):
             return False  # Its custom counts said which shots it holds.
         try:

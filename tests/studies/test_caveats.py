@@ -176,3 +176,11 @@ def test_the_report_has_the_caveats_in_its_table_and_its_fits(tmp_path):
         "plot is per shot",
     ):
         assert text in page
+
+
+def test_a_run_and_a_rare_rate_warn_of_the_other_basis():
+    study = qc.Study(codes="surface(3)", noise="biased(100)", p=0.01)
+    with pytest.warns(qc.StudyWarning, match="basis Z counts only logical X errors"):
+        [found] = qc.rare(study, workers=1)
+    assert found.counts == "logical X errors only"
+    assert [caveat.partition(":")[0] for caveat in found.caveats] == ["other basis has most of the noise"]

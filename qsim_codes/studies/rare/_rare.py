@@ -8,6 +8,8 @@ from typing import Annotated, Any
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.kernels._cores import available_cores
 from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
+from qsim_codes.studies._basis import counted_errors
+from qsim_codes.studies._caveats import estimate_caveats, sentences
 from qsim_codes.studies._choices import Decoding
 from qsim_codes.studies._plan import plan
 from qsim_codes.studies._settings import Setting, settings
@@ -25,6 +27,7 @@ class RareRate:
 
     ``parts`` are its terms by number of faults, each exact, an estimate or a bound. ``ceiling`` is
     the interval's upper end without splitting, so it holds whether or not the chains mixed.
+    ``counts`` says which logical errors the rate counts, and ``caveats`` what else qualifies it.
     """
 
     p: float | None
@@ -34,6 +37,8 @@ class RareRate:
     ceiling: float
     parts: tuple[Part, ...]
     metadata: dict[str, Any]
+    counts: str = ""
+    caveats: tuple[str, ...] = ()
 
 
 def rare(
@@ -77,7 +82,10 @@ def rare(
                 )
                 rate, low, high = total(parts)
                 ceiling = max(high, total(tally.direct_parts())[2])
-                results.append(RareRate(setting.metadata.get("p"), rate, low, high, ceiling, parts, metadata))
+                words = counted_errors(metadata), tuple(sentences(estimate_caveats(metadata, rate, high)))
+                results.append(
+                    RareRate(setting.metadata.get("p"), rate, low, high, ceiling, parts, metadata, *words)
+                )
                 if seconds is None and rate and high - low > TIGHT * rate:
                     advice = f"is still wide after {DEFAULT_SECONDS} seconds. Give it more with --seconds."
                     warnings.warn(f"the interval for {setting} {advice}", StudyWarning, 2)

@@ -44,8 +44,8 @@ def decoder_change(sweep: Sweep) -> Caveat | None:
     fits = "Each is fitted by itself" if CHOICE in sweep.setting else "This fit mixes them"
     return Caveat(
         "the decoder changed",
-        f"{sweep.decoder} chose {' and '.join(places)}. {fits}. To hold one over all sizes, name it in the "
-        f"study, as in --decoder '{largest}'.",
+        f"{sweep.decoder} chose {' and '.join(places)}. {fits}. To hold one over all sizes, use "
+        f"--decoder 'auto(hold=True)', or name it, as in --decoder '{largest}'.",
     )
 
 
