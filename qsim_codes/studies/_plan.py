@@ -4,7 +4,7 @@ import functools
 import itertools
 import re
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Container, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,8 +40,6 @@ class Plan:
     decoders: dict[str, sinter.Decoder] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
     """The fingerprints of the user's own decoders, by spec."""
-    corrections: dict[str, str] = field(default_factory=dict)
-    """By task id, what release 0.1.0 got wrong under the same id."""
 
     def groups(self) -> list[list[sinter.Task]]:
         """The tasks, with those that get the same shots together."""
@@ -57,8 +55,8 @@ class Plan:
         return min(1.0, max(stats.shots / self.limits.max_shots, by_errors))
 
 
-def plan(study: Study, earlier: Collection[sinter.TaskStats] = ()) -> Plan:
-    """``earlier`` are the rows of the folder, whose choices of decoder are kept."""
+def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: Container[str] = ()) -> Plan:
+    """``earlier`` are the folder's rows. Release 0.1.0 may have written those with ``uncorrected`` ids."""
     if not study.codes and not study.circuits:
         raise InputError(
             "the study has no codes. Give --code or --circuit, or codes = [...] in a study file."
@@ -115,8 +113,11 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = ()) -> Plan:
                 decoding, task = _as_recorded(kept, setting), task_with(kept)
             if needs_errors(decoder, setting.outline):
                 cautions += _cautions(setting, spec)
-            if earlier and (reason := correction(decoder, decoding, setting)):
-                result.corrections[task.strong_id()] = reason
+            if task.strong_id() in uncorrected and (reason := correction(decoder, decoding, setting)):
+                cautions.append(
+                    f"the rows of {label} on {setting} may be wrong: this folder was begun by a release in "
+                    f"which {reason}. Choose another --out to sample them again."
+                )
             result.tasks.append(task)
             result.sampler.add(task, decoding, setting)
     recorded.announce()

@@ -100,22 +100,13 @@ def _sampling(
     study: Study, earlier: StatsStore | None, workers: int, scheduler: str | None, progress: bool
 ) -> tuple[Fill, dict[str, str]]:
     """Also gives the fingerprints of the user's own decoders."""
-    first = plan(
-        scouting(study) if study.find_threshold else study, earlier.totals.values() if earlier else ()
-    )
-    if earlier and has_uncorrected_runs(earlier.path.parent):
-        for task in first.tasks:
-            if (reason := first.corrections.get(task.strong_id())) and task.strong_id() in earlier.totals:
-                warnings.warn(
-                    f"the rows of task {task.strong_id()[:12]} may be wrong: this folder was begun by a "
-                    f"release in which {reason}. Choose another --out to sample them again.",
-                    StudyWarning,
-                    4,
-                )
+    rows = earlier.totals if earlier else {}
+    uncorrected = set(rows) if earlier and has_uncorrected_runs(earlier.path.parent) else set()
+    first = plan(scouting(study) if study.find_threshold else study, rows.values(), uncorrected)
 
     def fill(store: StatsStore) -> list[sinter.TaskStats]:
         def sample(step: Study) -> list[sinter.TaskStats]:
-            planned = first if step is study else plan(step, store.totals.values())
+            planned = first if step is study else plan(step, store.totals.values(), uncorrected)
             _sample(planned, store, study.save_failures, workers, scheduler, progress)
             return [store.totals[task.strong_id()] for task in planned.tasks]
 

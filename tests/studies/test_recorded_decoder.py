@@ -7,6 +7,7 @@ import sys
 import warnings
 
 import pytest
+import stim
 
 import qsim_codes as qc
 from qsim_codes.decoders._source import source_digest
@@ -140,3 +141,19 @@ def test_a_decoder_whose_source_changed_is_announced(tmp_path):
         run(SOURCE)
     with pytest.warns(qc.StudyWarning, match="source of the decoder Mine.* has changed"):
         run(SOURCE.replace("zeros", "ones"))
+
+
+@pytest.mark.parametrize(
+    ("noise", "fault"), [("HERALDED_ERASE(0.1) 0\nDETECTOR rec[-1]", "own heralds"), ("X_ERROR(0.1) 0", None)]
+)
+def test_released_rows_are_doubted_only_where_a_correction_applies(noise, fault):
+    circuit = stim.Circuit(f"{noise}\nM 0 0\nDETECTOR rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    study = qc.Study(circuits=circuit, decoders="matching")
+    with warnings.catch_warnings(record=True, action="always") as shown:
+        plan(study, uncorrected={plan(study).tasks[0].strong_id()})
+    assert [fault in str(each.message) for each in shown] == [True] * bool(fault)
+
+
+def test_css_says_when_it_cannot_split_a_model():
+    with pytest.warns(qc.StudyWarning, match="z is not used"):
+        qc.css("matching", "bp").compile_decoder_for_dem(dem=stim.DetectorErrorModel("error(0.1) D0 L0"))

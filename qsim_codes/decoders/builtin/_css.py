@@ -1,6 +1,7 @@
 """Two classical decoders, one for bit flips and one for phase flips."""
 
 import dataclasses
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from qsim_codes.decoders._base import Decode, ModelDecoder, OutlineDecoder, comp
 from qsim_codes.decoders._model import NO_HERALD, ErrorModel
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._sectors import sectors
-from qsim_codes.errors import InputError
+from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import Spec
 
@@ -50,6 +51,18 @@ class _Css(ModelDecoder):
             model = as_heralds(model, apparent_erasures(model))
         detectors = model.num_detectors
         masks = sectors(model)
+        if (
+            masks[0].all()
+            and model.num_observables
+            and not model.tags[-1]
+            and (self.sharpen or repr(self.x) != repr(self.z))
+        ):
+            warnings.warn(
+                "css cannot tell this model's bit flips from its phase flips, so x decodes all of it and z "
+                "is not used. Tag the detectors check=X or check=Z.",
+                StudyWarning,
+                2,
+            )
         bit_flips, phase_flips = (model.restricted(mask) for mask in masks)
         sharpen = self.sharpen and phase_flips.num_observables > 0
         if sharpen and model.is_heralded.any():

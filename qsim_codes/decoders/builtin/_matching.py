@@ -84,6 +84,11 @@ def _object_to_heralds(model: ErrorModel) -> None:
     )
 
 
+def has_misleading_splits(model: ErrorModel) -> bool:
+    joined = _without_needless_splits(model, np.zeros(len(model.tags), np.bool_))
+    return len(joined.owners) < len(model.owners)
+
+
 def _without_needless_splits(model: ErrorModel, unsplit: np.ndarray) -> ErrorModel:
     """Make one edge of a split mechanism that flips at most two detectors, where the split misleads.
 
