@@ -5,6 +5,7 @@ import inspect
 import math
 import numbers
 import re
+import sys
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
@@ -163,6 +164,12 @@ def _convert_literal(value: Any, options: tuple[Any, ...]) -> Any:
 
 
 def _convert_sequence(value: Any, origin: Any, options: tuple[Any, ...]) -> Any:
+    own = getattr(type(value), "irreducible_poly", None)  # A galois array's, which a list would lose.
+    if own and own.degree > 1 and own != sys.modules["galois"].conway_poly(own.field.order, own.degree):
+        raise InputError(
+            f"this galois array has the modulus {own}, but a spec's numbers follow Conway's. Give it to "
+            "CSSCode, StabilizerCode or ClassicalCode, which convert it."
+        )
     items = value.tolist() if hasattr(value, "tolist") else value
     if not isinstance(items, list | tuple | range):
         raise _Mismatch

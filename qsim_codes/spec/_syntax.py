@@ -72,6 +72,8 @@ def parse(text: str) -> Spec:
             reason += "; inside a spec, module:function needs quotes"
         shown = text if len(text) <= 80 else text[:77] + "..."
         hint = f" For a code in a file, write file({format_value(shown)})." if _FILE_NAME.search(text) else ""
+        if text.endswith(".stim"):
+            hint = f" Sample a stim circuit with `qsim-codes run --circuit {shown}`."
         if re.fullmatch(r"[\w.]+\.[A-Z]\w*[a-z]\w*", shown):
             hint = f" For a decoder in a module, write {':'.join(shown.rsplit('.', 1))}."
         raise InputError(

@@ -13,6 +13,7 @@ from qsim_codes.circuits._build import error_model, outline
 from qsim_codes.decoders._base import answering, needs_errors
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError
+from qsim_codes.formats._recognition import FAILURES, expecting
 from qsim_codes.formats._stim import parse_circuit
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.studies._choices import CHOICE, recorded_decoder
@@ -38,7 +39,8 @@ class Replay(NamedTuple):
 def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = None) -> Replay:
     """Decode the shots in a file that ``save_failures`` wrote, by default with the decoder that failed."""
     path = Path(path)
-    header, shots = read_failures(path)
+    with expecting(FAILURES, path):
+        header, shots = read_failures(path)
     circuit = parse_circuit(header["circuit"], f"the circuit in {path}")
     if not shots:
         raise InputError(f"{path} holds no shots. Run the study again with more shots.")

@@ -15,6 +15,7 @@ import sinter
 
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.formats._nested import load_json
+from qsim_codes.formats._recognition import STATISTICS, expecting
 from qsim_codes.formats._text import read_text
 from qsim_codes.studies import _cells
 
@@ -30,7 +31,8 @@ def read_stats(path: str | os.PathLike[str]) -> list[sinter.TaskStats]:
     path = Path(path)
     if os.path.isfile(path / "stats.csv"):
         path /= "stats.csv"
-    return list(parse_stats(read_text(path), path).values())
+    with expecting(STATISTICS, path):
+        return list(parse_stats(read_text(path), path).values())
 
 
 def given_stats(stats: Iterable[sinter.TaskStats] | str | os.PathLike[str]) -> list[sinter.TaskStats]:

@@ -17,6 +17,7 @@ from qsim_codes.circuits._memory import Rounds
 from qsim_codes.circuits._noise import Noise
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
+from qsim_codes.formats._recognition import STUDY, expecting
 from qsim_codes.spec._arguments import Count, PositiveCount, Probability, checked
 from qsim_codes.studies._study_file import read_keys
 
@@ -114,7 +115,8 @@ class Study:
         Paths in ``circuits``, and those of ``file(...)`` in ``codes`` and ``output``, are relative to it.
         """
         path = Path(path)
-        values = read_keys(path, [field.name for field in dataclasses.fields(Study)], Study)
+        with expecting(STUDY, path):
+            values = read_keys(path, [field.name for field in dataclasses.fields(Study)], Study)
         values.setdefault("name", path.stem)
         try:
             return Study(**values)

@@ -71,3 +71,22 @@ def test_other_endless_biases_are_refused(eta):
 def test_css_with_matrices_points_to_the_code(form):
     with pytest.raises(qc.InputError, match=r"qc\.CSSCode\(hx, hz\)"):
         qc.css(form([[1, 1, 1, 1]]), form([[1, 1, 1, 1]]))
+
+
+@pytest.mark.parametrize("read", [qc.read_stats, qc.Study.from_file, qc.replay, qc.code])
+def test_every_reader_names_a_circuit_that_it_is_given(read, tmp_path):
+    qc.circuit("steane", p=0.1).to_file(path := tmp_path / "mine.stim")
+    with pytest.raises(qc.InputError, match="qsim-codes run --circuit"):
+        read(str(path))
+
+
+def test_a_spec_takes_a_modulus_and_refuses_an_array_that_would_lose_its_own():
+    import galois
+
+    other = galois.GF(9, irreducible_poly="x^2 + 1")
+    assert other(3) ** 2 + other(1) == 0  # So the checks commute, though not by Conway's numbering.
+    assert qc.code('css([[1, 3, 0]], [[1, 3, 0]], q=9, modulus="x^2 + 1")').k == 1
+    with pytest.raises(qc.InputError, match="do not commute"):
+        qc.code("css([[1, 3, 0]], [[1, 3, 0]], q=9)")
+    with pytest.raises(qc.InputError, match="Give it to CSSCode"):
+        qc.generalized_reed_solomon(9, 3, 1, points=other([1, 2, 3]))

@@ -41,18 +41,18 @@ def hamming(r: Annotated[int, Range(2, 20)], q: AddedOrder = 2) -> ClassicalCode
 
 
 @classical_families.register
-def checks(rows: Rows, q: AddedOrder = 2) -> ClassicalCode:
+def checks(rows: Rows, q: AddedOrder = 2, modulus: Annotated[str | None, Added] = None) -> ClassicalCode:
     """The code with these parity checks. Over GF(2), the bare matrix means the same."""
-    return ClassicalCode(rows, q)
+    return ClassicalCode(rows, q, modulus=modulus)
 
 
 @classical_families.register
-def generator(rows: Rows, q: int = 2) -> ClassicalCode:
+def generator(rows: Rows, q: int = 2, modulus: Annotated[str | None, Added] = None) -> ClassicalCode:
     """The linear code that these rows span."""
-    return ClassicalCode.from_generator(rows, q)
+    return ClassicalCode.from_generator(rows, q, modulus=modulus)
 
 
 @classical_families.register
-def additive_code(rows: Rows, q: int = 4) -> AdditiveCode:
+def additive_code(rows: Rows, q: int = 4, modulus: Annotated[str | None, Added] = None) -> AdditiveCode:
     """The additive code whose words are the sums of these rows."""
-    return AdditiveCode(rows, q)
+    return AdditiveCode(rows, q, modulus=modulus)

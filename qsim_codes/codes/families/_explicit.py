@@ -17,14 +17,23 @@ def stabilizers(*paulis: str | Sequence[str]) -> StabilizerCode:
 
 
 @families.register
-def css(hx: Sequence[Sequence[int]], hz: Sequence[Sequence[int]], q: Annotated[int, Added] = 2) -> CSSCode:
+def css(
+    hx: Sequence[Sequence[int]],
+    hz: Sequence[Sequence[int]],
+    q: Annotated[int, Added] = 2,
+    modulus: Annotated[str | None, Added] = None,
+) -> CSSCode:
     """The CSS code with these check matrices over GF(q), such as css([[1, 1, 1, 1]], [[1, 1, 1, 1]])."""
-    return CSSCode(hx, hz, q=q)
+    return CSSCode(hx, hz, q=q, modulus=modulus)
 
 
 @families.register
 def symplectic(
-    rows: Sequence[Sequence[int]], q: int = 2, additive: bool = False, symbol_size: PositiveCount = 1
+    rows: Sequence[Sequence[int]],
+    q: int = 2,
+    additive: bool = False,
+    symbol_size: PositiveCount = 1,
+    modulus: Annotated[str | None, Added] = None,
 ) -> StabilizerCode:
     """The code with these rows (x | z) over GF(q) as checks, such as symplectic([[1, 1, 1, 2]], q=3)."""
-    return StabilizerCode(rows, q=q, additive=additive, symbol_size=symbol_size)
+    return StabilizerCode(rows, q=q, additive=additive, symbol_size=symbol_size, modulus=modulus)
