@@ -8,7 +8,7 @@ import numpy as np
 import sinter
 import stim
 
-from qsim_codes.studies._rates import interval
+from qsim_codes.results._rates import interval
 
 
 @dataclass

@@ -11,9 +11,9 @@ import psutil
 
 import qsim_codes as qc
 from benchmarks._loopback import Cluster, loopback_cluster
-from qsim_codes.studies._collect import collect, updates
+from qsim_codes.sampling._collect import collect, updates
+from qsim_codes.sampling._stream import BATCH_SECONDS
 from qsim_codes.studies._plan import plan
-from qsim_codes.studies._stream import BATCH_SECONDS
 
 WARM_UP_SECONDS = 3
 

@@ -8,8 +8,8 @@ import time
 from scipy.stats import binom
 
 import qsim_codes as qc
-from qsim_codes.studies.rare._parts import total
-from tests.studies.rare.references import SAMPLING, SPLITTING, exact_rate, searches
+from qsim_codes.sampling.rare._parts import total
+from tests.sampling.rare.references import SAMPLING, SPLITTING, exact_rate, searches
 
 
 def report(label, parts, start):

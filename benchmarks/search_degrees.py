@@ -10,10 +10,9 @@ import multiprocessing
 
 import numpy as np
 
-from qsim_codes.codes._spielman import Design, Stack
-from qsim_codes.codes._stage import Degrees
-from qsim_codes.codes._tuned_degrees import TUNED
-from qsim_codes.decoders._wire_graph import WireBelief
+from qsim_codes.codes.composite._stage import Degrees
+from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
+from qsim_codes.families.expander._spielman import TUNED, Design, Stack
 
 RUNGS = 32
 # An outer stage's message is eight equal blocks: the inner stage's X checks and Z checks, four of

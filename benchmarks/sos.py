@@ -9,8 +9,8 @@ import types
 import numpy as np
 
 import qsim_codes as qc
-from qsim_codes.decoders.pseudocodewords._events import Events, events_of
-from qsim_codes.decoders.pseudocodewords._lists import SosLists
+from qsim_codes.decoders.syndrome.lists.sos._events import Events, events_of
+from qsim_codes.decoders.syndrome.lists.sos._lists import SosLists
 
 INSTANCE = "ael(surface(5), steane, random_regular(25, 7))"
 REED_SOLOMON = "ael(reed_solomon(8, 7, 1), reed_solomon(8, 7, 1), complete(7))"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import qsim_codes as qc
 from benchmarks.overheads import peak_kilobytes
-from qsim_codes.studies._collect import collect
+from qsim_codes.sampling._collect import collect
 from qsim_codes.studies._plan import plan
 
 WARM_UP_SECONDS = 10

@@ -13,11 +13,11 @@ import pytest
 import typer.main
 
 import qsim_codes as qc
-from qsim_codes.circuits._noise import noise_models
 from qsim_codes.cli._app import app, main
-from qsim_codes.codes._registry import classical_families, families
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.studies._dispatch import dispatch
+from qsim_codes.families._registry import classical_families, families
+from qsim_codes.noise_models._base import noise_models
+from qsim_codes.sampling.workers._dispatch import dispatch
 from tests.studies.in_process import ShuffledPool
 
 ROOT = Path(__file__).parents[1]
@@ -111,7 +111,7 @@ def run_sinter(words):
 def run_shell_blocks(page, monkeypatch):
     # In this process, since starting workers takes longer than the examples do.
     monkeypatch.setattr(
-        "qsim_codes.studies._collect._supervised", lambda job: dispatch(job["streams"], ShuffledPool(1))
+        "qsim_codes.sampling._collect._supervised", lambda job: dispatch(job["streams"], ShuffledPool(1))
     )
     for block in blocks(page, "(?:toml|python)"):
         if named := re.match(r"# ([\w-]+\.(?:toml|py))\n", block):

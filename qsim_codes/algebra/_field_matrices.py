@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra._field import BINARY, Field, field
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra._modulus import renumbering
+from qsim_codes.algebra.fields._field import BINARY, Field, field
+from qsim_codes.algebra.fields._modulus import renumbering
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import checked
 

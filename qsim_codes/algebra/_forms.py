@@ -6,7 +6,7 @@ import numpy as np
 
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
-from qsim_codes.algebra._field import Field
+from qsim_codes.algebra.fields._field import Field
 from qsim_codes.errors import InputError
 
 Form = Literal[

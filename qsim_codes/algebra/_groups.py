@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qsim_codes.algebra._field import Field
+from qsim_codes.algebra.fields._field import Field
 
 
 class Group(abc.ABC):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from qsim_codes import kernels
-from qsim_codes.algebra._field import Field
+from qsim_codes.algebra.fields._field import Field
 from qsim_codes.errors import InputError
 
 MAX_ENTRIES = 1 << 28

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.kernels._digits import Form
+from qsim_codes.kernels.search._digits import Form
 
 ENTRIES_AT_ONCE = 1 << 20
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra._field import Field
-from qsim_codes.algebra._field import field as finite_field
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra.fields._field import Field
+from qsim_codes.algebra.fields._field import field as finite_field
 
 _MAX_EXPANDED_ENTRIES = 1 << 27
 

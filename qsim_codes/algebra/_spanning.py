@@ -6,8 +6,8 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra._field import Field
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra.fields._field import Field
 
 _CROWDED = 256
 

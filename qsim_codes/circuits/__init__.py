@@ -1,1 +1,1 @@
-"""Codes to stim circuits, and noise."""
+"""Gates and tags, without noise."""

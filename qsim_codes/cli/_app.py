@@ -8,21 +8,11 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup, TyperOption
 
-from qsim_codes.cli import (
-    _bounds,
-    _circuit,
-    _code,
-    _hayden_preskill,
-    _init,
-    _list,
-    _plot,
-    _quantum_error,
-    _rare,
-    _replay,
-    _report,
-    _run,
-    _threshold,
-)
+from qsim_codes.cli import _bounds, _circuit, _code, _hayden_preskill, _init, _list, _rare, _replay, _run
+from qsim_codes.cli import _results as _plot
+from qsim_codes.cli import _results as _quantum_error
+from qsim_codes.cli import _results as _report
+from qsim_codes.cli import _results as _threshold
 from qsim_codes.errors import InputError, QsimCodesError, StudyWarning
 
 

@@ -48,11 +48,10 @@ def code(
     force: Annotated[bool, Option("--force", help="Let --export overwrite.")] = False,
 ) -> None:
     """Describe a code and its encoder, or export it."""
-    from qsim_codes.channels._codes import DenseCode
-    from qsim_codes.channels._summary import describe
-    from qsim_codes.circuits._summary import facts, sentences
-    from qsim_codes.codes._classical_report import classical_report
-    from qsim_codes.codes.distance._report import Report
+    from qsim_codes.display.text._codes import facts, sentences
+    from qsim_codes.display.text._dense_codes import describe
+    from qsim_codes.display.text._distance import Report, classical_report
+    from qsim_codes.exact._codes import DenseCode
 
     if seconds is not None and not distance:
         raise qc.InputError("--seconds limits the search for the distance. Add --distance.")
@@ -94,9 +93,9 @@ def code(
 
 def _built(spec: str, hz_file: str | None, options: dict[str, Any], classical: bool) -> Any:
     """A known name is a spec, even if a file has that name too. Quantum codes go before classical ones."""
-    from qsim_codes.channels._codes import dense_codes
-    from qsim_codes.codes._registry import classical_families, families
-    from qsim_codes.formats.code_files._read import OnlyClassical
+    from qsim_codes.exact._codes import dense_codes
+    from qsim_codes.families._files import OnlyClassical
+    from qsim_codes.families._registry import classical_families, families
 
     head, quantum = spec.partition("(")[0].strip(), families.names() + dense_codes.names()
     is_classical = head in classical_families.names() and head not in quantum

@@ -29,9 +29,9 @@ def hayden_preskill(
     as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
 ) -> None:
     """Decode a message from a black hole's radiation, beside the bounds."""
-    from qsim_codes.studies._figures import require_image_name, save
-    from qsim_codes.studies.exact._black_hole_plot import draw_black_hole
-    from qsim_codes.studies.exact._tables import black_hole_table
+    from qsim_codes.display.plots._black_holes import draw_black_hole
+    from qsim_codes.display.plots._figures import require_image_name, save
+    from qsim_codes.display.text._exact import black_hole_table
 
     if out is not None:
         require_image_name(out)

@@ -3,13 +3,12 @@
 
 def list_names() -> None:
     """List the codes, noise models and decoders, with their options."""
-    from qsim_codes.channels._codes import dense_codes
-    from qsim_codes.channels._decoders import exact_decoders
-    from qsim_codes.channels._noise import dense_noises
-    from qsim_codes.circuits._noise import noise_models
-    from qsim_codes.codes._group_registry import groups
-    from qsim_codes.codes._registry import classical_families, families, graphs
     from qsim_codes.decoders._registry import decoders
+    from qsim_codes.exact._codes import dense_codes
+    from qsim_codes.exact._decoders import exact_decoders
+    from qsim_codes.exact._noise import dense_noises
+    from qsim_codes.families._registry import classical_families, families, graphs, groups
+    from qsim_codes.noise_models._base import noise_models
 
     print(
         "\n\n".join(

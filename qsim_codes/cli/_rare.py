@@ -42,7 +42,7 @@ def rare(
 
     --code, --circuit, --noise, --p, --basis, --rounds and --decoder may repeat; every combination is a task.
     """
-    from qsim_codes.studies.rare._table import described
+    from qsim_codes.display.text._rare import described
 
     if bool(code) == bool(circuit):
         raise qc.InputError("rare needs one subject. Give either --code or --circuit.")

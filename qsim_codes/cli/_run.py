@@ -73,12 +73,12 @@ def run(
 
     --code, --circuit, --noise, --p, --basis, --rounds and --decoder may repeat; every combination is a task.
     """
-    from qsim_codes.studies._comparison_table import comparison_table
+    from qsim_codes.analysis.thresholds._analysis import analyses
+    from qsim_codes.display.text._comparisons import comparison_table
+    from qsim_codes.display.text._rates import table
+    from qsim_codes.display.text._thresholds import paragraphs
     from qsim_codes.studies._record import command_line
     from qsim_codes.studies._run import output_folder, run_as
-    from qsim_codes.studies._table import table
-    from qsim_codes.studies.thresholds._analysis import analyses
-    from qsim_codes.studies.thresholds._words import paragraphs
 
     flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
     flags |= {

@@ -1,1 +1,1 @@
-"""What a code is, and the families of codes."""
+"""The model of a code: what it is, how it was built, and its distance."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
-from qsim_codes.algebra._field import BINARY
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._spanning import spanning_rows
+from qsim_codes.algebra.fields._field import BINARY
 from qsim_codes.errors import InputError
 
 

@@ -9,15 +9,16 @@ import numpy as np
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra._field import BINARY, Field, field
 from qsim_codes.algebra._forms import Form, gram, is_trace
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra.fields._alternant import Alternant
+from qsim_codes.algebra.fields._field import BINARY, Field, field
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import checked
 from qsim_codes.spec._provenance import recorded, short_name
 
 if TYPE_CHECKING:
-    from qsim_codes.codes.distance._api import Distance
+    from qsim_codes.codes._distance import Distance
 
 
 class AdditiveCode:
@@ -95,7 +96,7 @@ class AdditiveCode:
         progress: bool = False,
     ) -> "Distance":
         """Proven bounds on the least weight of a nonzero word, with a witness."""
-        from qsim_codes.codes.distance._api import classical_distance
+        from qsim_codes.codes._distance import classical_distance
 
         return classical_distance(self, seconds, method, seed, workers, progress)
 
@@ -228,3 +229,10 @@ def _with_columns(over: Field, value: Any, name: str, modulus: Any) -> Matrix:
         verb = "have" if name == "checks" else "has"
         raise InputError(f"a classical code's {name} {verb} no columns. A code needs at least one bit.")
     return matrix
+
+
+def from_independent(over: Field, checks: np.ndarray, structure: Alternant | None = None) -> ClassicalCode:
+    """The code of checks that are known to be independent, so that its k needs no elimination."""
+    code = ClassicalCode(checks, over.q)
+    code._rank, code._structure = len(checks), structure
+    return code

@@ -14,23 +14,19 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra import _symplectic as symplectic
-from qsim_codes.algebra._field import BINARY, Field
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra.fields._field import BINARY, Field
 from qsim_codes.codes._checks import consistent_signs, require_commuting
-from qsim_codes.codes._css_form import CssForm, css_form
 from qsim_codes.codes._given_errors import error_rows
-from qsim_codes.codes._logicals import count_logical_qubits, find_logicals
-from qsim_codes.codes._qudit_form import (
-    QuditCssForm,
-    qudit_css_form,
-    require_commuting_over,
-)
+from qsim_codes.codes.standard_form._css import CssForm, css_form
+from qsim_codes.codes.standard_form._logicals import count_logical_qubits, find_logicals
+from qsim_codes.codes.standard_form._qudit import QuditCssForm, qudit_css_form, require_commuting_over
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import PositiveCount, checked
 from qsim_codes.spec._provenance import LONGEST_NAME, recorded
 
 if TYPE_CHECKING:
-    from qsim_codes.codes.distance._api import Distance
+    from qsim_codes.codes._distance import Distance
 
 
 class StabilizerCode:
@@ -137,7 +133,7 @@ class StabilizerCode:
     @property
     def _expanded(self) -> "StabilizerCode":
         """This code over the prime field."""
-        from qsim_codes.codes._expansion import Expansion
+        from qsim_codes.codes.composite._expansion import Expansion
 
         if self._field.m == 1:
             return self
@@ -262,7 +258,7 @@ class StabilizerCode:
         With ``pauli``, X or Z, only operators made of that Pauli count. The bounds meet unless
         ``seconds`` run out.
         """
-        from qsim_codes.codes.distance._api import code_distance
+        from qsim_codes.codes._distance import code_distance
 
         self._require_checks()
         return code_distance(self, pauli, seconds, method, seed, workers, progress)

@@ -8,10 +8,10 @@ from scipy import sparse
 
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
-from qsim_codes.algebra._field import Field
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.codes._expansion import Expansion
+from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._expansion import Expansion
 
 LinearMap = Callable[[np.ndarray], np.ndarray]
 

@@ -1,1 +1,1 @@
-"""Detector samples in, predicted observable flips out."""
+"""Detection events in, predicted observable flips out. A new decoder is a new file anywhere below."""

@@ -84,7 +84,7 @@ def _declares_decoder(target: Any) -> bool:
 decoders: Registry[sinter.Decoder] = Registry(
     "decoder",
     sinter.Decoder,
-    package="qsim_codes.decoders.builtin",
+    package=__package__,
     group="qsim_codes.decoders",
     fallback=_from_import_path,
 )

@@ -3,9 +3,11 @@
 import functools
 import importlib
 import inspect
-import pkgutil
+import re
+import sys
 from collections.abc import Callable
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from qsim_codes.errors import InputError, _unknown_name
@@ -15,13 +17,14 @@ from qsim_codes.spec._syntax import Spec, parse
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
+_REGISTERS = re.compile(rb"^@\w+\.register", re.MULTILINE)
+
 
 class Registry(Generic[T]):
     """The named factories of one kind of object.
 
-    They come from the modules of ``package`` and from other ``modules``, from the entry point group
-    ``group``, and from ``add``.
-    ``fallback`` is tried on a value that is neither a spec nor a ``product``.
+    They come from the modules in and below ``package``, from the entry point group ``group``, and from
+    ``add``. ``fallback`` is tried on a value that is neither a spec nor a ``product``.
     """
 
     def __init__(
@@ -29,14 +32,13 @@ class Registry(Generic[T]):
         kind: str,
         product: type[T],
         *,
-        package: str,
+        package: str | None,
         group: str,
         fallback: Callable[[Any], T] | None = None,
-        modules: tuple[str, ...] = (),
     ) -> None:
         self.kind = kind
         self._product = product
-        self._package, self._modules = package, modules
+        self._package = package
         self._group = group
         self._fallback = fallback
         self._factories: dict[str, Callable[..., T]] = {}
@@ -160,7 +162,9 @@ class Registry(Generic[T]):
         return {entry_point.name: entry_point for entry_point in entry_points(group=self._group)}
 
     def _import_package(self) -> None:
-        for module in pkgutil.iter_modules(importlib.import_module(self._package).__path__):
-            importlib.import_module(f"{self._package}.{module.name}")
-        for name in self._modules:
-            importlib.import_module(name)
+        """Only modules that register something are imported, since a decoder's parts may load numba."""
+        for folder in sys.modules[str(self._package)].__path__:
+            for path in sorted(Path(folder).rglob("*.py")):
+                if _REGISTERS.search(path.read_bytes()):
+                    parts = path.relative_to(folder).with_suffix("").parts
+                    importlib.import_module(".".join(["", *parts]), self._package)

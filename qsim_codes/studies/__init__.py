@@ -1,1 +1,1 @@
-"""Study files, sinter tasks and samplers, running, resuming, statistics and plots."""
+"""What a study is, and planning, running and replaying it."""

@@ -2,13 +2,13 @@
 
 import sinter
 
-from qsim_codes.decoders._base import BuiltInDecoder, needs_errors
-from qsim_codes.decoders._model import ErrorModel
-from qsim_codes.decoders.builtin._matching import has_misleading_splits, matching
+from qsim_codes.decoders._contract import BuiltInDecoder, needs_errors
+from qsim_codes.decoders.dem._matching import has_misleading_splits, matching
+from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.sampling._choices import Decoding, spec_of
+from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import specs_within
-from qsim_codes.studies._choices import Decoding, spec_of
-from qsim_codes.studies._settings import Setting
 
 
 def correction(named: sinter.Decoder, decoding: Decoding, setting: Setting) -> str | None:

@@ -1,58 +1,32 @@
 """From a study to sinter tasks. Whatever cannot run is refused here, before any worker starts."""
 
 import functools
-import itertools
 import re
 import warnings
 from collections.abc import Collection, Container, Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import cloudpickle
 import sinter
 import stim
 
-from qsim_codes.decoders._base import needs_errors
+from qsim_codes.analysis._basis import other_basis_caveat
+from qsim_codes.analysis.thresholds._sweeps import family_of
+from qsim_codes.decoders._auto import HoldingAuto
+from qsim_codes.decoders._contract import needs_errors
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._source import source_digest
-from qsim_codes.decoders.builtin._auto import HoldingAuto
 from qsim_codes.errors import InputError, StudyWarning
+from qsim_codes.results._ledger import SEED
+from qsim_codes.results._pairing import PAIRED, digest
+from qsim_codes.results._rates import HOW_TO_GIVE_ROUNDS, rounds_of
+from qsim_codes.sampling._choices import CHOICE, Decoding, EarlierChoices, recorded_decoder, spec_of
+from qsim_codes.sampling._plan import Plan
+from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import provenance_of
-from qsim_codes.studies._basis import other_basis_caveat
-from qsim_codes.studies._choices import CHOICE, Decoding, EarlierChoices, recorded_decoder, spec_of
 from qsim_codes.studies._corrections import correction
-from qsim_codes.studies._ledger import SEED
-from qsim_codes.studies._pairing import PAIRED, digest
-from qsim_codes.studies._rates import HOW_TO_GIVE_ROUNDS, rounds_of
-from qsim_codes.studies._sampler import StudySampler
-from qsim_codes.studies._settings import Setting, settings
+from qsim_codes.studies._settings import settings
 from qsim_codes.studies._study import Study
-from qsim_codes.studies.thresholds._sweeps import family_of
-
-
-@dataclass
-class Plan:
-    limits: sinter.CollectionOptions
-    tasks: list[sinter.Task] = field(default_factory=list)
-    sampler: StudySampler = field(default_factory=StudySampler)
-    seed: int | None = None
-    paired: bool = False
-    decoders: dict[str, sinter.Decoder] = field(default_factory=dict)
-    sources: dict[str, str] = field(default_factory=dict)
-    """The fingerprints of the user's own decoders, by spec."""
-
-    def groups(self) -> list[list[sinter.Task]]:
-        """The tasks, with those that get the same shots together."""
-        if not self.paired:
-            return [[task] for task in self.tasks]
-        return [list(group) for _, group in itertools.groupby(self.tasks, lambda task: id(task.circuit))]
-
-    def fraction_done(self, stats: sinter.TaskStats | None) -> float:
-        """How far a task is towards the nearer of its limits."""
-        if stats is None:
-            return 0.0
-        by_errors = stats.errors / self.limits.max_errors if self.limits.max_errors else 0.0
-        return min(1.0, max(stats.shots / self.limits.max_shots, by_errors))
 
 
 def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: Container[str] = ()) -> Plan:

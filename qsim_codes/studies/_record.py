@@ -3,15 +3,12 @@
 import contextlib
 import dataclasses
 import datetime
-import functools
 import json
 import os
-import platform
 import re
 import shlex
 import warnings
 from collections.abc import Collection, Iterator, Mapping
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -20,16 +17,14 @@ import stim
 
 from qsim_codes.decoders._registry import registered_names
 from qsim_codes.errors import StudyWarning
-from qsim_codes.formats._nested import load_json
+from qsim_codes.formats._text import load_json
+from qsim_codes.results._store import append, stopping_if_unwritable
+from qsim_codes.results._versions import deciding_versions, versions
 from qsim_codes.spec._provenance import provenance_of, short_digest
-from qsim_codes.studies._store import append, stopping_if_unwritable
 from qsim_codes.studies._study import Study
 from qsim_codes.studies._study_file import FORMAT
 
 _SOURCES = "decoder_sources"
-_DECIDING = ("qsim-codes", "stim")
-_PACKAGES = (*_DECIDING, "sinter", "pymatching", "numpy", "scipy", "numba")
-_EXTRAS = ("ldpc", "relay-bp", "tesseract-decoder", "distributed")
 _FLAGS = {"codes": "--code", "circuits": "--circuit", "decoders": "--decoder", "output": "--output-code"}
 _NEGATIONS = {
     "per_qubit": "--per-block",
@@ -37,20 +32,6 @@ _NEGATIONS = {
     "paired": "--unpaired",
     "find_threshold": "--given-p",
 }
-
-
-@functools.cache
-def versions() -> dict[str, str]:
-    found = {}
-    for package in _PACKAGES + _EXTRAS:
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            found[package] = metadata.version(package)
-    return found | {"python": platform.python_version()}
-
-
-def deciding_versions() -> dict[str, str]:
-    """Those of the packages that decide which shots are drawn, and how they are judged."""
-    return {package: versions().get(package, "unknown") for package in _DECIDING}
 
 
 def command_line(file: str | os.PathLike[str] | None, keys: Mapping[str, Any], out: Any) -> str:

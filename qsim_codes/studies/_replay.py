@@ -9,16 +9,16 @@ import numpy as np
 import sinter
 import stim
 
-from qsim_codes.circuits._build import error_model, outline
-from qsim_codes.decoders._base import answering, needs_errors
+from qsim_codes.decoders._contract import answering, needs_errors
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError
+from qsim_codes.experiments._build import error_model, outline
 from qsim_codes.formats._recognition import FAILURES, expecting
 from qsim_codes.formats._stim import parse_circuit
+from qsim_codes.results._failures import read_failures
+from qsim_codes.sampling._choices import CHOICE, recorded_decoder
+from qsim_codes.sampling._sampler import verdicts
 from qsim_codes.spec._provenance import provenance_of
-from qsim_codes.studies._choices import CHOICE, recorded_decoder
-from qsim_codes.studies._failures import read_failures
-from qsim_codes.studies._sampler import verdicts
 
 MAX_BITS = 2**32
 

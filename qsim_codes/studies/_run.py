@@ -11,23 +11,24 @@ import sinter
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn, track
 
+from qsim_codes.analysis._comparisons import paired_groups
+from qsim_codes.display.plots._figures import save
+from qsim_codes.display.plots._rates import plot
+from qsim_codes.display.plots._speed import draw_accuracy_against_speed
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.kernels._cores import available_cores
+from qsim_codes.results import _in_flight as in_flight
+from qsim_codes.results._failures import FailureFiles
+from qsim_codes.results._store import StatsStore, open_store, stopping_if_unwritable
+from qsim_codes.sampling._collect import updates
+from qsim_codes.sampling._plan import Plan
+from qsim_codes.sampling._sampler import GAVE_UP
 from qsim_codes.spec._arguments import PositiveCount, checked
-from qsim_codes.studies import _in_flight as in_flight
-from qsim_codes.studies._collect import updates
-from qsim_codes.studies._comparisons import paired_groups
-from qsim_codes.studies._failures import FailureFiles
-from qsim_codes.studies._figures import save
-from qsim_codes.studies._plan import Plan, plan
-from qsim_codes.studies._plot import plot
+from qsim_codes.studies._exact import exact_tasks
+from qsim_codes.studies._plan import plan
 from qsim_codes.studies._record import command_line, command_of, has_uncorrected_runs, record_run
-from qsim_codes.studies._sampler import GAVE_UP
-from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
-from qsim_codes.studies._store import StatsStore, open_store, stopping_if_unwritable
 from qsim_codes.studies._study import Study
-from qsim_codes.studies.exact._rows import exact_tasks
-from qsim_codes.studies.thresholds._search import scouting, search
+from qsim_codes.studies._threshold_search import scouting, search
 
 Fill = Callable[[StatsStore], list[sinter.TaskStats]]
 """Adds what a checked study lacks to a store, and returns the totals of its tasks."""

@@ -1,85 +1,39 @@
 """The circuits of a study, each with the metadata that names it."""
 
 import collections
-import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import stim
 
+from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.circuits._build import error_model, missing_p, noise_for, noisy_once, outline, require_options
-from qsim_codes.circuits._channel import description, require_logical_qubits
-from qsim_codes.circuits._keyed_readout import readout_of
-from qsim_codes.circuits._memory import MemoryExperiment, count_rounds
-from qsim_codes.circuits._noise import OnWSymbols
-from qsim_codes.circuits._readout import is_algebraic
-from qsim_codes.circuits._summary import sizes
-from qsim_codes.codes._named import living_code
-from qsim_codes.codes._registry import families
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes._staged import StagedCode
-from qsim_codes.codes.keyed._code import KeyedCode
+from qsim_codes.display.text._codes import sizes
 from qsim_codes.errors import InputError
-from qsim_codes.formats._circuit_size import require_bounded
-from qsim_codes.formats._stim import name_metadata, read_circuit
+from qsim_codes.experiments._build import (
+    missing_p,
+    noise_for,
+    noisy_once,
+    require_options,
+)
+from qsim_codes.experiments._code_capacity import description, require_logical_qubits
+from qsim_codes.experiments._keyed_readout import readout_of
+from qsim_codes.experiments._memory import MemoryExperiment, count_rounds
+from qsim_codes.experiments._readout import is_algebraic
+from qsim_codes.families._registry import families
+from qsim_codes.formats._stim import name_metadata, read_circuit, require_bounded
+from qsim_codes.noise_models._base import OnWSymbols
+from qsim_codes.results._rates import KEY_BITS, OBSERVABLES, SOURCE
+from qsim_codes.sampling._drawn import ByAlgebra, ThroughStim
+from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import short_digest
-from qsim_codes.studies._drawn import ByAlgebra, DrawnErrors, ThroughStim
-from qsim_codes.studies._rates import KEY_BITS, OBSERVABLES, SOURCE
 from qsim_codes.studies._study import Study
 
-_MAX_QUBITS_OF_DENSE_MODEL = 4096
 _WIDEST_SYMBOL_FOR_STIM = 3
-
-
-@dataclass(frozen=True)
-class Setting:
-    """A task without its decoder."""
-
-    circuit: stim.Circuit
-    metadata: dict[str, Any]
-    code: StabilizerCode | None = None
-    drawn: DrawnErrors | None = None
-
-    @cached_property
-    def outline(self) -> stim.DetectorErrorModel:
-        return outline(self.circuit)
-
-    @cached_property
-    def error_model(self) -> stim.DetectorErrorModel:
-        if (
-            isinstance(self.code, StagedCode)
-            and len(self.code._stages) > 1
-            and self.code._num_qubits > _MAX_QUBITS_OF_DENSE_MODEL
-        ):
-            raise InputError(
-                f"this code's error model is dense, and is derived only up to {_MAX_QUBITS_OF_DENSE_MODEL:,} "
-                'qubits. Use error_reduction(method="bp") on the code itself, which does not need it.'
-            )
-        return error_model(self.circuit)
-
-    @cached_property
-    def pickled_code(self) -> bytes:
-        """For the workers, whose decoders must see the code that the plan saw."""
-        code = self.code or living_code(tags.of_first_detector(self.outline).get(tags.CODE, ""))
-        is_rebuilt = isinstance(code, StagedCode) and code.name == code.spec  # It is quicker built than sent.
-        return _pickled(None if is_rebuilt else code)
-
-    def __str__(self) -> str:
-        if self.code is None:
-            return self.metadata[SOURCE]
-        return "{code} under {noise} in basis {basis}".format(**self.metadata)
-
-
-@functools.lru_cache(maxsize=1)  # Settings of one code follow each other, and share these bytes.
-def _pickled(code: StabilizerCode | None) -> bytes:
-    return cloudpickle.dumps(code)
 
 
 def settings(study: Study) -> Iterator[Setting]:

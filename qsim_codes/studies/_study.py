@@ -11,13 +11,13 @@ from typing import Any, Literal, TypeAlias
 import sinter
 import stim
 
-from qsim_codes.circuits._build import Experiment
-from qsim_codes.circuits._channel import Basis, GateNoise
-from qsim_codes.circuits._memory import Rounds
-from qsim_codes.circuits._noise import Noise
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
+from qsim_codes.experiments._build import Experiment
+from qsim_codes.experiments._code_capacity import Basis, GateNoise
+from qsim_codes.experiments._memory import Rounds
 from qsim_codes.formats._recognition import STUDY, expecting
+from qsim_codes.noise_models._base import Noise
 from qsim_codes.spec._arguments import Count, PositiveCount, Probability, checked
 from qsim_codes.studies._study_file import read_keys
 

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qsim_codes.errors import InputError, _unknown_name
-from qsim_codes.formats._nested import load_toml
-from qsim_codes.formats._text import read_text
+from qsim_codes.formats._text import load_toml, read_text
 from qsim_codes.spec._syntax import MAX_DIGITS, Spec, parse, quoted_spec
 
 FORMAT = 1

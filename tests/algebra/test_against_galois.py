@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.algebra._field import field
+from qsim_codes.algebra.fields._field import field
 
 galois = pytest.importorskip("galois")
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.algebra._alternant import Alternant
-from qsim_codes.algebra._field import field
+from qsim_codes.algebra.fields._alternant import Alternant
+from qsim_codes.algebra.fields._field import field
 from tests.codes.words import times
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra._colouring import edge_colours
+from qsim_codes.algebra.graphs._colouring import edge_colours
 
 
 @pytest.mark.parametrize("seed", range(20))

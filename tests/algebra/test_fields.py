@@ -6,8 +6,8 @@ import pytest
 import qsim_codes as qc
 from qsim_codes.algebra import _forms as forms
 from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra._conway import conway
-from qsim_codes.algebra._field import field
+from qsim_codes.algebra.fields._conway import conway
+from qsim_codes.algebra.fields._field import field
 
 ORDERS = [2, 3, 4, 5, 8, 9, 16, 25, 27]
 

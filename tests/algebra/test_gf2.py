@@ -4,8 +4,8 @@ from scipy import sparse
 
 import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra._field import BINARY
 from qsim_codes.algebra._field_matrices import from_user
+from qsim_codes.algebra.fields._field import BINARY
 from tests.algebra import naive
 from tests.algebra.naive import dense
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.codes._group_registry import groups
+from qsim_codes.families._registry import groups
 
 ELEMENT_ORDERS = {
     "cyclic(1)": {1: 1},

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from qsim_codes import InputError
-from qsim_codes.algebra._large_field import large_field, to_digits
+from qsim_codes.algebra.fields._large_field import large_field, to_digits
 
 FIELDS = [
     (2, 1),

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra import _polynomials as polynomials
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._circulants import circulant
-from qsim_codes.algebra._field import field
+from qsim_codes.algebra.fields import _polynomials as polynomials
+from qsim_codes.algebra.fields._field import field
 from tests.algebra import naive
 from tests.mutations import mutations, seeded
 

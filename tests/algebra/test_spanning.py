@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.algebra._field import field
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra._spanning import spanning_rows
+from qsim_codes.algebra.fields._field import field
 
 
 def test_repeats_go_and_then_dependent_rows():

@@ -2,7 +2,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.circuits._summary import facts, sentences
+from qsim_codes.display.text._codes import facts, sentences
 from tests.codes.examples import FAMILIES, example, paulis
 
 KEYS = [

@@ -6,8 +6,8 @@ import pytest
 
 import qsim_codes as qc
 from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra._field import field
-from qsim_codes.circuits._qudit_encoder import qudit_encoder
+from qsim_codes.algebra.fields._field import field
+from qsim_codes.circuits.encoders._qudit import qudit_encoder
 from tests.codes.qudit_examples import EXAMPLES, five_qudit, three_qudit
 
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.codes.distance import _progress
+from qsim_codes.min_weight import _threads as _progress
 
 
 def test_json_holds_the_bounds_a_witness_and_the_enumerators(command):

@@ -5,8 +5,8 @@ import sinter
 from rich.console import Console
 
 import qsim_codes as qc
+from qsim_codes.display.text._rates import table
 from qsim_codes.studies._record import command_line
-from qsim_codes.studies._table import table
 from tests.studies.rows import csv_text
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import qsim_codes as qc
-from qsim_codes.algebra._field import field
+from qsim_codes.algebra.fields._field import field
 
 
 def five_qudit(q):

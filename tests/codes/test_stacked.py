@@ -5,7 +5,7 @@ import stim
 import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
-from qsim_codes.circuits._encoder import unencoded_operators
+from qsim_codes.circuits.encoders._encoder import unencoded_operators
 
 SIGNED = 'stabilizers("-YZY", "ZYY")'
 ON_QUBITS = [

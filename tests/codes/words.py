@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from qsim_codes.algebra._field import field
+from qsim_codes.algebra.fields._field import field
 
 
 def every_row(q, length):

@@ -10,7 +10,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.decoders._base import OutlineDecoder
+from qsim_codes.decoders._contract import OutlineDecoder
 
 PEER_MODULES = {
     "ldpc_bp_osd": "ldpc",

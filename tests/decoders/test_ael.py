@@ -8,10 +8,10 @@ import pytest
 import sinter
 
 import qsim_codes as qc
-from qsim_codes.circuits._symbols import Symbols
-from qsim_codes.codes._blocks import Blocks
-from qsim_codes.decoders._inner_blocks import InnerBlocks
-from qsim_codes.decoders._outer_step import OuterStep
+from qsim_codes.codes.composite._blocks import Blocks
+from qsim_codes.decoders.syndrome.concatenated._inner_blocks import InnerBlocks
+from qsim_codes.decoders.syndrome.concatenated._outer_step import OuterStep
+from qsim_codes.noise_models._symbols import Symbols
 from qsim_codes.studies._plan import plan
 from tests.decoders.support import PEER_MODULES, clearly_better, if_installed
 

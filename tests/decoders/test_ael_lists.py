@@ -7,8 +7,8 @@ from scipy import sparse
 import qsim_codes as qc
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.codes._ael_radius import Spread
 from qsim_codes.codes._syndromes import effects
+from qsim_codes.list_decoding._ael import Spread
 
 FOUR = "css([[1, 1, 1, 1]], [[1, 1, 1, 1]])"
 SEVEN = "ael(reed_solomon(8, 7, 1), reed_solomon(8, 7, 1), complete(7))"

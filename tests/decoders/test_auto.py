@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.studies._choices import spec_of
+from qsim_codes.sampling._choices import spec_of
 from tests.decoders.support import memory, predict, sample
 
 

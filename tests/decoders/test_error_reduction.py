@@ -4,7 +4,7 @@ import sinter
 import stim
 
 import qsim_codes as qc
-from qsim_codes.circuits._build import outline
+from qsim_codes.experiments._build import outline
 from tests.decoders.support import clearly_better, compile_for, packed, predict
 
 METHODS = ["sequential", "parallel", "bp"]

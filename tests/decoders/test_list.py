@@ -5,9 +5,9 @@ import pytest
 
 import qsim_codes as qc
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.circuits._symbols import Symbols
-from qsim_codes.codes._lists import lister
-from qsim_codes.studies._lists import list_sizes
+from qsim_codes.list_decoding._choice import lister
+from qsim_codes.noise_models._symbols import Symbols
+from qsim_codes.results._lists import list_sizes
 from tests.studies.in_process import sampled
 
 

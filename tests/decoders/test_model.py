@@ -5,7 +5,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.decoders._model import NO_HERALD, ErrorModel
+from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
 from tests.decoders.support import memory, sample
 
 AWKWARD = r"""

@@ -120,7 +120,7 @@ def test_a_missing_package_says_what_to_install(monkeypatch, name, module):
 def test_listing_the_decoders_imports_no_peer():
     script = "import sys, qsim_codes; qsim_codes.sinter_decoders(); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
-    assert "qsim_codes.decoders.builtin._tesseract" in modules
+    assert "qsim_codes.decoders.dem.external._tesseract" in modules
     assert not set(PEER_MODULES.values()) & set(modules)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.decoders.pseudocodewords._lists import SosLists, johnson_radius
+from qsim_codes.decoders.syndrome.lists.sos._lists import SosLists, johnson_radius
 
 cvxpy = pytest.importorskip("cvxpy")
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.circuits._readout import Readout
-from qsim_codes.circuits._symbols import Errors, Symbols
+from qsim_codes.experiments._readout import Readout
+from qsim_codes.noise_models._symbols import Errors, Symbols
 from tests.studies.in_process import sampled
 
 DESIGNED = {

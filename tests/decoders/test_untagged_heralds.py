@@ -7,9 +7,9 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.circuits._build import error_model
-from qsim_codes.decoders._apparent_heralds import apparent_heralds
-from qsim_codes.decoders._model import ErrorModel
+from qsim_codes.decoders.dem._apparent_heralds import apparent_heralds
+from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.experiments._build import error_model
 from tests.decoders.support import all_syndromes, failed, memory, predict
 
 

@@ -6,7 +6,7 @@ import sinter
 import stim
 
 import qsim_codes as qc
-from qsim_codes.decoders.builtin._window import window
+from qsim_codes.decoders.dem.window._decoder import window
 from tests.decoders.support import clearly_better, compile_for, failed, memory, packed, predict, sample
 
 

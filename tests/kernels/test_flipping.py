@@ -3,7 +3,7 @@ import pytest
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._belief import rows
+from qsim_codes.decoders.dem.bp._solvers import rows
 
 
 def flipped(kernel, checks, syndromes):

@@ -3,8 +3,9 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.decoders import _belief, _solvers
-from qsim_codes.decoders._model import ErrorModel
+from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.decoders.dem.bp import _solvers
+from qsim_codes.decoders.dem.bp import _solvers as _belief
 from tests.kernels import reference
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.codes._registry import families
+from qsim_codes.families._registry import families
 from qsim_codes.spec import _arguments
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._registry import Registry

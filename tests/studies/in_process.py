@@ -2,12 +2,12 @@
 
 import random
 
-from qsim_codes.studies._dispatch import Slot, dispatch
-from qsim_codes.studies._jobs import Job, work
+from qsim_codes.results._stats_file import add_to
+from qsim_codes.results._versions import deciding_versions
+from qsim_codes.sampling._jobs import Job, work
+from qsim_codes.sampling._stream import Stream
+from qsim_codes.sampling.workers._dispatch import Slot, dispatch
 from qsim_codes.studies._plan import plan
-from qsim_codes.studies._record import deciding_versions
-from qsim_codes.studies._stats_file import add_to
-from qsim_codes.studies._stream import Stream
 
 
 class ShuffledPool:

@@ -3,11 +3,11 @@ import sinter
 import stim
 
 import qsim_codes as qc
+from qsim_codes.analysis._curves import panels
 from qsim_codes.cli._output import show
-from qsim_codes.studies._curves import panels
+from qsim_codes.display.plots._rates import draw
+from qsim_codes.display.text._rates import table
 from qsim_codes.studies._plan import plan
-from qsim_codes.studies._plot import draw
-from qsim_codes.studies._table import table
 from tests.studies.rows import foreign_row, row
 
 COIN = "X_ERROR(0.25) 0\nM 0 1\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-2]\n"

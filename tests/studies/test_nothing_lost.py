@@ -6,10 +6,10 @@ import sys
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.studies import _store
+from qsim_codes.results import _store
+from tests.sampling.test_workers import linux_only, wait_for
 from tests.studies.in_process import counts, sampled
 from tests.studies.rows import ENVIRONMENT, csv_text, row
-from tests.studies.test_workers import linux_only, wait_for
 from tests.studies.user_decoders import Constant
 
 DECODERS = "tests.studies.user_decoders"

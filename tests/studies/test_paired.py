@@ -6,10 +6,10 @@ import pytest
 from scipy.stats import binom
 
 import qsim_codes as qc
-from qsim_codes.studies._comparisons import paired_interval
-from qsim_codes.studies._figures import rendered
-from qsim_codes.studies._speed_plot import draw_accuracy_against_speed
-from qsim_codes.studies._store import open_store
+from qsim_codes.analysis._comparisons import paired_interval
+from qsim_codes.display.plots._figures import rendered
+from qsim_codes.display.plots._speed import draw_accuracy_against_speed
+from qsim_codes.results._store import open_store
 from tests.studies.in_process import counts, sampled
 from tests.studies.rows import csv_text, row
 from tests.studies.user_decoders import Constant, Discarding, Scribbling

@@ -8,8 +8,8 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.circuits._readout import Readout
-from qsim_codes.studies._drawn import ByAlgebra, ThroughStim
+from qsim_codes.experiments._readout import Readout
+from qsim_codes.sampling._drawn import ByAlgebra, ThroughStim
 from qsim_codes.studies._settings import settings
 from tests.codes.qudit_examples import additive, five_qudit, three_qudit
 from tests.studies.in_process import sampled

@@ -10,9 +10,9 @@ import pytest
 import stim
 
 import qsim_codes as qc
+from qsim_codes.decoders import _auto
 from qsim_codes.decoders._source import source_digest
-from qsim_codes.decoders.builtin import _auto
-from qsim_codes.studies._choices import Decoding, spec_of
+from qsim_codes.sampling._choices import Decoding, spec_of
 from qsim_codes.studies._plan import plan
 from tests.studies.in_process import counts, sampled
 
@@ -44,7 +44,7 @@ def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path
 
 
 def test_rare_sends_its_workers_the_code_and_the_choice(monkeypatch):
-    from qsim_codes.studies.rare import _pool
+    from qsim_codes.sampling.rare import _pool
 
     study = qc.Study(codes=qc.concatenate(as_matrices("steane"), qc.steane()), noise="bit_flip", p=0.03)
     [alone] = qc.rare(study, seed=1, workers=1)

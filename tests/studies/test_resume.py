@@ -4,8 +4,8 @@ import pytest
 import sinter
 
 import qsim_codes as qc
+from qsim_codes.results._store import open_store
 from qsim_codes.studies._plan import plan
-from qsim_codes.studies._store import open_store
 from tests.studies.rows import csv_text, foreign_row, row
 from tests.studies.user_decoders import Constant, Discarding, Unpicklable
 

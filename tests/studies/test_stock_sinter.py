@@ -7,7 +7,7 @@ import sinter
 import stim
 
 import qsim_codes as qc
-from qsim_codes.studies._store import open_store
+from qsim_codes.results._store import open_store
 from tests.decoders.support import for_any_model
 from tests.studies.rows import ROOT, row
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from qsim_codes.algebra._field import prime_power
+from qsim_codes.algebra.fields._field import prime_power
 from qsim_codes.codes.bounds import _closed_forms as closed
-from qsim_codes.codes.bounds._css_lp import CSSProgram
-from qsim_codes.codes.bounds._lp import lp_bound
-from qsim_codes.codes.bounds._mds import mds_exists
+from qsim_codes.codes.bounds._closed_forms import mds_exists
+from qsim_codes.codes.bounds._lp import CSSProgram, lp_bound
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import checked, whole
 

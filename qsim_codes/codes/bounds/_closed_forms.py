@@ -1,8 +1,38 @@
-"""The bounds that are one inequality each, solved for the distance in integers."""
+"""The bounds that are one inequality each, and the CSS codes that meet the asymmetric Singleton bound."""
 
+import functools
+import itertools
 from bisect import bisect_left, bisect_right
 
-from qsim_codes.codes.bounds._counting import balls
+import numpy as np
+
+
+def spheres(n: int, alphabet: int) -> list[int]:
+    """How many words have each weight from 0 to n."""
+    counts = [1]
+    for weight in range(n):
+        counts.append(counts[-1] * (n - weight) * (alphabet - 1) // (weight + 1))
+    return counts
+
+
+@functools.lru_cache(maxsize=2)
+def balls(n: int, alphabet: int) -> tuple[int, ...]:
+    """How many words have at most each weight. Entry d - 1 counts those that distance d must detect."""
+    return tuple(itertools.accumulate(spheres(n, alphabet)))
+
+
+def krawtchouk(n: int, alphabet: int) -> np.ndarray:
+    """The matrix that takes a code's weight distribution to its dual's, times the code's size."""
+    matrix = np.ones((n + 1, n + 1), object)
+    matrix[:, 0] = spheres(n, alphabet)
+    for i, j in itertools.product(range(1, n + 1), repeat=2):
+        matrix[j, i] = matrix[j, i - 1] - matrix[j - 1, i - 1] - (alphabet - 1) * matrix[j - 1, i]
+    return matrix
+
+
+def units(n: int, alphabet: int) -> list[int]:
+    """Powers of two, for weights 1 to n, in which the Krawtchouk matrix is nearly orthogonal."""
+    return [count.bit_length() // 2 for count in spheres(n, alphabet)[1:]]
 
 
 def singleton(n: int, k: int) -> int:
@@ -57,3 +87,29 @@ def stabilizer_gilbert_varshamov(n: int, k: int, q: int, d_x: int, pure: bool) -
 def _distance(volumes: tuple[int, ...], room: int, harmful: int) -> int:
     """The largest d with harmful * (volumes[d - 1] - 1) < room."""
     return bisect_right(volumes, (room - 1) // harmful + 1)
+
+
+# Which pure CSS codes meet the asymmetric Singleton bound (Ezerman, Jitman, Kiah and Ling).
+
+
+def mds_exists(n: int, k: int, d_x: int, d_z: int, q: int) -> bool:
+    if d_x + d_z != n - k + 2:
+        return False
+    return k == n or any(_nested_mds_codes(n, d - 1, k, q) for d in (d_x, d_z) if 1 < d <= n)
+
+
+def _nested_mds_codes(n: int, inner: int, k: int, q: int) -> bool:
+    """The theorem's list of [n, inner] MDS codes inside [n, inner + k] ones, which omits some duals."""
+    even = q % 2 == 0
+    if inner in (1, n - 1) and k in (0, n - inner):
+        return True
+    if inner == 1 and k == n - 2 and (q > 2 or n % 2 == 0):
+        return True
+    if q == 2:
+        return False
+    if n <= q:
+        return True
+    if n == q + 1:
+        return k != 1 or (even and inner in (2, q - 2))
+    hyperovals = {(1, 2), (1, q - 2), (3, 0), (3, q - 4), (3, q - 1), (q - 1, 0), (q - 1, 3)}
+    return even and n == q + 2 and (inner, k) in hyperovals

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from qsim_codes.codes.bounds import _certificates
-from qsim_codes.codes.bounds._rational import Undecided
+from qsim_codes.codes.bounds._certificates import Undecided
 from qsim_codes.errors import QsimCodesError
 
 _ATTEMPTS = 6

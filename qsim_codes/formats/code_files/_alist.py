@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra._field import BINARY, field
 from qsim_codes.algebra._field_matrices import as_paulis, compressed
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.codes._readings import Reading
+from qsim_codes.algebra.fields._field import BINARY, field
+from qsim_codes.formats._readings import Reading
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files._content import Content, Damaged
 from qsim_codes.formats.code_files._lines import Line, all_integers, integers, words

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.algebra._field import Field, field
 from qsim_codes.algebra._field_matrices import compressed, mapped
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra._modulus import renumbering
-from qsim_codes.codes._readings import Reading
+from qsim_codes.algebra.fields._field import Field, field
+from qsim_codes.algebra.fields._modulus import renumbering
 from qsim_codes.errors import InputError
+from qsim_codes.formats._readings import Reading
 
 MAX_BYTES = 256 << 20
 MAX_SIDE = 1_000_000

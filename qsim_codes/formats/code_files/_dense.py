@@ -6,23 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from qsim_codes.algebra._field import Field
-from qsim_codes.algebra._field import field as finite_field
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.codes._readings import Reading
+from qsim_codes.algebra.fields._field import Field
+from qsim_codes.algebra.fields._field import field as finite_field
+from qsim_codes.formats._readings import Reading
 from qsim_codes.formats.code_files import _content as content
-from qsim_codes.formats.code_files import _powers, _printed
+from qsim_codes.formats.code_files import _printed
+from qsim_codes.formats.code_files import _printed as _powers
 from qsim_codes.formats.code_files._content import Content, Damaged, Side
-from qsim_codes.formats.code_files._hazards import require_no_other_field, require_x_before_z
 from qsim_codes.formats.code_files._headings import (
     PARAMETERS,
+    hint_above,
     is_title,
+    is_z_first,
     opens_rows,
+    require_no_other_field,
+    require_x_before_z,
     unlabelled,
     without_title,
 )
 from qsim_codes.formats.code_files._lines import Line, is_number, numbers, require_no_holes, words
-from qsim_codes.formats.code_files._sides import hint_above, is_z_first
 
 _WRAPPING = re.compile(
     r"GF\([\d^]{1,9}\),|\*\s?(?:Z\(2\)(?:\^0)?|One\(GF\(2\)\))|\b[A-Za-z_][\w.]{0,40}\(|\)|(?<=;) ?\.\.\.$"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra._field import Field, field
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.codes._readings import Reading
-from qsim_codes.formats._nested import MAX_DEPTH, TooDeep, load_json
+from qsim_codes.algebra.fields._field import Field, field
+from qsim_codes.formats._readings import Reading
+from qsim_codes.formats._text import MAX_DEPTH, TooDeep, load_json
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files import _paulis
 from qsim_codes.formats.code_files._content import Content, Damaged

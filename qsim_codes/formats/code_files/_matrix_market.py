@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.algebra._conway import conway
-from qsim_codes.algebra._field import Field, field
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra._modulus import renumbering
-from qsim_codes.codes._readings import Reading
+from qsim_codes.algebra.fields._conway import conway
+from qsim_codes.algebra.fields._field import Field, field
+from qsim_codes.algebra.fields._modulus import renumbering
 from qsim_codes.errors import InputError
+from qsim_codes.formats._readings import Reading
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files._content import Content, Damaged
 from qsim_codes.formats.code_files._lines import Line, data_lines, integers, numbers, words

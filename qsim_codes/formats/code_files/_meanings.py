@@ -7,13 +7,13 @@ from typing import Any
 
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra._field import BINARY
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.codes import _readings as readings
-from qsim_codes.codes._readings import NoReading, Reading
+from qsim_codes.algebra.fields._field import BINARY
 from qsim_codes.errors import InputError, StudyWarning
+from qsim_codes.formats import _readings as readings
+from qsim_codes.formats._readings import NoReading, Reading
 from qsim_codes.formats.code_files._content import Content
-from qsim_codes.formats.code_files._sides import is_z_first
+from qsim_codes.formats.code_files._headings import is_z_first
 
 _CLASSICAL = " If it is a classical code's check matrix, use --classical, or qc.classical_code."
 _ONE_MATRIX = f" If it is hx, give hz's file too, or the same file twice if they are equal.{_CLASSICAL}"

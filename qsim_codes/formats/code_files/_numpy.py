@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.algebra._field import field
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.codes._readings import Reading
+from qsim_codes.algebra.fields._field import field
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.formats._readings import Reading
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files._content import MAX_BYTES, MAX_NONZERO, Content, Damaged, Side
-from qsim_codes.formats.code_files._sides import side_named
+from qsim_codes.formats.code_files._headings import side_named
 
 MAGIC = (b"\x93NUMPY", b"PK\x03\x04")
 

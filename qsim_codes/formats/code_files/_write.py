@@ -9,7 +9,6 @@ import numpy as np
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._checks import consistent_signs
-from qsim_codes.codes._registry import families
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.formats.code_files import _alist, _matrix_market, _numpy, _paulis
@@ -27,23 +26,11 @@ _BY_SUFFIX = {
 }
 
 
-def write_code(
-    code: StabilizerCode | str,
-    path: str | os.PathLike[str],
-    hz: str | os.PathLike[str] | None = None,
-    *,
-    format: str | None = None,
-    overwrite: bool = False,
-) -> None:
-    """Write a code's checks to one file or, for a CSS code, hx to ``path`` and hz to ``hz``.
-
-    The format is "mtx", "alist", "npz" or "paulis", by default from the suffix, where .txt is Pauli
-    strings. One that would lose something of the code is refused; a single npz file holds any code.
-    """
-    code, paths = families.build(code), [Path(each) for each in (path, hz) if each is not None]
+def write(code: StabilizerCode, paths: list[Path], format: str | None, overwrite: bool) -> None:
+    """To one path, or hx and hz to two."""
     formats = [_format_of(each, format) for each in paths]
     for kind in formats:
-        _require_lossless(code, kind, alone=hz is None)
+        _require_lossless(code, kind, alone=len(paths) == 1)
     if len({each.resolve() for each in paths}) < len(paths):
         raise InputError(f"hx and hz need two different files, not {paths[0]} twice.")
     for each in paths:
@@ -51,7 +38,7 @@ def write_code(
             raise InputError(
                 f"{each} exists. Choose another name, or overwrite it: --force, or overwrite=True."
             )
-    if hz is None:
+    if len(paths) == 1:
         contents = [_whole(code, formats[0])]
     else:
         contents = [_matrix(code, *pair) for pair in zip((code.hx, code.hz), formats, strict=True)]

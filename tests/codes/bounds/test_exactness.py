@@ -3,10 +3,10 @@ import pytest
 from scipy.optimize import linprog
 
 from qsim_codes import asymmetric_bounds, bounds
-from qsim_codes.codes.bounds import _css_lp, _lp
-from qsim_codes.codes.bounds._certificates import is_refutation, is_solution
-from qsim_codes.codes.bounds._counting import units
-from qsim_codes.codes.bounds._rational import Undecided, solve
+from qsim_codes.codes.bounds import _lp
+from qsim_codes.codes.bounds import _lp as _css_lp
+from qsim_codes.codes.bounds._certificates import Undecided, is_refutation, is_solution, solve
+from qsim_codes.codes.bounds._closed_forms import units
 from qsim_codes.codes.bounds._simplex import Tableau
 
 

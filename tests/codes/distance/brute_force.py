@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 import qsim_codes as qc
-from qsim_codes.algebra._field import field
+from qsim_codes.algebra.fields._field import field
 
 
 def every_vector(q, length):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.codes.distance import _crew
+from qsim_codes.min_weight import _threads as _crew
 from tests.codes.distance import brute_force
 from tests.codes.distance.brute_force import KINDS, Listed, quantum_reed_solomon, random_classical
 

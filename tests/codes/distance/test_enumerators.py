@@ -5,7 +5,7 @@ import pytest
 
 import qsim_codes as qc
 from qsim_codes import is_pure, macwilliams, weight_enumerators
-from qsim_codes.codes.distance import _enumerators
+from qsim_codes.min_weight import _enumerators
 from tests.codes.distance.brute_force import KINDS, Listed, random_classical, reed_solomon_rows
 from tests.codes.words import mds_count
 

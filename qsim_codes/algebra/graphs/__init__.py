@@ -1,0 +1,1 @@
+"""Bipartite graphs, expanders and colourings."""

@@ -1,0 +1,1 @@
+"""From rows of statistics to curves, comparisons, caveats and thresholds."""

@@ -1,0 +1,111 @@
+"""Differences between decoders that had the same shots."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sinter
+
+from qsim_codes.analysis._caveats import Caveat, row_caveats, sentences
+from qsim_codes.analysis._curves import natural
+from qsim_codes.results._pairing import DECODE_MICROSECONDS, alone_key, whole_groups
+from qsim_codes.results._rates import SOURCE, first_number, metadata_of
+from qsim_codes.results._stats_file import add_to
+
+_Z = 1.959963984540054
+_NAMING = (SOURCE, "code", "noise", "gate_noise", "basis", "rounds", "p", "seed", "sampling_seed")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two decoders on the same shots. A shot that a decoder discards counts as lost.
+
+    ``only_first`` and ``only_second`` are the shots that one lost and the other did not. ``difference`` is
+    the first's rate minus the second's, per shot and for the errors that the basis counts, and ``low`` to
+    ``high`` is its 95% interval. ``first_seconds`` and ``second_seconds`` are the times to decode a shot.
+    ``caveats`` are sentences that qualify either rate.
+    """
+
+    first: sinter.TaskStats
+    second: sinter.TaskStats
+    shots: int
+    only_first: int
+    only_second: int
+    difference: float
+    low: float
+    high: float
+    first_seconds: float
+    second_seconds: float
+    caveats: tuple[str, ...] = ()
+
+
+def compare(stats: Iterable[sinter.TaskStats]) -> list[Comparison]:
+    """A comparison for each two decoders of each paired setting. Other rows are passed over."""
+    return [_compared(*pair) for group in paired_groups(stats) for pair in itertools.combinations(group, 2)]
+
+
+def paired_groups(stats: Iterable[sinter.TaskStats]) -> list[list[sinter.TaskStats]]:
+    totals: dict[str, sinter.TaskStats] = {}
+    add_to(totals, stats)
+    return sorted(whole_groups(task for task in totals.values() if task.shots).values(), key=_place)
+
+
+def _place(group: Sequence[sinter.TaskStats]) -> tuple[list[Any], float]:
+    metadata = metadata_of(group[0])
+    others = " ".join(str(metadata.get(key)) for key in _NAMING if key != "p")
+    return natural(others), first_number(metadata, ["p"]) or 0
+
+
+def decode_seconds(task: sinter.TaskStats) -> float:
+    """The time that a paired decoder took for a shot, without drawing or judging it."""
+    return task.custom_counts[DECODE_MICROSECONDS] / 1e6 / task.shots
+
+
+def decoder_names(group: Iterable[sinter.TaskStats]) -> dict[str, str]:
+    """By task id: the short name, unless it stands for several settings."""
+    tasks = list(group)
+    specs: dict[str, set[str]] = {}
+    for task in tasks:
+        specs.setdefault(task.decoder, set()).add(task.json_metadata["decoder"])
+    return {
+        task.strong_id: task.decoder if len(specs[task.decoder]) == 1 else task.json_metadata["decoder"]
+        for task in tasks
+    }
+
+
+def setting_names(groups: Sequence[Sequence[sinter.TaskStats]]) -> tuple[str, list[str]]:
+    """What the groups have in common, and what sets each apart."""
+    every = [metadata_of(group[0]) for group in groups]
+    terms = [[f"{key} = {own[key]}" for key in _NAMING if own.get(key) is not None] for own in every]
+    shared = [term for term in terms[0] if all(term in own for own in terms)]
+    return ", ".join(shared), [", ".join(term for term in own if term not in shared) for own in terms]
+
+
+def paired_interval(only_first: int, only_second: int, shots: int) -> tuple[float, float]:
+    """Bonett and Price's 95% interval: Wald's, after adding one shot of each discordant kind."""
+    first, second = (only_first + 1) / (shots + 2), (only_second + 1) / (shots + 2)
+    margin = _Z * math.sqrt((first + second - (first - second) ** 2) / (shots + 2))
+    return max(-1.0, first - second - margin), min(1.0, first - second + margin)
+
+
+def group_caveats(group: Iterable[sinter.TaskStats]) -> list[Caveat]:
+    return [caveat for task in group for caveat in row_caveats(task)]
+
+
+def _compared(first: sinter.TaskStats, second: sinter.TaskStats) -> Comparison:
+    only_first = first.custom_counts[alone_key(second.strong_id)]
+    only_second = second.custom_counts[alone_key(first.strong_id)]
+    return Comparison(
+        first,
+        second,
+        first.shots,
+        only_first,
+        only_second,
+        (only_first - only_second) / first.shots,
+        *paired_interval(only_first, only_second, first.shots),
+        decode_seconds(first),
+        decode_seconds(second),
+        tuple(sentences(group_caveats([first, second]))),
+    )

@@ -1,0 +1,218 @@
+"""Sorting rows of statistics into panels and curves."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sinter
+
+from qsim_codes.analysis._decoder_changes import changed_choices, choice_of
+from qsim_codes.analysis._key_roles import SIZE_KEYS, Entry, families
+from qsim_codes.errors import InputError
+from qsim_codes.formats._stim import name_terms
+from qsim_codes.results._rates import (
+    P_KEYS,
+    SOURCE,
+    first_number,
+    is_exact,
+    is_ours,
+    kept_shots,
+    metadata_of,
+    numeric_keys,
+)
+
+Points = list[tuple[float, sinter.TaskStats]]
+
+_CROWDED = 40  # Curves in one panel.
+_MOST_PANELS = 60
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Rows that share their noise and basis. ``curves`` is keyed by code and decoder."""
+
+    title: str
+    x_key: str
+    curves: dict[tuple[str, str], Points]
+
+    @property
+    def rows(self) -> list[sinter.TaskStats]:
+        return [task for points in self.curves.values() for _, task in points]
+
+    def per_physical_qubit(self) -> "Panel":
+        """With a number of errors as a share of the code's length, like p."""
+        if self.x_key != "w":
+            return self
+        shares = {
+            key: [(w / (first_number(metadata_of(task), ["n"]) or 1), task) for w, task in points]
+            for key, points in self.curves.items()
+        }
+        return Panel(self.title, "w/n", shares)
+
+
+def has_place(task: sinter.TaskStats, x: str | None = None) -> bool:
+    """Whether a row has something to be plotted against."""
+    metadata = metadata_of(task)
+    if x is not None:
+        return first_number(metadata, [x]) is not None
+    return first_number(metadata, [*P_KEYS, "w"]) is not None or SOURCE in metadata or is_exact(task)
+
+
+def panels(stats: Iterable[sinter.TaskStats], x: str | None = None) -> list[Panel]:
+    """Rows are never pooled: two that differ in any setting are on different curves or points."""
+    rows = [task for task in stats if kept_shots(task) > 0]
+    if not rows:
+        raise InputError("there is nothing to plot: the statistics hold no shots.")
+    for task in (task for task in rows if not has_place(task, x)):
+        raise InputError(
+            f"the row with metadata {task.json_metadata!s:.100} has no number {x or 'p'} to plot against. "
+            f"Its keys with numbers are: {', '.join(numeric_keys([task])) or 'none'}. "
+            "Name one with `plot --x KEY`, or `report --noise-key KEY`."
+        )
+    x_keys = [x] if x else list(P_KEYS)
+    decoders, subjects = _with_choices(rows, decoder_labels(rows)), _subject_labels(rows, x_keys)
+    apart = _families_apart(rows, list(zip(subjects, decoders, strict=True)), x_keys)
+    found: dict[tuple[str, str], Panel] = {}
+    places: dict[str, int] = {}
+    for task, decoder, subject in zip(rows, decoders, subjects, strict=True):
+        metadata = metadata_of(task)
+        if (place := first_number(metadata, x_keys)) is not None:
+            x_key = x or "p"
+        elif SOURCE in metadata:  # With no p, each circuit gets a place of its own along the axis.
+            x_key, place, subject = SOURCE, places.setdefault(str(metadata[SOURCE]), len(places)), ""
+        elif is_exact(task):  # Noise with no p, which has a panel of its own.
+            x_key, place = "none", 0
+        else:
+            x_key, place = "w", first_number(metadata, ["w"]) or 0
+        title, subject = apart.get(id(task), (_title(metadata), subject))
+        panel = found.setdefault((title, x_key), Panel(title, x_key, {}))
+        panel.curves.setdefault((subject, decoder), []).append((place, task))
+    for panel in found.values():
+        for points in panel.curves.values():
+            points.sort(key=lambda point: point[0])
+    return [found[key] for key in sorted(found, key=lambda key: natural(key[0]))]
+
+
+def _families_apart(
+    rows: list[sinter.TaskStats], labels: list[tuple[str, str]], x_keys: list[str]
+) -> dict[int, tuple[str, str]]:
+    """For other people's rows that would crowd one panel: a title for each family, and each row's size."""
+    entries, curves = [], {}
+    for task, label in zip(rows, labels, strict=True):
+        metadata = metadata_of(task)
+        size, x = first_number(metadata, SIZE_KEYS), first_number(metadata, x_keys)
+        if not is_ours(metadata) and SOURCE not in metadata and None not in (size, x):
+            terms = {key: value for key, value in metadata.items() if key not in (*SIZE_KEYS, *x_keys)}
+            entries.append(Entry(task, size, x, terms | {"decoder": label[1]}))
+            curves[id(task)] = label
+    if len(set(curves.values())) <= _CROWDED:
+        return {}
+    found = families(entries, lambda task: ["decoder"])
+    if len(found) > min(_MOST_PANELS, len(set(curves.values())) // 2):
+        return {}
+    apart = {}
+    for rows, setting, _ in found:
+        own = (key for key in setting if any(other.setting.get(key) != setting[key] for other in found))
+        title = ", ".join(f"{key}={setting[key]}" for key in own)
+        sizes = [_size_label(metadata_of(task)) for task in rows]
+        is_enough = len(set(sizes)) == len({curves[id(task)] for task in rows})
+        for task, name in zip(rows, sizes, strict=True):
+            apart[id(task)] = title, name if is_enough else curves[id(task)][0]
+    return apart
+
+
+def _size_label(metadata: dict[str, Any]) -> str:
+    return next(f"{key}={metadata[key]}" for key in SIZE_KEYS if first_number(metadata, [key]) is not None)
+
+
+def _with_choices(rows: list[sinter.TaskStats], labels: list[str]) -> list[str]:
+    """A decoder that ran several methods is several decoders."""
+    pairs = list(zip(rows, labels, strict=True))
+    changed = {label: changed_choices(task for task, own in pairs if own == label) for label in set(labels)}
+    return [
+        f"{label} chose {changed[label].get(choice, choice)}"
+        if changed[label] and (choice := choice_of(task))
+        else label
+        for task, label in pairs
+    ]
+
+
+def brief(label: str) -> str:
+    """A spec without the options that were left unset."""
+    return re.sub(r", \w+=None\b", "", label)
+
+
+def natural(text: str) -> list[Any]:
+    """A sort key under which d=9 comes before d=11."""
+    return [
+        int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"([0-9]{1,18})", text))
+    ]
+
+
+def _title(metadata: dict[str, Any]) -> str:
+    if not is_ours(metadata):
+        return ""
+    noise = re.sub(r"\bw=\d+", "w", str(metadata["noise"]))
+    gates = f", gate noise {metadata['gate_noise']}" if metadata.get("gate_noise") else ""
+    if metadata["experiment"] == "exact":
+        return f"exact, {noise}"
+    experiment = f"{metadata['experiment']}, " * (metadata["experiment"] != "channel")
+    output = f", into {metadata['output']}" if "output" in metadata else ""
+    return f"{experiment}{noise}{gates}{output}, basis {metadata['basis']}"
+
+
+def decoder_labels(rows: Sequence[sinter.TaskStats]) -> list[str]:
+    """The short name, unless it stands for several settings."""
+    specs = [str(metadata_of(task).get("decoder", task.decoder)) for task in rows]
+    meanings: dict[str, set[str]] = {}
+    for task, spec in zip(rows, specs, strict=True):
+        meanings.setdefault(task.decoder, set()).add(spec)
+    return [
+        task.decoder if len(meanings[task.decoder]) == 1 else spec
+        for task, spec in zip(rows, specs, strict=True)
+    ]
+
+
+def _subject_labels(rows: list[sinter.TaskStats], x_keys: list[str]) -> list[str]:
+    """The code, or for other people's rows every metadata value that is not the same throughout."""
+    every = [metadata_of(task) for task in rows]
+    foreign = [metadata for metadata in every if not is_ours(metadata) and SOURCE not in metadata]
+    keys = sorted({key for metadata in foreign for key in metadata} - set(x_keys))
+    varying = [key for key in keys if len({str(metadata.get(key)) for metadata in foreign}) > 1]
+    # A key that only restates the decoder, such as its settings, would split the colours for nothing.
+    by_decoder = len({task.decoder for task in rows})
+    varying = [
+        key
+        for key in varying
+        if len({(task.decoder, str(metadata_of(task).get(key))) for task in rows}) > by_decoder
+    ]
+    names = _circuit_labels({str(metadata[SOURCE]) for metadata in every if SOURCE in metadata}, x_keys)
+
+    def label(metadata: dict[str, Any]) -> str:
+        if SOURCE in metadata:
+            return names[str(metadata[SOURCE])]
+        if not is_ours(metadata):
+            return ", ".join(f"{key}={metadata[key]}" for key in varying if key in metadata)
+        terms = [str(metadata["code"])]
+        if (rounds := metadata.get("rounds")) and "rounds" not in x_keys:
+            terms.append(f"{rounds} round{'s' * (rounds != 1)}")
+        if x_keys != list(P_KEYS):  # Against another key, each strength of noise has its own curve.
+            terms += [
+                f"{key}={metadata[key]}" for key in "pw" if metadata.get(key) is not None and [key] != x_keys
+            ]
+        return ", ".join(terms)
+
+    return [label(metadata) for metadata in every]
+
+
+def _circuit_labels(sources: set[str], x_keys: list[str]) -> dict[str, str]:
+    """Each circuit's name without the axis's key and, if that leaves something, without shared terms."""
+    terms = {
+        source: [term for term in name_terms(source) if term.partition("=")[0] not in x_keys]
+        for source in sources
+    }
+    return {
+        source: ", ".join([term for term in own if any(term not in other for other in terms.values())] or own)
+        for source, own in terms.items()
+    }

@@ -1,0 +1,1 @@
+"""Crossings and finite-size scaling."""

@@ -1,0 +1,98 @@
+"""Whether and where two sizes' curves cross, judged without any model of their shape."""
+
+import itertools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qsim_codes.analysis.thresholds._sweeps import Sweep
+from qsim_codes.results._rates import interval
+
+# Two such intervals that do not overlap are three standard deviations apart, or more.
+_CONFIDENCE = 0.966
+
+
+def log_odds(errors: np.ndarray, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The log odds of failure and their standard errors, finite even where no shot failed."""
+    failed, passed = errors + 0.5, shots - errors + 0.5
+    return np.log(failed / passed), np.sqrt(1 / failed + 1 / passed)
+
+
+@dataclass(frozen=True)
+class Contest:
+    """How much worse the larger of two sizes is at each p, in log odds, and the p where that is clear."""
+
+    ps: np.ndarray
+    gaps: np.ndarray
+    spreads: np.ndarray
+    larger_wins: np.ndarray
+    larger_loses: np.ndarray
+
+    def bracket(self) -> tuple[float, float] | None:
+        """The closest values of p at which the larger size clearly wins, and then clearly loses."""
+        for high in self.larger_loses:
+            if len(lows := self.larger_wins[self.larger_wins < high]):
+                return float(lows[-1]), float(high)
+        return None
+
+    def crossing(self) -> float | None:
+        """The zero of a straight line through the gaps within the bracket."""
+        if (ends := self.bracket()) is None:
+            return None
+        inside = (self.ps >= ends[0]) & (self.ps <= ends[1])
+        slope, offset = np.polyfit(self.ps[inside], self.gaps[inside], 1, w=1 / self.spreads[inside])
+        return float(np.clip(-offset / slope, *ends)) if slope > 0 else sum(ends) / 2
+
+
+def contest(sweep: Sweep, smaller: float, larger: float) -> Contest:
+    chosen = [sweep.sizes == size for size in (smaller, larger)]
+    low, high = max(sweep.ps[rows].min() for rows in chosen), min(sweep.ps[rows].max() for rows in chosen)
+    ps = np.unique(sweep.ps[(chosen[0] | chosen[1]) & (sweep.ps >= low) & (sweep.ps <= high)])
+    first, second = (_curve_at(ps, sweep.ps[rows], sweep.errors[rows], sweep.shots[rows]) for rows in chosen)
+    wins, loses = ps[second.high < first.low], ps[second.low > first.high]
+    return Contest(ps, second.odds - first.odds, np.hypot(first.spread, second.spread), wins, loses)
+
+
+class _Curve(NamedTuple):
+    odds: np.ndarray
+    spread: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+def _curve_at(wanted: np.ndarray, ps: np.ndarray, errors: np.ndarray, shots: np.ndarray) -> _Curve:
+    """Between two samples, all that is sure of a rising curve is that it lies between them."""
+    lows, highs = np.array(
+        [interval(int(hits), int(trials), _CONFIDENCE) for hits, trials in zip(errors, shots, strict=True)]
+    ).T
+    odds, spread = (np.interp(wanted, ps, values) for values in log_odds(errors, shots))
+    return _Curve(
+        odds, spread, lows[np.searchsorted(ps, wanted, "right") - 1], highs[np.searchsorted(ps, wanted)]
+    )
+
+
+def widest_contest(sweep: Sweep) -> Contest:
+    """The pair of sizes furthest apart among those that cross, or else the pair that says most."""
+    pairs = sorted(itertools.combinations(np.unique(sweep.sizes), 2), key=lambda pair: pair[0] - pair[1])
+    contests = [contest(sweep, *pair) for pair in pairs]
+    clearest = max(contests, key=lambda found: len(found.larger_wins) + len(found.larger_loses))
+    return next((found for found in contests if found.bracket()), clearest)
+
+
+def why_no_crossing(sweep: Sweep) -> str | None:
+    if len(set(sweep.sizes)) < 2:
+        return f"there is only one size, {sweep.size_key} = {sweep.sizes[0]:g}; a threshold needs two or more"
+    found = widest_contest(sweep)
+    if found.bracket():
+        return None
+    wins, loses = found.larger_wins, found.larger_loses
+    if len(loses):
+        why = f"larger codes are worse from p = {loses[0]:g}, and not clearly better below it"
+        why += "; take more shots, or lower p"
+    elif len(wins):
+        why = f"larger codes are better up to p = {wins[-1]:g}, and never clearly worse"
+        why += "; take more shots, or higher p"
+    else:
+        why = "no size is clearly better at any p that they share; take more shots"
+    return f"the curves do not cross: {why}"

@@ -1,1 +1,0 @@
-"""Dense channels: exact decoding of small codes under any noise, and the Hayden-Preskill protocol."""

@@ -1,0 +1,1 @@
+"""Encoding circuits, for qubits and for qudits."""

@@ -1,0 +1,140 @@
+"""Finding an encoder's gates for any stabilizer code."""
+
+import dataclasses
+from typing import TypeGuard
+
+import numpy as np
+import stim
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra import _symplectic as symplectic
+from qsim_codes.circuits._gates import Gates, PauliTable, Synthesis, instruction, single
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._concatenated import StackedCode
+from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.codes.standard_form._css import CssForm
+
+
+def synthesize(code: StabilizerCode) -> Synthesis:
+    """Gates that give the code's stabilizers and logical operators, signs included."""
+    if isinstance(code, StagedCode):
+        gates = [Gates("CX", *group) for stage in code._stages for group in stage.cnots()]
+        return Synthesis(gates, code._message, code._zeros, code._pluses)
+    if has_stacked_encoder(code):
+        return _stacked(code)
+    if not code.is_css or not code._has_standard_logicals:
+        return _with_signs(code, _by_reduction(code))
+    standard = _from_css_form(code._css_form)
+    return standard if (code.signs == 1).all() else _with_signs(code, standard)
+
+
+def has_stacked_encoder(code: StabilizerCode) -> TypeGuard[StackedCode]:
+    """Whether both parts are encoded by CNOTs, which take single qubits to the logical operators exactly."""
+    return isinstance(code, StackedCode) and all(
+        has_stacked_encoder(part) or (part.is_css and part._has_standard_logicals and (part.signs == 1).all())
+        for part in (code._outer, code._inner)
+    )
+
+
+def _stacked(code: StackedCode) -> Synthesis:
+    """The outer encoder on the blocks' message qubits, then the inner one. Permuting only renames qubits."""
+    outer, inner, places = synthesize(code._outer), synthesize(code._inner), code._places
+    hosts = places[:, inner.message].ravel()
+    gates = [Gates(each.name, hosts[each.controls], hosts[each.targets]) for each in outer.gates]
+    gates += [
+        Gates(each.name, places[:, each.controls].ravel(), places[:, each.targets].ravel())
+        for each in inner.gates
+    ]
+    zeros = np.sort(np.concatenate([hosts[outer.zeros], places[:, inner.zeros].ravel()]))
+    pluses = np.sort(np.concatenate([hosts[outer.pluses], places[:, inner.pluses].ravel()]))
+    return Synthesis(gates, hosts[outer.message], zeros, pluses)
+
+
+def _from_css_form(form: CssForm) -> Synthesis:
+    """First satisfy the Z checks, then spread each X pivot's |+> over its check."""
+    pivots, sources = gf2.off_pivot_entries(form.z_checks, form.z_pivots)
+    # Spreading an X check leaves Z checks as they are, so X pivots need not feed them.
+    needed = ~np.isin(sources, form.x_pivots)
+    by_checks = Gates("CX", sources[needed], pivots[needed])
+    owners, members = form.message[gf2.entry_rows(form.logical_x)], form.logical_x.indices
+    by_logicals = Gates("CX", owners[owners != members], members[owners != members])
+    first = min(by_logicals, by_checks, key=lambda gates: len(gates.targets))
+    spread = Gates("CX", *gf2.off_pivot_entries(form.x_checks, form.x_pivots))
+    return Synthesis([first, spread], form.message, np.sort(form.z_pivots), np.sort(form.x_pivots))
+
+
+def _by_reduction(code: StabilizerCode) -> Synthesis:
+    """Shrink each check, and then each logical pair, onto a qubit of its own; then run that backwards."""
+    checks, logicals = code.stabilizers.shape[0], code._num_logical_qubits
+    reducer = _Reducer(
+        PauliTable(gf2.vstack([code.stabilizers, code.logical_z, code.logical_x])), code._num_qubits
+    )
+    zeros, message = [], []
+    for row in range(checks):
+        if (qubit := reducer.shrink_to_z(row)) is not None:
+            zeros.append(qubit)
+            reducer.unassigned[qubit] = False
+    for row in range(checks, checks + logicals):
+        qubit = reducer.shrink_to_z(row)
+        assert qubit is not None
+        reducer.shrink_to_x(row + logicals, qubit)
+        message.append(qubit)
+        reducer.unassigned[qubit] = False
+    none = np.zeros(0, np.int64)
+    return Synthesis(reducer.gates()[::-1], np.array(message, np.int64), np.sort(zeros), none)
+
+
+class _Reducer:
+    def __init__(self, table: PauliTable, num_qubits: int) -> None:
+        self.unassigned = np.ones(num_qubits, np.bool_)
+        self._table = table
+        self._gates: list[Gates] = []
+        self._held_back = np.zeros(num_qubits, np.bool_)  # Hadamards, so that pairs of them cancel.
+
+    def shrink_to_z(self, row: int) -> int | None:
+        """Turn a row into Z on one unassigned qubit, or return None if it has none."""
+        x, z = (bits & self.unassigned for bits in self._table.operator(row))
+        self._apply(single("S", np.flatnonzero(x & z)))
+        self._apply(single("H", np.flatnonzero(x)))
+        support = np.flatnonzero(x | z)
+        while len(support) > 1:
+            self._apply(Gates("CX", support[1::2], support[:-1:2]))
+            support = support[::2]
+        return int(support[0]) if len(support) else None
+
+    def shrink_to_x(self, row: int, qubit: int) -> None:
+        """Turn a row that anticommutes with Z on ``qubit`` into X there, keeping that Z."""
+        x, z = (bits & self.unassigned for bits in self._table.operator(row))
+        self._apply(single("S", np.flatnonzero(x & z)))
+        self._apply(single("H", np.flatnonzero(~x & z)))
+        support = np.flatnonzero(x | z)
+        support = np.concatenate([[qubit], support[support != qubit]])
+        while len(support) > 1:
+            self._apply(Gates("CX", support[:-1:2], support[1::2]))
+            support = support[::2]
+
+    def gates(self) -> list[Gates]:
+        return [*self._gates, single("H", np.flatnonzero(self._held_back))]
+
+    def _apply(self, gates: Gates) -> None:
+        self._table.apply(gates)
+        qubits = gates.qubits
+        if gates.name == "H":
+            self._held_back[qubits] ^= True
+        else:
+            self._gates += [single("H", qubits[self._held_back[qubits]]), gates]
+            self._held_back[qubits] = False
+
+
+def _with_signs(code: StabilizerCode, synthesis: Synthesis) -> Synthesis:
+    """Put the Pauli in front that corrects every sign, spelt in H and S."""
+    text = "".join(instruction(gates.name, gates.qubits) for gates in synthesis.gates)
+    unencode = stim.Circuit(f"I {code._num_qubits - 1}\n{text}").inverse().to_tableau()
+    operators = gf2.vstack([code.stabilizers, code.logical_x, code.logical_z])
+    signs = np.concatenate([code.signs, np.ones(2 * code._num_logical_qubits)])
+    bare = [unencode(operator) for operator in symplectic.to_stim(operators, signs)]
+    z_then_x = gf2.mod2(np.array([np.concatenate(operator.to_numpy()[::-1]) for operator in bare]))
+    fix = gf2.solve(z_then_x, np.array([operator.sign == -1 for operator in bare]))
+    x, z = (np.flatnonzero(half) for half in np.split(fix, 2))
+    pauli = [single(name, x) for name in "HSSH"] + [single(name, z) for name in "SS"]
+    return dataclasses.replace(synthesis, gates=pauli + synthesis.gates)

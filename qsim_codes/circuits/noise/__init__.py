@@ -1,1 +1,0 @@
-"""Noise models. Every module here is imported when the registry is first used."""

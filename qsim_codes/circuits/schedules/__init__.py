@@ -1,0 +1,1 @@
+"""The order of the gates in syndrome extraction. A new schedule is a new file here."""

@@ -1,0 +1,1 @@
+"""Codes that are defined by their parts, whose checks are built only on request."""

@@ -1,1 +1,0 @@
-"""Distances, weight enumerators and purity."""

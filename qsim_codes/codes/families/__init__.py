@@ -1,1 +1,0 @@
-"""Code families. Every module here is imported when the registry is first used."""

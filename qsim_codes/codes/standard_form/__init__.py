@@ -1,0 +1,1 @@
+"""Echelon forms of the checks, which give logical operators and encoders."""

@@ -1,0 +1,1 @@
+"""Decoders of detector error models, which know nothing of codes."""

@@ -1,0 +1,55 @@
+"""Relay-BP."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+import sinter
+
+from qsim_codes.decoders._contract import Decode, ModelDecoder
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.decoders.dem.bp._solvers import Iterations, RelaySettings, Scaling, as_problem, relay_solver
+from qsim_codes.errors import InputError
+from qsim_codes.spec._arguments import Count, Range
+
+Gamma = Annotated[float, Range(-0.99, 0.99)]
+
+
+@decoders.register
+def relay(
+    gamma0: Gamma = 0.1,
+    first_iterations: Iterations = 20,
+    legs: Annotated[int, Range(0, 30_000)] = 40,
+    leg_iterations: Iterations = 15,
+    gammas: Sequence[Gamma] = (-0.24, 0.66),
+    solutions: Annotated[int, Range(1, 30_000)] = 1,
+    scaling: Scaling = 0.9,
+    osd_order: Count | None = None,
+    seed: Count = 0,
+) -> sinter.Decoder:
+    """Relay-BP (Mueller and others, 2025): min-sum with memory, restarted with random memory strengths.
+
+    A first leg has strength ``gamma0``. Up to ``legs`` more each draw a strength for every mechanism
+    from the interval ``gammas``, and start from the beliefs of the leg before. Decoding stops at
+    ``solutions`` solutions, and the likeliest wins. A shot with none keeps its last guess, or goes
+    to ordered statistics if ``osd_order`` is given.
+    """
+    if len(gammas) != 2 or gammas[0] > gammas[1]:
+        raise InputError(
+            f"relay: gammas must be an interval [low, high], such as [-0.24, 0.66], not {gammas}."
+        )
+    interval = (gammas[0], gammas[1])
+    return _Relay(
+        RelaySettings(gamma0, first_iterations, legs, leg_iterations, interval, solutions, scaling, seed),
+        osd_order,
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class _Relay(ModelDecoder):
+    settings: RelaySettings
+    osd_order: int | None
+
+    def _prepare(self, model: ErrorModel) -> Decode:
+        return relay_solver(as_problem(model), self.settings, self.osd_order)

@@ -1,0 +1,169 @@
+"""A detector error model as the belief-propagation kernels take it, and driving them over a batch."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from qsim_codes import kernels
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._seeded import SeededStream
+from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
+from qsim_codes.decoders.dem._model import ErrorModel, log_odds_against
+from qsim_codes.kernels.bp._layout import LIKELY_ERROR, UNUSED, Batch, Legs, Problem, Rows
+from qsim_codes.spec._arguments import Range
+
+Iterations = Annotated[int, Range(1, 10**9)]
+Scaling = Annotated[float, Range(0.01, 1)]
+
+# Min-sum is blind to scale, so the largest prior is always this many units.
+_LARGEST_PRIOR = 512
+_RULED_OUT = 4 * _LARGEST_PRIOR
+
+
+def as_problem(model: ErrorModel) -> Problem:
+    """One column for each distinct symptom that a detector can see, with heralds as hints."""
+    model = as_heralds(model, apparent_erasures(model)).merged().with_choices_as_checks()
+    detectors = model.num_detectors
+    columns, column_of = model.visible_symptoms()
+
+    plain, hinted = ~model.is_heralded & (column_of >= 0), model.is_heralded & (column_of >= 0)
+    log_odds = np.full(columns.shape[0], np.inf)
+    log_odds[column_of[plain]] = log_odds_against(model.probabilities[plain], np.inf)
+    # Given its herald, a mechanism competes with those of that herald which no detector sees.
+    unseen = model.is_heralded & (column_of < 0)
+    silent = np.bincount(model.heralds[unseen], model.probabilities[unseen], detectors)
+    with np.errstate(divide="ignore"):
+        hint_odds = np.log(silent[model.heralds[hinted]] / model.probabilities[hinted])
+    needed = ~_implied_coins(columns, column_of[hinted], model.heralds[hinted], hint_odds)
+    hinted[hinted], hint_odds = needed, hint_odds[needed]
+    priors, hint_priors = np.split(fixed_point(np.concatenate([log_odds, hint_odds])), [len(log_odds)])
+
+    by_herald = np.argsort(model.heralds[hinted], kind="stable")
+    heralds = model.heralds[hinted][by_herald]
+    used = np.unique(columns[:, :detectors].indices)
+    check_of_input = np.full(detectors, UNUSED, np.int32)
+    check_of_input[heralds[hint_priors[by_herald] < 0]] = LIKELY_ERROR
+    check_of_input[used] = np.arange(len(used))
+    hints = Rows(
+        np.searchsorted(heralds, np.arange(detectors + 1)).astype(np.uint32),
+        column_of[hinted][by_herald].astype(np.uint32),
+    )
+    checks, outputs = columns[:, used], columns[:, detectors:]
+    return Problem(
+        rows(checks.T),
+        rows(checks),
+        rows(outputs.T),
+        rows(outputs),
+        priors,
+        check_of_input,
+        hints,
+        hint_priors[by_herald],
+    )
+
+
+def _implied_coins(columns: Matrix, hinted: np.ndarray, heralds: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """Marks the heaviest of a herald's three even-odds hints that sum to zero, like X, Y and Z.
+
+    Two fair coins already make the third. With all three, every check has two unknowns and says nothing.
+    """
+    coins = np.flatnonzero(np.abs(odds) < 1e-6)
+    coins = coins[np.bincount(heralds[coins])[heralds[coins]] == 3]
+    triples = coins[np.lexsort((gf2.row_weights(columns)[hinted[coins]], heralds[coins]))].reshape(-1, 3)
+    sums = gf2.mod2(sum(columns[hinted[member]] for member in triples.T))
+    return np.isin(np.arange(len(odds)), triples[gf2.row_weights(sums) == 0, 2])
+
+
+def rows(matrix: Matrix) -> Rows:
+    matrix = gf2.mod2(matrix)
+    return Rows(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32))
+
+
+def fixed_point(log_odds: np.ndarray) -> np.ndarray:
+    """Log-likelihood ratios as the kernels' integers."""
+    largest = np.abs(log_odds[np.isfinite(log_odds)]).max(initial=1e-6)
+    return np.rint(np.clip(log_odds * (_LARGEST_PRIOR / largest), -_RULED_OUT, _RULED_OUT)).astype(np.int16)
+
+
+def message_limit(problem: Problem) -> int:
+    """The largest message, such that a column's messages and prior seldom saturate 16 bits together."""
+    degree = int(np.diff(problem.checks_by_column.starts).max(initial=1))
+    return int(np.clip((2**15 - 1 - _RULED_OUT) // degree, 2 * _LARGEST_PRIOR, 2**13))
+
+
+def as_words(shots: np.ndarray) -> np.ndarray:
+    """Rows of bytes, padded to rows of 64-bit words."""
+    words = np.zeros((len(shots), (shots.shape[1] + 7) // 8), np.uint64)
+    words.view(np.uint8)[:, : shots.shape[1]] = shots
+    return words
+
+
+_STUCK_BYTES = 1 << 20
+_NEARLY_EVEN = 64
+_ONE = 2**15  # The kernels' fixed point for scalings and memory strengths.
+
+
+@dataclass(frozen=True)
+class RelaySettings:
+    gamma0: float
+    first_iterations: int
+    legs: int
+    leg_iterations: int
+    gammas: tuple[float, float]
+    solutions: int
+    scaling: float
+    seed: int = 0
+
+    def as_legs(self, columns: int) -> Legs:
+        def odd_words(stream: int, count: int) -> np.ndarray:
+            return (SeededStream(self.seed, stream).words(count) >> np.uint64(48) | np.uint64(1)).astype(
+                np.int16
+            )
+
+        first, low, high = (round(gamma * _ONE) for gamma in (self.gamma0, *self.gammas))
+        counts = (self.first_iterations, self.leg_iterations, self.solutions)
+        return Legs(*counts, first, low, high - low, odd_words(0, self.legs), odd_words(1, columns))
+
+
+class Solver:
+    """The buffers for one problem. Shots that do not converge go to OSD, unless ``order`` is None."""
+
+    def __init__(self, problem: Problem, propagate: Callable[[Batch], int], order: int | None) -> None:
+        self._problem, self._propagate = problem, propagate
+        self._order = None if order is None else min(order, len(problem.priors))
+        room = 0 if order is None else kernels.LANES + _STUCK_BYTES // (2 * len(problem.priors) + 8)
+        self._rank = np.full(1, -1)
+        self._stuck_shots = np.empty(room, np.int64)
+        self._stuck_posteriors = np.empty((room, len(problem.priors)), np.int16)
+        no_syndrome = np.zeros((1, (len(problem.check_of_input) + 7) // 8), np.uint8)
+        self(no_syndrome)  # Compile now, and not in a timed batch.
+
+    def __call__(self, shots: np.ndarray) -> np.ndarray:
+        problem, words = self._problem, as_words(shots)
+        predictions = np.zeros((len(shots), (len(problem.outputs.starts) + 6) // 8), np.uint8)
+        batch = Batch(words, predictions, np.zeros(4, np.int64), self._stuck_shots, self._stuck_posteriors)
+        while batch.cursor[0] < len(shots) or batch.cursor[1]:
+            stuck = self._propagate(batch)
+            if self._order is not None:
+                kernels.ordered_statistics(problem, self._order, batch, stuck, self._rank)
+        return predictions
+
+
+def min_sum_solver(problem: Problem, iterations: int, scaling: float, order: int | None) -> Solver:
+    settings = (iterations, round(scaling * _ONE), message_limit(problem))
+    return Solver(
+        problem, functools.partial(kernels.min_sum, problem, kernels.new_lanes(problem), *settings), order
+    )
+
+
+def relay_solver(problem: Problem, settings: RelaySettings, order: int | None) -> Solver:
+    # Memory acts on the gap between posterior and prior, and with priors of 0 there is never one.
+    problem = problem._replace(
+        hint_priors=np.where(problem.hint_priors == 0, _NEARLY_EVEN, problem.hint_priors)
+    )
+    state = (kernels.new_lanes(problem), kernels.new_runners(problem), settings.as_legs(len(problem.priors)))
+    numbers = (round(settings.scaling * _ONE), message_limit(problem))
+    return Solver(problem, functools.partial(kernels.relay, problem, *state, *numbers), order)

@@ -1,0 +1,74 @@
+"""What the adapters of other packages' decoders share."""
+
+import abc
+import importlib.util
+from typing import ClassVar
+
+import numpy as np
+from scipy import sparse
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.decoders._contract import Decode, ModelDecoder, multiplying
+from qsim_codes.decoders._registry import MissingPackage
+from qsim_codes.decoders.dem._model import ErrorModel
+
+
+class PeerProblem:
+    """A merged model as plain matrices, with a column for each whole mechanism that a detector sees.
+
+    Heralds are ordinary checks, as they are in the model that stim writes.
+    """
+
+    def __init__(self, model: ErrorModel) -> None:
+        model = model.merged()
+        heralded = np.flatnonzero(model.is_heralded)
+        symptoms = model.symptoms + gf2.from_entries(heralded, model.heralds[heralded], model.symptoms.shape)
+        seen = np.flatnonzero(gf2.row_weights(symptoms[:, : model.num_detectors]))
+        by_column = gf2.mod2(symptoms[seen].T)
+        self.detectors = np.flatnonzero(gf2.row_weights(by_column[: model.num_detectors]))
+        self.checks = sparse.csr_matrix(by_column[self.detectors])
+        self.observables = sparse.csr_matrix(by_column[model.num_detectors :])
+        self.priors = np.minimum(model.probabilities[seen], 0.5)
+        self.redundancies = gf2.dependencies(by_column[self.detectors])
+
+    @property
+    def free_columns(self) -> int:
+        """The number of columns less the rank."""
+        return self.checks.shape[1] - self.checks.shape[0] + self.redundancies.shape[0]
+
+
+class PeerDecoder(ModelDecoder):
+    """A dataclass of settings for another package's decoder, which is imported only to compile."""
+
+    _least_batch = 1  # The peers decode one shot at a time.
+
+    module: ClassVar[str]
+    package: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        if importlib.util.find_spec(self.module) is None:
+            raise MissingPackage(
+                f"this decoder needs the package {self.package}, which is not installed. Run "
+                f'`pip install ".[peers]"` in the qsim-codes folder, or `pip install {self.package}`.'
+            )
+
+    @abc.abstractmethod
+    def _solver(self, problem: PeerProblem) -> Decode:
+        """A function from syndromes that the checks explain to observable flips, both as plain bits."""
+
+    def _prepare(self, model: ErrorModel) -> Decode:
+        problem, detectors, observables = PeerProblem(model), model.num_detectors, model.num_observables
+        if not problem.observables.nnz:
+            return lambda shots: np.zeros((len(shots), (observables + 7) // 8), np.uint8)
+        solve, violations = self._solver(problem), multiplying(problem.redundancies)
+
+        def decode(shots: np.ndarray) -> np.ndarray:
+            syndromes = gf2.unpack_bytes(shots, detectors).take(problem.detectors, axis=1)
+            # A peer may search without end for a solution that does not exist.
+            chosen = syndromes.any(axis=1) & ~violations(gf2.pack_bytes(syndromes)).any(axis=1)
+            flips = np.zeros((len(shots), observables), np.uint8)
+            if chosen.any():
+                flips[chosen] = solve(syndromes[chosen])
+            return gf2.pack_bytes(flips)
+
+        return decode

@@ -1,0 +1,1 @@
+"""Decoders that work from a code's construction."""

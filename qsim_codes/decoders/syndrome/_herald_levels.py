@@ -1,0 +1,73 @@
+"""Reliabilities for a decoder of error models: each bit of an error has a herald for each level of doubt."""
+
+import numpy as np
+import sinter
+from scipy import special
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._css import CSSCode
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._syndromes import effects
+from qsim_codes.decoders._contract import ModelDecoder, compiled
+from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
+
+# Log odds against an error. The first has no herald. They are closest where an error is likeliest.
+_LEVELS = np.array([12, 7.8, 5, 3.1, 1.7, 0.7, 0])
+_HERALD_CHANCE = 1e-3
+_LEAST_DOUBT = 1e-30
+
+
+def with_heralds(syndromes: np.ndarray, log_odds: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Packed shots: the syndrome and, for each level but the first, the bits that are nearest to it."""
+    below = [log_odds < middle for middle in ((levels[:-1] + levels[1:]) / 2).tolist()]
+    heralds = [*map(np.not_equal, below, below[1:]), below[-1]]
+    return gf2.pack_bytes(np.hstack([syndromes != 0, *heralds]))
+
+
+def as_log_odds(doubts: np.ndarray) -> np.ndarray:
+    return np.log(1 / np.clip(doubts, _LEAST_DOUBT, 0.5) - 1)
+
+
+class HeraldLevels:
+    """Takes a qubit code's syndromes, and the chance of each bit (x | z) of its error, to errors."""
+
+    def __init__(self, decoder: sinter.Decoder, code: StabilizerCode, levels: np.ndarray = _LEVELS) -> None:
+        model, self._levels = revealing_model(code, special.expit(-levels)), levels
+        is_ours = isinstance(decoder, ModelDecoder)  # Which spares writing the model as text.
+        self._decode = decoder._prepare(model) if is_ours else compiled(decoder, model.to_dem())
+
+    def __call__(self, syndromes: np.ndarray, doubts: np.ndarray) -> np.ndarray:
+        log_odds = as_log_odds(doubts)
+        # The likeliest error does not depend on their scale, so each shot uses all of the levels.
+        log_odds *= self._levels[0] / log_odds.max(axis=1, keepdims=True, initial=1e-6)
+        flips = self._decode(with_heralds(syndromes, log_odds, self._levels))
+        return gf2.unpack_bytes(flips, doubts.shape[1]).astype(np.int32)
+
+
+def follows_heralds(decoder: sinter.Decoder) -> bool:
+    """Whether it does on the [[4, 2, 2]] code, where nothing else says which qubit has the error."""
+    code, errors = CSSCode([[1] * 4], [[1] * 4]), np.tile(np.eye(4, dtype=np.int32), 2)
+    correct = HeraldLevels(decoder, code, np.array([8.0, 1.0]))
+    return np.array_equal(correct(code.syndrome(errors), np.where(errors, 0.3, 1e-4)), errors)
+
+
+def revealing_model(code: StabilizerCode, chances: np.ndarray) -> ErrorModel:
+    """Independent bit flips and phase flips, each of which is an observable of its own.
+
+    Each chance after the first gives each bit a herald, which fires with it or alone, as an erasure's does.
+    """
+    bits, checks = 2 * code._num_qubits, len(code._check_types)
+    heralds = bits * (len(chances) - 1)
+    flips = gf2.hstack([effects(code, code.stabilizers), gf2.zeros(bits, heralds), gf2.eye(bits)])
+    given, own = np.repeat(chances[1:], bits), checks + np.arange(heralds)
+    labels = [f"{tags.CHECK}={kind}" for kind in code._check_types] + [tags.HERALD] * heralds
+    labels += [f"{tags.LOGICAL}={kind}" for kind in "ZX" for _ in range(code._num_qubits)]
+    return ErrorModel(
+        checks + heralds,
+        np.concatenate([np.full(bits, chances[0]), _HERALD_CHANCE * given, _HERALD_CHANCE * (1 - given)]),
+        np.concatenate([np.full(bits, NO_HERALD), own, own]),
+        gf2.vstack([flips] * len(chances)),
+        np.arange(bits + heralds),
+        labels,
+    )

@@ -1,0 +1,64 @@
+"""Algebraic decoding up to half the designed distance."""
+
+import numpy as np
+import sinter
+
+from qsim_codes.algebra._forms import from_symplectic, to_symplectic
+from qsim_codes.codes._classical import ClassicalCode
+from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._syndromes import any_errors
+from qsim_codes.codes.composite._expansion import Expansion
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders.syndrome._base import CodeDecoder
+from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch, through_source
+from qsim_codes.errors import InputError
+
+
+@decoders.register
+def unique() -> sinter.Decoder:
+    """For codes from BCH, cyclic and Reed-Solomon codes: errors and erasures, by Berlekamp-Massey.
+
+    It corrects e errors and f erasures where 2e + f is below the designed distance. Beyond that it may
+    find nothing, and then applies nothing.
+    """
+    return _Unique()
+
+
+class _Unique(CodeDecoder):
+    def corrector(self, code: StabilizerCode) -> Corrector:
+        if isinstance(code, Expansion):
+            return checked_batch(code, through_source(code, self.corrector(code._source)))
+        sides = classical_sides(code)
+        if not sides:
+            raise InputError(
+                "unique needs a code made from BCH, cyclic or Reed-Solomon codes whose roots are distinct "
+                f"and lie in a field of at most 2^20 elements, and {code.name} is not one. Use auto."
+            )
+        some_errors = any_errors(code)
+
+        def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+            words = some_errors(syndromes)
+            erased = None if erased is None else np.repeat(erased, code.symbol_size, axis=1)
+            if len(sides) == 1:
+                large = sides[0]._field
+                return to_symplectic(large, _lightest(sides[0], from_symplectic(large, words), erased))
+            halves = np.split(words, 2, axis=1)
+            return np.hstack(
+                [_lightest(side, half, erased) for side, half in zip(sides, halves, strict=True)]
+            )
+
+        return checked_batch(code, correct)
+
+
+def _lightest(code: ClassicalCode, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+    """Each word less the codeword within the radius, or zeros where there is none."""
+    alternant, own = code._structure, code._field
+    if alternant.field is own:
+        errors, found = alternant.errors(np.ascontiguousarray(words), erased)
+    else:
+        errors, found = alternant.errors(alternant.field.embed(words, own), erased)
+        errors = alternant.field.restrict(errors, own)
+        found &= (errors >= 0).all(axis=1)
+    errors[~found] = 0
+    return errors

@@ -1,0 +1,1 @@
+"""Decoders of concatenated and AEL codes."""

@@ -1,0 +1,98 @@
+"""Decoding a stacked code from the inside out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sinter
+import stim
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._blocks import Blocks
+from qsim_codes.codes.composite._concatenated import StackedCode
+from qsim_codes.decoders._contract import Compiled, Decode
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, in_slices
+from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch
+from qsim_codes.decoders.syndrome.concatenated._inner_blocks import InnerBlocks
+from qsim_codes.decoders.syndrome.concatenated._outer_step import OuterStep
+from qsim_codes.errors import InputError
+
+_RARE = 1e-4
+"""The chance of an error on a symbol where no channel is given: small, so that lighter errors win."""
+
+
+@decoders.register_as("ael")
+def ael_decoder(outer: sinter.Decoder | None = None, reliabilities: bool = True) -> sinter.Decoder:
+    """For ael and concatenate codes: each inner block, and then the outer code by the decoder `outer`.
+
+    By default that is chosen for the outer code. With ``reliabilities`` it is told how likely each block
+    is to be wrong; one that cannot use this runs without, and warns. Time is linear if its own is.
+    """
+    return _Ael(outer, reliabilities)
+
+
+@dataclass(frozen=True, repr=False)
+class _Ael(CodeDecoder):
+    outer: sinter.Decoder | None
+    reliabilities: bool
+
+    _least_batch = 64
+
+    def corrector(self, code: StabilizerCode) -> Corrector:
+        stacked, others = _stacked(code), min(code.q**code.symbol_size, 1 << 60) - 1
+        pure = _RARE / (others + 2)
+        blocks, inner = Blocks(stacked), InnerBlocks(stacked, (pure, pure * others, pure))
+        outer = self._outer_step(code)
+
+        def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+            of_blocks, of_outer = blocks.split(syndromes)
+            errors = outer(of_outer, *inner.guesses(of_blocks, erased))
+            return inner.errors(of_blocks, blocks.as_actions(errors))
+
+        return checked_batch(code, correct)
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        channel = Channel.of(dem)
+        if channel.has_keyed_blocks:
+            from qsim_codes.decoders.syndrome.concatenated._keyed import (
+                KeyedBlocks,  # It loads scipy's statistics.
+            )
+
+            decode, chosen = in_slices(KeyedBlocks(channel, self.outer), channel.code, 4), self
+        else:
+            outer = self._outer_step(channel.code)
+            decode, chosen = (
+                self._decode(channel, outer),
+                ael_decoder(outer.decoder, outer.uses_reliabilities),
+            )
+        result = Compiled(decode, dem)
+        result.chosen = chosen
+        return result
+
+    def _decode(self, channel: Channel, outer: OuterStep) -> Decode:
+        """The logical operators are the outer code's, so the errors on the blocks are never needed."""
+        if channel.keyed_radius is not None:
+            return self._for_channel(channel)
+        code, readout = _stacked(channel.code), channel.readout
+        blocks, inner = Blocks(code), InnerBlocks(code, channel.kinds)
+        logical_digits = outer.logical_digits(readout.basis)
+
+        def decode(shots: np.ndarray) -> np.ndarray:
+            seen = readout.read(shots)
+            of_blocks, of_outer = blocks.split(seen.syndromes)
+            errors = outer(of_outer, *inner.guesses(of_blocks, seen.erased))
+            return gf2.pack_bytes(readout.bits_of(logical_digits(errors)))
+
+        return in_slices(decode, code)
+
+    def _outer_step(self, code: StabilizerCode) -> OuterStep:
+        return OuterStep(_stacked(code)._outer, self.outer, self.reliabilities)
+
+
+def _stacked(code: StabilizerCode) -> StackedCode:
+    if not isinstance(code, StackedCode):
+        raise InputError(
+            f"the decoder ael needs a code made by ael or concatenate, and {code.name} is not one. Use auto."
+        )
+    return code

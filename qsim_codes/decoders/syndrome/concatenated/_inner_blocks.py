@@ -1,0 +1,172 @@
+"""Decoding the inner blocks of a stacked code, and saying how far each answer can be trusted."""
+
+import functools
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from qsim_codes.algebra import _linear as linear
+from qsim_codes.algebra._qudit_paulis import symbol_supports
+from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._syndromes import any_errors, measuring
+from qsim_codes.codes.composite._blocks import Blocks
+from qsim_codes.codes.composite._concatenated import StackedCode
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
+from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.decoders.syndrome._correctors import Corrector
+from qsim_codes.decoders.syndrome._symbol_table import SymbolTable
+from qsim_codes.experiments._readout import Readout
+from qsim_codes.families.derived._folding import regrouped
+from qsim_codes.noise_models._symbols import Shares, on_part
+
+_MOST_ENTRIES = 1 << 22
+_SEARCHED_SYMBOLS = 32
+_LEAST_CHANCE = 1e-9  # So that every syndrome has an answer, whatever the noise rules out.
+
+
+class Guesses(NamedTuple):
+    """Each block's likeliest action, and the chance that each digit of that action is wrong."""
+
+    actions: np.ndarray
+    doubts: np.ndarray
+
+
+class InnerBlocks:
+    """``kinds`` are the chances of an X, a mixed and a Z error on a symbol of the whole code."""
+
+    def __init__(self, code: StackedCode, kinds: Shares) -> None:
+        self._blocks = blocks = Blocks(code)
+        # Noise strikes together the qudits that share a symbol, whatever the inner code calls a symbol.
+        owners = code._places // code.symbol_size
+        size = int(np.gcd.reduce(np.append(np.flatnonzero(np.diff(owners).any(axis=0)) + 1, owners.shape[1])))
+        self._symbols, self._inner = owners[:, ::size], regrouped(blocks.inner, size)
+        x, y, z = (max(chance, _LEAST_CHANCE) for chance in on_part(kinds, code.q, size, code.symbol_size))
+        self._kinds = x, y, z
+        self._some_errors = any_errors(self._inner)
+        self._syndromes = measuring(self._inner, self._inner.stabilizers)
+        self._logicals = self._inner._logical_rows
+        is_small = code.q ** (self._inner._num_qubits + self._inner._num_logical_qubits) <= _MOST_ENTRIES
+        self._table = _Table(self._inner, self._kinds) if is_small else None
+        self._undetermined = functools.lru_cache(1 << 16)(self._undetermined_digits)
+
+    def guesses(self, syndromes: np.ndarray, erased: np.ndarray | None) -> Guesses:
+        """From syndromes indexed by shot and block, and the erased symbols of the whole code."""
+        shots, count, checks = syndromes.shape
+        rows = syndromes.reshape(shots * count, checks)
+        if erased is None:
+            found = self._without_erasures(rows)
+        else:
+            found = self._with_erasures(rows, erased[:, self._symbols].reshape(len(rows), self._inner.n))
+        return Guesses(*(part.reshape(shots, count, part.shape[1]) for part in found))
+
+    def errors(self, syndromes: np.ndarray, actions: np.ndarray) -> np.ndarray:
+        """Errors on the whole code whose blocks have these syndromes and actions."""
+        (shots, count, checks), inner = syndromes.shape, self._inner
+        some = self._some_errors(syndromes.reshape(shots * count, checks))
+        missing = (actions.reshape(len(some), actions.shape[2]) - self._blocks.actions(some)) % inner.q
+        errors = (some + linear.product(inner._field, missing, self._logicals)) % inner.q
+        return self._blocks.assembled(errors.reshape(shots, count, errors.shape[1]))
+
+    def _without_erasures(self, syndromes: np.ndarray) -> Guesses:
+        return self._table.guesses(syndromes) if self._table else self._nearest(syndromes, None)
+
+    def _with_erasures(self, syndromes: np.ndarray, erased: np.ndarray) -> Guesses:
+        """Every solution on the erased symbols is as likely, so a digit is either certain or unknown."""
+        errors = self._solve(syndromes, erased)
+        actions = self._blocks.actions(errors)
+        doubts = np.zeros(actions.shape, np.float32)
+        hit, unknown = np.flatnonzero(erased.any(axis=1)), 1 - 1 / self._inner.q
+        patterns, kinds = np.unique(np.packbits(erased[hit], axis=1), axis=0, return_inverse=True)
+        if len(hit):
+            doubts[hit] = unknown * np.array([self._undetermined(row.tobytes()) for row in patterns])[kinds]
+        unexplained = (self._syndromes(errors) != syndromes).any(axis=1)
+        if unexplained.any():
+            actions[unexplained], doubts[unexplained] = self._nearest(
+                syndromes[unexplained], erased[unexplained]
+            )
+        return Guesses(actions, doubts)
+
+    @cached_property
+    def _solve(self) -> Corrector:
+        return corrector_of(decoders.build("erasure"), self._inner)
+
+    @cached_property
+    def _effects(self) -> np.ndarray:
+        """For each digit of an error, its syndrome and then its action."""
+        units = np.eye(2 * self._inner._num_qubits, dtype=np.int32)
+        return np.hstack([self._syndromes(units), self._blocks.actions(units)])
+
+    def _undetermined_digits(self, pattern: bytes) -> np.ndarray:
+        inner, checks = self._inner, len(self._inner._check_types)
+        erased = np.unpackbits(np.frombuffer(pattern, np.uint8), count=inner.n) == 1
+        rows, pivots = linear.rref(
+            inner._field, self._effects[np.tile(np.repeat(erased, inner.symbol_size), 2)]
+        )
+        return np.asarray(rows[pivots >= checks, checks:].any(axis=0))
+
+    @cached_property
+    def _correct(self) -> Corrector:
+        inner = self._inner
+        is_searched = inner.n <= _SEARCHED_SYMBOLS and not classical_sides(inner)
+        return corrector_of(decoders.build("list(limit=1)") if is_searched else default_for(inner), inner)
+
+    def _nearest(self, syndromes: np.ndarray, erased: np.ndarray | None) -> Guesses:
+        """The inner code's own decoder. The heavier the error that it finds, the greater the doubt."""
+        inner, busy = self._inner, syndromes.any(axis=1)
+        errors = np.zeros((len(syndromes), 2 * inner._num_qubits), np.int32)
+        errors[busy] = self._correct(syndromes[busy], None if erased is None else erased[busy])
+        left = (syndromes - self._syndromes(errors)) % inner.q
+        hit = symbol_supports(errors, inner.symbol_size)
+        if erased is None:
+            doubts = self._doubts(np.arange(inner.n + 1), 0)[hit.sum(axis=1)]
+        else:
+            doubts = self._doubts((hit & ~erased).sum(axis=1), erased.sum(axis=1))
+        doubts[left.any(axis=1)] = 1
+        actions = self._blocks.actions((errors + self._some_errors(left)) % inner.q)
+        return Guesses(
+            actions, np.outer(doubts * (1 - 1 / inner.q), np.ones(actions.shape[1])).astype(np.float32)
+        )
+
+    def _doubts(self, weights: np.ndarray, erasures: np.ndarray | int) -> np.ndarray:
+        """An estimate: an error's chance against that of heavier ones, spread evenly over the syndromes."""
+        inner, rate = self._inner, min(sum(self._kinds), 0.5)
+        symbols, digit = inner.n - erasures, np.log(inner.q)
+        each = np.log(rate) - 2 * inner.symbol_size * digit
+        own = weights * each + (symbols - weights) * np.log1p(-rate)
+        rivals = np.maximum(weights + 1, (inner.known_distance or 0) - erasures - weights)
+        heavier = special.bdtrc(np.minimum(rivals - 1, symbols), symbols, rate)
+        checks = inner._num_qubits - inner._num_logical_qubits - 2 * inner.symbol_size * erasures
+        return special.expit(np.log(np.maximum(heavier, 1e-300)) - checks * digit - own)
+
+
+class _Table(SymbolTable):
+    """Maximum likelihood, from the chance of every syndrome and action."""
+
+    def __init__(self, inner: StabilizerCode, kinds: Shares) -> None:
+        super().__init__(Channel(Readout(inner, "XZ", False), kinds, inner))
+
+    def guesses(self, syndromes: np.ndarray) -> Guesses:
+        index = np.zeros(len(syndromes), np.intp)
+        for place in self._places[: self._syndrome_digits]:
+            index *= self._field.p
+            index += syndromes[:, place]
+        return Guesses(*(part.take(index, axis=0) for part in self._by_syndrome))
+
+    @cached_property
+    def _by_syndrome(self) -> Guesses:
+        p, digits = self._field.p, len(self._places) - self._syndrome_digits
+        chances = self._chances().reshape(p**self._syndrome_digits, -1)
+        best = chances.argmax(axis=1)[:, None] // p ** np.arange(digits)[::-1] % p
+        doubts = np.empty(best.shape, np.float32)
+        for digit in range(digits):
+            by_value = chances.reshape(len(chances), p**digit, p, -1).sum(axis=(1, 3)) + 1e-300
+            doubts[:, digit] = by_value.sum(axis=1, where=np.arange(p) != best[:, [digit]]) / by_value.sum(
+                axis=1
+            )
+        # The table is of what logical X and Z measure, which are an action's z and -x.
+        z, minus_x = np.split(best, 2, axis=1)
+        return Guesses(np.hstack([-minus_x % p, z]).astype(np.int32), np.roll(doubts, digits // 2, axis=1))

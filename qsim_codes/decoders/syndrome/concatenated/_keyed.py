@@ -1,0 +1,63 @@
+"""Decoding an AEL code whose inner blocks are keyed: lists, then purity tests, then the outer code."""
+
+import numpy as np
+import sinter
+
+from qsim_codes.algebra import _qudit_paulis as qudit_paulis
+from qsim_codes.approximate_codes._blockwise import BlockTests
+from qsim_codes.codes._syndromes import undigited
+from qsim_codes.codes.composite._ael import AelCode
+from qsim_codes.codes.composite._blocks import Blocks
+from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
+from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.experiments._keyed_readout import KeyedReadout
+from qsim_codes.experiments._readout import Seen
+from qsim_codes.list_decoding._choice import lister
+
+
+class KeyedBlocks:
+    """A block is erased unless the entries of its list that pass its test agree on the message."""
+
+    def __init__(self, channel: Channel, outer: sinter.Decoder | None) -> None:
+        assert isinstance(channel.code, AelCode)
+        assert isinstance(channel.readout, KeyedReadout)
+        tests = channel.readout._keyed._test
+        assert isinstance(tests, BlockTests)
+        self._readout, self._tests = channel.readout, tests
+        self._blocks, self._inner = Blocks(channel.code), channel.code.inner
+        self._lists = lister(self._inner, tests.inner_radius, limit=None)
+        self._correct = corrector_of(outer or default_for(tests.outer), tests.outer)
+
+    def __call__(self, shots: np.ndarray) -> np.ndarray:
+        seen, tests = self._readout.read(shots), self._tests
+        assert seen.tests is not None
+        assert seen.keys is not None
+        by_block, outer = np.split(seen.tests, [self._blocks.count * tests.each.checks], axis=1)
+        actions, erased = self._inner_guesses(seen, by_block.reshape(-1, tests.each.checks))
+        guess = tests.side_by_side(actions)
+        rest = self._correct(
+            (outer - tests.on_outer.syndromes(guess)) % tests.each.p, erased.reshape(len(shots), -1)
+        )
+        return self._readout.packed(tests.on_outer.actions((guess + rest) % tests.each.p), seen.keys)
+
+    def _inner_guesses(self, seen: Seen, measured: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        assert seen.keys is not None
+        inner, test = self._inner, self._tests.each
+        syndromes = self._blocks.split(seen.syndromes)[0].reshape(len(measured), -1)
+        heralds = None if seen.erased is None else seen.erased[:, self._blocks.symbols].reshape(-1, inner.n)
+        owners, errors, _ = self._lists.decode(
+            np.ascontiguousarray(undigited(inner, syndromes)),
+            heralds,
+        )
+        on_test = self._blocks.actions(qudit_paulis.digits(inner._field, errors))
+        shown, entries = test.measure(seen.keys.reshape(len(measured), -1)[owners], on_test)
+        passed = (shown == measured[owners]).all(axis=1)
+        owners, entries = owners[passed], entries[passed]
+        actions, erased = (
+            np.zeros((len(measured), 2 * test.message), np.int32),
+            np.ones(len(measured), np.bool_),
+        )
+        decided, firsts = np.unique(owners, return_index=True)
+        actions[decided], erased[decided] = entries[firsts], False
+        erased[owners[(entries != actions[owners]).any(axis=1)]] = True
+        return actions, erased

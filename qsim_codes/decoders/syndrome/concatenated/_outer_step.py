@@ -1,0 +1,117 @@
+"""The outer step of decoding a stacked code, by any decoder, with what the inner blocks can tell it."""
+
+import contextlib
+import functools
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+import sinter
+
+from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._syndromes import LinearMap, measuring
+from qsim_codes.codes.composite._blocks import Blocks
+from qsim_codes.codes.composite._expansion import Expansion
+from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.decoders._contract import OutlineDecoder
+from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
+from qsim_codes.decoders.syndrome._base import CodeDecoder
+from qsim_codes.decoders.syndrome._correctors import Corrector, through_source
+from qsim_codes.decoders.syndrome._herald_levels import HeraldLevels, follows_heralds
+from qsim_codes.decoders.syndrome.concatenated._gmd import ErasureTrials
+from qsim_codes.decoders.syndrome.concatenated._staged_outer import Frames, StagedOuter
+from qsim_codes.decoders.syndrome.linear_time._decoder import ErrorReduction
+from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
+from qsim_codes.errors import InputError, StudyWarning
+from qsim_codes.spec._provenance import provenance_of
+
+SoftCorrector = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""From syndromes, and the chance that each digit (x | z) of the error is not 0, to errors."""
+
+
+def _chosen(given: sinter.Decoder | None, code: StabilizerCode, reliabilities: bool) -> sinter.Decoder:
+    if given is not None and provenance_of(given).full.name != "auto":
+        return given
+    if isinstance(code, StagedCode):
+        return decoders.build('error_reduction(method="bp")')
+    # On narrow symbols, a chance for each bit says more than erasures can.
+    if reliabilities and code.q == 2 and code.symbol_size <= 2 and not classical_sides(code):
+        return decoders.build("bp_osd(order=10)")
+    return default_for(code)
+
+
+class OuterStep:
+    """Turns the blocks' guesses into errors on the outer code, in digits over the prime field.
+
+    With no ``decoder``, one is chosen for the code. ``uses_reliabilities`` is what became of that setting.
+    """
+
+    def __init__(self, code: StabilizerCode, decoder: sinter.Decoder | None, reliabilities: bool) -> None:
+        self._code = code = code._expanded
+        self.decoder, self.uses_reliabilities = _chosen(decoder, code, reliabilities), reliabilities
+        self._frames = Frames(code) if isinstance(code, StagedCode) else None
+        self._syndromes = self._frames.syndromes if self._frames else measuring(code, code.stabilizers)
+        self._correct = self._corrector()
+        if reliabilities and not self.uses_reliabilities:
+            warnings.warn(
+                f"{provenance_of(self.decoder).given} cannot use the inner blocks' reliabilities on "
+                f"{code.name}, so it runs without them. Choose another outer decoder, or pass "
+                "reliabilities=False.",
+                StudyWarning,
+                2,
+            )
+
+    def __call__(self, syndromes: np.ndarray, actions: np.ndarray, doubts: np.ndarray) -> np.ndarray:
+        """The outer errors, rows (x | z), which include the actions.
+
+        ``actions`` are indexed by shot, block and digit (x | z). ``doubts`` are the chances that each digit
+        is wrong or, without the last axis, that each block's action is no better than a random one.
+        """
+        q = self._code.q
+        if doubts.ndim == 2:
+            doubts = np.broadcast_to(doubts[..., None] * (1 - 1 / q), actions.shape)
+        guessed, doubts = Blocks.as_outer(actions), Blocks.as_outer(doubts)
+        if not len(guessed):
+            return guessed
+        if not self.uses_reliabilities:
+            doubts = np.broadcast_to(doubts.mean(axis=1, keepdims=True), doubts.shape)
+        left = (syndromes.astype(np.int32) - self._syndromes(guessed)) % q
+        return (guessed + self._correct(left, doubts)) % q
+
+    def logical_digits(self, basis: str) -> LinearMap:
+        """The map from outer errors to what the logical operators of a basis measure of them."""
+        if self._frames:
+            return functools.partial(self._frames.flips, basis)
+        maps = [measuring(self._code, self._code._logicals["XZ".index(kind)]) for kind in basis]
+        return lambda errors: np.hstack([measure(errors) for measure in maps])
+
+    def _corrector(self) -> SoftCorrector:
+        code, decoder = self._code, self.decoder
+        if isinstance(decoder, ErrorReduction) and isinstance(code, StagedCode) and self._frames:
+            self.uses_reliabilities &= decoder.method == "bp"
+            return StagedOuter(code, self._frames, decoder.method, decoder.iterations)
+        if self.uses_reliabilities and _takes_erasures(decoder):
+            return ErasureTrials(code, self._plain(), self._syndromes)
+        if self.uses_reliabilities and code.q == 2 and not isinstance(decoder, OutlineDecoder):
+            # A decoder that refuses heralds may still take the plain model. If not, it says why below.
+            with contextlib.suppress(InputError):
+                if follows_heralds(decoder):
+                    return HeraldLevels(decoder, code)
+        self.uses_reliabilities, correct = False, self._plain()
+        correct(np.zeros((1, len(code._check_types)), np.int32), None)  # One that needs erasures refuses.
+        return lambda syndromes, doubts: correct(syndromes, None)
+
+    def _plain(self) -> Corrector:
+        code, decoder = self._code, self.decoder
+        if isinstance(code, Expansion) and isinstance(decoder, CodeDecoder):
+            source = code._source
+            if not source._additive and source._width == code.symbol_size:  # Its algebra is in its own field.
+                return through_source(code, decoder.corrector(source))
+        return corrector_of(decoder, code)
+
+
+def _takes_erasures(decoder: sinter.Decoder) -> bool:
+    """Whether it is known to use erasures and to return light errors, which the trials compare."""
+    return isinstance(decoder, ListingDecoder) or provenance_of(decoder).full.name in ("unique", "erasure")

@@ -1,0 +1,74 @@
+"""A code of error-reduction stages as an outer code. Its encoder stands in for its dense checks."""
+
+import numpy as np
+
+from qsim_codes import kernels
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.decoders._contract import Decode
+from qsim_codes.decoders.dem.bp._solvers import as_words
+from qsim_codes.decoders.syndrome._herald_levels import as_log_odds, with_heralds
+from qsim_codes.decoders.syndrome.linear_time._flipping import Flipping
+from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief, detectors_by_qubit
+
+# Sum-product, unlike min-sum, needs log odds on their true scale.
+_LEVELS = np.array([12, 9, 7, 5.5, 4.3, 3.3, 2.4, 1.6, 0.8, 0])
+
+
+class Frames:
+    """Carries errors, rows (x | z), through the encoder in linear time.
+
+    Before the encoder, an error is its syndrome on the check qubits and its logical flips on the message.
+    """
+
+    def __init__(self, code: StagedCode) -> None:
+        n = self._qubits = code._num_qubits
+        self._checks = np.concatenate([n + code._pluses, code._zeros])
+        self._logicals = {"X": n + code._message, "Z": code._message}
+        groups = [group for stage in code._stages for group in stage.cnots()]
+        controls, targets = (np.concatenate(side).astype(np.int64) for side in zip(*groups, strict=True))
+        # A CNOT copies X from its control, and Z from its target.
+        self._encoder = np.concatenate([controls, n + targets]), np.concatenate([targets, n + controls])
+        self._unencoder = self._encoder[0][::-1].copy(), self._encoder[1][::-1].copy()
+
+    def syndromes(self, errors: np.ndarray) -> np.ndarray:
+        return _through(self._unencoder, errors).take(self._checks, axis=1)
+
+    def flips(self, basis: str, errors: np.ndarray) -> np.ndarray:
+        return _through(self._unencoder, errors).take(self._of_basis(basis), axis=1)
+
+    def errors(self, syndromes: np.ndarray, flips: np.ndarray) -> np.ndarray:
+        """Some errors with these syndromes, and these flips in basis XZ."""
+        bare = np.zeros((len(flips), 2 * self._qubits), np.uint8)
+        bare[:, self._checks], bare[:, self._of_basis("XZ")] = syndromes, flips
+        return _through(self._encoder, bare)
+
+    def _of_basis(self, basis: str) -> np.ndarray:
+        return np.concatenate([self._logicals[kind] for kind in basis])
+
+
+def _through(additions: tuple[np.ndarray, np.ndarray], rows: np.ndarray) -> np.ndarray:
+    words = as_words(gf2.pack_bytes(np.ascontiguousarray(rows.astype(np.uint8).T)))
+    kernels.add_rows(words, *additions)
+    return np.ascontiguousarray(gf2.unpack_bytes(words.view(np.uint8), len(rows)).T)
+
+
+class StagedOuter:
+    """Takes syndromes, and the chance of each bit of an error, to errors. Only bp reads those chances."""
+
+    def __init__(self, code: StagedCode, frames: Frames, method: str, iterations: int) -> None:
+        self._frames, self._flips, self._is_soft = frames, 2 * len(code._message), method == "bp"
+        layout = (code._stages, detectors_by_qubit(code), code._message, "XZ")
+        self._decode: Decode
+        if self._is_soft:
+            clear = np.array([1, np.exp(-_LEVELS[0])])
+            self._decode = WireBelief(*layout, np.outer(clear, clear), False, iterations, _LEVELS[1:])
+        else:
+            self._decode = Flipping(*layout, method == "parallel")
+
+    def __call__(self, syndromes: np.ndarray, doubts: np.ndarray) -> np.ndarray:
+        if self._is_soft:
+            shots = with_heralds(syndromes, as_log_odds(doubts), _LEVELS)
+        else:
+            shots = gf2.pack_bytes(syndromes)
+        return self._frames.errors(syndromes, gf2.unpack_bytes(self._decode(shots), self._flips))

@@ -1,0 +1,1 @@
+"""Decoders of error-reduction and Spielman-type codes."""

@@ -1,0 +1,1 @@
+"""List decoding by sums of squares."""

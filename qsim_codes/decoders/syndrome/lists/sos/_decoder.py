@@ -1,0 +1,109 @@
+"""List decoding of AEL codes by a semidefinite program."""
+
+import functools
+import importlib.util
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import sinter
+
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.decoders._registry import MissingPackage, decoders
+from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
+from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.decoders.syndrome._correctors import through_source
+from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
+from qsim_codes.errors import InputError
+from qsim_codes.list_decoding._lister import Lister
+from qsim_codes.spec._arguments import Count, Range
+
+if TYPE_CHECKING:
+    from qsim_codes.decoders.syndrome.lists.sos._lists import SosLists
+
+_DISTANCE_SECONDS = 10
+
+
+@decoders.register
+def sos(
+    radius: Count | None = None,
+    degree: Annotated[int, Range(2, 8)] = 2,
+    repetitions: Annotated[int, Range(1, 10**6)] = 1000,
+    rounding: Literal["independent", "threshold", "both"] = "both",
+    outer: sinter.Decoder | None = None,
+    solver: Literal["scs", "clarabel"] = "scs",
+    iterations: Annotated[int, Range(1, 10**9)] = 20_000,
+    seed: Count = 0,
+) -> sinter.Decoder:
+    """Lists the errors of a small CSS AEL code by sums of squares, and applies the lightest (the sos extra).
+
+    This is Algorithm 7.7 of Bergamaschi, Jeronimo, Mittal, Srivastava and Tulsiani, by default up to the
+    Johnson radius. A moment spans at most `degree` vertices, and each repetition conditions on at most
+    `degree` - 1 symbols. Their proof needs a far higher degree, so a list may lack an entry.
+    """
+    for package in ("cvxpy", solver):
+        if importlib.util.find_spec(package) is None:
+            raise MissingPackage(
+                f"sos needs the package {package}, which is not installed. Run "
+                f'`pip install ".[sos]"` in the qsim-codes folder, or `pip install {package}`.'
+            )
+    return _Sos(radius, degree, repetitions, rounding, outer, solver, iterations, seed)
+
+
+@dataclass(frozen=True, repr=False)
+class _Sos(ListingDecoder):
+    radius: int | None
+    degree: int
+    repetitions: int
+    rounding: str
+    outer: sinter.Decoder | None
+    solver: str
+    iterations: int
+    seed: int
+
+    _least_batch = 1
+
+    def _lister(self, code: StabilizerCode, channel: Channel | None) -> Lister:
+        lists = self._lists(code, None if channel is None else channel.keyed_radius)
+        radius, classes = lists.settings.radius, code.q ** (2 * code._num_logical_qubits)
+        return Lister(radius, classes, lists.decode, lambda: radius < lists.distance)
+
+    def _lists(self, code: StabilizerCode, keyed_radius: int | None = None) -> "SosLists":
+        from qsim_codes.codes.composite._ael import AelCode
+        from qsim_codes.codes.composite._expansion import Expansion
+        from qsim_codes.decoders.syndrome.lists.sos._lists import Settings, SosLists, johnson_radius
+        from qsim_codes.decoders.syndrome.lists.sos._side import Side
+
+        if not (isinstance(code, AelCode) and code._has_css_parts):
+            raise InputError(
+                f"sos needs a code made by ael from two CSS codes, and {code.name} is not one. Use list."
+            )
+        sides = Side(code, 0), Side(code, 1)
+        outer = corrector_of(self.outer or default_for(code.outer), code.outer)
+        if code.outer._field.m > 1 and isinstance(code._outer, Expansion):
+            outer = through_source(code._outer, outer)
+        lower, upper = _distance(code)
+        radius = keyed_radius if self.radius is None else self.radius
+        if radius is None:
+            radius = johnson_radius(code.n, lower)
+            if radius != johnson_radius(code.n, upper):
+                raise InputError(
+                    f"sos: the distance of {code.name} is from {lower} to {upper}, so its "
+                    f"Johnson radius is not known. Give one, as in sos(radius={radius})."
+                )
+        settings = Settings(
+            radius=min(radius, code.n),
+            degree=self.degree,
+            conditionings=self.degree - 1,
+            repetitions=self.repetitions,
+            rounding=self.rounding,
+            solver=self.solver,
+            iterations=self.iterations,
+            seed=self.seed,
+        )
+        return SosLists(sides, lower, outer, settings)
+
+
+@functools.lru_cache(maxsize=4)  # list_decode asks again for each syndrome.
+def _distance(code: StabilizerCode) -> tuple[int, int]:
+    found = code.distance(seconds=_DISTANCE_SECONDS, workers=1)
+    return found.lower, found.upper

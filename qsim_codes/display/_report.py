@@ -1,0 +1,158 @@
+"""A results folder as one web page."""
+
+import os
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import sinter
+
+from qsim_codes.analysis._comparisons import paired_groups
+from qsim_codes.analysis._curves import has_place, panels
+from qsim_codes.analysis._quantum_error import in_both_bases
+from qsim_codes.analysis.thresholds._analysis import analyses
+from qsim_codes.display import _html as html
+from qsim_codes.display.plots._collapse import draw_collapse
+from qsim_codes.display.plots._rates import draw
+from qsim_codes.display.plots._speed import draw_accuracy_against_speed
+from qsim_codes.display.text._comparisons import comparison_table
+from qsim_codes.display.text._exact import quantum_error_table
+from qsim_codes.display.text._rates import table
+from qsim_codes.display.text._thresholds import heading, lines
+from qsim_codes.errors import InputError
+from qsim_codes.formats._text import load_json, load_toml, read_text
+from qsim_codes.results._stats_file import read_stats
+
+Stats = list[sinter.TaskStats]
+
+
+def report(
+    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    size_key: str | None = None,
+    noise_key: str | None = None,
+    ignore_keys: str | Collection[str] = (),
+) -> Path:
+    """Write a run's plots, tables, fits, studies, versions and commands as one self-contained page.
+
+    Args:
+        folder: The folder that holds ``stats.csv``.
+        out: The page to write. By default it is ``report.html`` in the folder.
+        size_key: The size in the metadata, for the threshold fits. By default it is d, or n.
+        noise_key: The strength of the noise, for the plots and the fits. By default it is p.
+        ignore_keys: Metadata keys that must not separate the rows of a fit.
+
+    Returns:
+        The page's path.
+    """
+    folder = Path(folder)
+    out = folder / "report.html" if out is None else Path(out)
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"a report's file name must end in .html, but {out} does not.")
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give the one that holds stats.csv.")
+    stats, runs = read_stats(folder / "stats.csv"), _runs(folder / "runs.jsonl")
+    if not stats:
+        raise InputError(f"{folder / 'stats.csv'} holds no shots, so there is nothing to report.")
+    sections = [
+        *_rates(stats, runs, noise_key),
+        *_thresholds(stats, size_key, noise_key, ignore_keys),
+        *_comparisons(stats),
+        *_quantum_errors(stats),
+        *_provenance(runs),
+    ]
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_text(html.page(folder.resolve().name, sections), encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}. Choose another place with --out.") from None
+    return out
+
+
+def _runs(path: Path) -> list[dict[str, Any]]:
+    """The run log. A line that was cut short or edited is shown as it is."""
+    runs = []
+    for line in filter(str.strip, read_text(path).split("\n") if path.exists() else []):
+        try:
+            run = load_json(line)
+            runs.append(
+                {key: str(run[key]) for key in ("time", "command", "study")}
+                | {"versions": dict(run["versions"])}
+            )
+        except (ValueError, KeyError, TypeError):
+            runs.append({"unreadable": line})
+    return runs
+
+
+def _rates(stats: Stats, runs: list[dict[str, Any]], x: str | None) -> Iterator[str]:
+    """Per shot, and also in the unit that the last study asked for."""
+    yield html.element("h2", "Logical error rates")
+    try:
+        last = load_toml(runs[-1]["study"]) if runs else {}
+    except (KeyError, ValueError):
+        last = {}
+        yield html.element("p", "The last study in runs.jsonl cannot be read, so the plot is per shot.")
+    placed = [task for task in stats if has_place(task, x)] or stats
+    if left_out := len(stats) - len(placed):
+        yield html.element(
+            "p", f"Rows with no {x or 'p'} are in the table only: {left_out:,} of {len(stats):,}."
+        )
+    for units in dict.fromkeys([(bool(last.get("per_qubit")), bool(last.get("per_round"))), (False, False)]):
+        try:
+            yield html.image(lambda: draw(panels(placed, x), *units), "Logical error rates")  # noqa: B023
+        except InputError as error:
+            yield html.element("p", f"No plot: {error}")
+        try:
+            yield html.from_terminal(table(stats, units[0]))
+        except InputError as error:
+            yield html.element("p", f"No table: {error}")
+
+
+def _thresholds(
+    stats: Stats, size_key: str | None, noise_key: str | None, ignore_keys: str | Collection[str]
+) -> Iterator[str]:
+    yield html.element("h2", "Thresholds")
+    try:
+        found = analyses(stats, size_key, noise_key, ignore_keys)
+    except InputError as error:
+        yield html.element("p", f"No fit: {error}")
+        return
+    for analysis in found:
+        yield html.element("h3", heading(analysis)) + html.bullets(lines(analysis))
+    if any(analysis.scaling for analysis in found):
+        yield html.image(lambda: draw_collapse(found), "The finite-size scaling collapse")
+
+
+def _comparisons(stats: Stats) -> Iterator[str]:
+    if paired_groups(stats):
+        yield html.element("h2", "Paired comparisons")
+        yield html.from_terminal(comparison_table(stats))
+        yield html.image(lambda: draw_accuracy_against_speed(stats), "Accuracy against speed")
+
+
+def _quantum_errors(stats: Stats) -> Iterator[str]:
+    if in_both_bases(stats):
+        yield html.element("h2", "Quantum decoding error") + html.from_terminal(quantum_error_table(stats))
+
+
+def _provenance(runs: list[dict[str, Any]]) -> Iterator[str]:
+    yield html.element("h2", "How to reproduce")
+    if not runs:
+        yield html.element(
+            "p", "This folder has no runs.jsonl, so its study, command and versions are unknown."
+        )
+    # Resuming repeats a run, so only those that differ are shown, each with its first time.
+    distinct: dict[str, dict[str, Any]] = {}
+    for run in runs:
+        distinct.setdefault(str(run | {"time": None}), run)
+    for run in distinct.values():
+        if "unreadable" in run:
+            yield html.element("p", "A line of runs.jsonl cannot be read:") + html.element(
+                "pre", run["unreadable"]
+            )
+            continue
+        yield html.element("h3", f"Run of {run['time']}")
+        yield html.element("pre", run["command"])
+        yield html.element("p", "The same as a study file:") + html.element("pre", run["study"])
+        yield html.element("p", ", ".join(f"{name} {version}" for name, version in run["versions"].items()))

@@ -1,0 +1,256 @@
+"""Error rates against noise strength, with likelihood bands."""
+
+import itertools
+import math
+import os
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import sinter
+
+from qsim_codes.analysis._basis import rate_name
+from qsim_codes.analysis._caveats import basis_caveats, code_caveats, marks
+from qsim_codes.analysis._curves import Panel, Points, brief, natural, panels
+from qsim_codes.analysis._decoder_changes import changed_choices
+from qsim_codes.analysis._key_roles import grouped
+from qsim_codes.analysis._saturation import is_saturated, least_per_round, to_per_round
+from qsim_codes.display.plots._figures import (
+    COLOURS,
+    MARKERS,
+    add_caveat,
+    label_log_axis,
+    require_image_name,
+    save,
+)
+from qsim_codes.display.plots._limits import draw_against_limits, limits_of
+from qsim_codes.results._rates import (
+    EXACT_SCALE,
+    P_KEYS,
+    SOURCE,
+    is_exact,
+    metadata_of,
+    noise_placement,
+    rate_of,
+)
+from qsim_codes.results._stats_file import given_stats
+
+_LIKELIHOOD_FACTOR = 1000
+_LINES = ["-", "--", ":", "-."]
+_STRENGTHS = (*P_KEYS, "w/n")
+_X_LABELS = {
+    "p": "physical error probability p",
+    "w": "symbols hit, w",
+    "w/n": "share of symbols hit, w / n",
+    SOURCE: "circuit",
+    "none": "no parameter",
+}
+
+
+def plot(
+    stats: Iterable[sinter.TaskStats] | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    per_qubit: bool = False,
+    per_round: bool = False,
+    x: str | None = None,
+) -> None:
+    """Draw logical error rates, with a panel for each noise model and basis.
+
+    Each code and decoder has a curve. Caveats, such as a saturated memory, are marked in the figure.
+
+    Args:
+        stats: Statistics, or the path of a sinter CSV file or of a run's folder.
+        out: The PNG, PDF or SVG file to write.
+        per_qubit: Plot errors out against errors in, each as a share of its qubits.
+        per_round: Plot the rates of one round. Every row must have ``rounds`` or ``r``.
+        x: The metadata key along the horizontal axis. By default it is ``p`` or ``error_rate``.
+    """
+    require_image_name(Path(out))
+    found = panels(given_stats(stats), x)
+    save(lambda: draw(found, per_qubit, per_round), out)
+
+
+def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -> Any:
+    """A matplotlib figure of the panels, above one legend."""
+    from matplotlib.figure import Figure
+
+    styles = _styles(found)
+    columns = min(len(found), 2 if len(found) <= 4 else 3)
+    rows = math.ceil(len(found) / columns)
+    figure = Figure(figsize=(7 * columns, 5 * rows), dpi=110, layout="constrained")
+    handles: dict[tuple[str, str], Any] = {}
+    for index, panel in enumerate(found):
+        handles |= _draw_panel(
+            figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit, per_round
+        )
+    caveats: dict[tuple[str, str], str] = {}
+    for panel in found:
+        caveats |= {
+            key: marks(code_caveats(metadata_of(points[0][1]))) for key, points in panel.curves.items()
+        }
+    labelled = [(handles[key], _label(key, caveats[key])) for key in styles if key in handles]
+    legend = _add_legend(figure, labelled, _note(found, per_qubit, per_round), 2 * columns)
+    figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
+    return figure
+
+
+def _label(key: tuple[str, str], caveat: str) -> str:
+    name = textwrap.shorten(brief(", ".join(filter(None, key))), 200)
+    return textwrap.fill(name, 72) + f"\n({caveat})" * bool(caveat)
+
+
+def _note(found: list[Panel], per_qubit: bool, per_round: bool) -> str:
+    """What the bands and marks mean."""
+    if _all_exact(found):
+        return "exact values; those of 0 are not drawn"
+    rows = [task for panel in found if per_qubit or not limits_of(panel) for task in panel.rows]
+    note = f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best"
+    note = note if rows else "bars: 95% intervals; curves are shifted sideways so that all show"
+    if any(task.errors == 0 for task in rows):
+        note += "; \N{WHITE DOWN-POINTING TRIANGLE} no failure seen, upper end of the band"
+    if any(is_saturated(task, per_qubit) for task in rows):
+        note += "\n\N{WHITE UP-POINTING TRIANGLE} saturated: a shot fails as often as a random guess"
+        note += ", so this is only a lower bound (95%)" * per_round
+    return note + "\ngrey line: as many errors out as in" * per_qubit
+
+
+def _panel_caveats(panel: Panel) -> str:
+    found = [marks(caveat for task in panel.rows for caveat in basis_caveats(metadata_of(task)))]
+    for rows in grouped(panel.rows, lambda task: task.decoder):
+        if changed_choices(rows):
+            found.append(f"the decoder changed: {rows[0].decoder} chose several, as the legend shows")
+    return "; ".join(filter(None, found))
+
+
+def _all_exact(found: list[Panel]) -> bool:
+    return all(is_exact(task) for panel in found for task in panel.rows)
+
+
+def _add_legend(figure: Any, labelled: list[tuple[Any, str]], title: str, columns: int) -> Any:
+    """A legend in as many of ``columns`` as fit the figure's width."""
+    legend = figure.legend(
+        *zip(*labelled, strict=True),
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=9,
+        frameon=False,
+        handlelength=3.5,
+        title=title,
+        title_fontsize=8,
+    )
+    if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+        return legend
+    legend.remove()
+    return _add_legend(figure, labelled, title, columns - 1)
+
+
+def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
+    """Colour tells codes apart and line style decoders. With one code, colour goes to the decoders."""
+    keys = {key for panel in found for key in panel.curves}
+    codes, decoders = (sorted(set(names), key=natural) for names in zip(*keys, strict=True))
+    styles = {}
+    for (j, decoder), (i, code) in itertools.product(enumerate(decoders), enumerate(codes)):
+        turn, colour = divmod(i if len(codes) > 1 else j, len(COLOURS))
+        marker = MARKERS[(j + turn * len(decoders)) % len(MARKERS)]
+        styles[code, decoder] = {
+            "color": COLOURS[colour],
+            "marker": marker,
+            "linestyle": _LINES[j % len(_LINES)],
+        }
+    return styles
+
+
+def _draw_panel(
+    axes: Any, panel: Panel, styles: dict[tuple[str, str], dict[str, Any]], per_qubit: bool, per_round: bool
+) -> dict[tuple[str, str], Any]:
+    panel = panel.per_physical_qubit() if per_qubit else panel
+    limits = limits_of(panel)
+    xs = [x for points in panel.curves.values() for x, _ in points]
+    if panel.x_key == SOURCE:
+        names = {x: str(metadata_of(task)[SOURCE]) for points in panel.curves.values() for x, task in points}
+        axes.set_xticks(
+            list(names),
+            [textwrap.fill(name, max(8, 72 // len(names))) for name in names.values()],
+            fontsize=8,
+        )
+        axes.set_xlim(min(xs) - 0.5, max(xs) + 0.5)
+        styles = {key: style | {"linestyle": "none"} for key, style in styles.items()}
+    elif panel.x_key == "w":
+        axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    elif min(xs) > 0:
+        axes.set_xscale("log")
+        axes.set_xlim(_log_range(min(xs), max(xs)))
+    elif max(xs) > 0:  # p = 0 has no place on a log axis, so the stretch up to the least p is linear.
+        axes.set_xscale("symlog", linthresh=min(x for x in xs if x > 0), linscale=0.3, subs=range(2, 10))
+    else:
+        axes.set_xticks([0])
+    handles = {
+        key: _draw_curve(axes, points, styles[key], index, per_qubit, per_round)
+        for index, (key, points) in enumerate(panel.curves.items())
+        if not limits
+    } or draw_against_limits(axes, panel, styles, limits)
+    if per_qubit and panel.x_key in _STRENGTHS and max(xs) > 0:
+        ends = [min(x for x in xs if x > 0), max(xs)]
+        axes.plot(ends, ends, color="grey", linewidth=1)
+    if not limits:  # Against an adversary, rates jump from 0 to 1, so that axis stays linear.
+        drawn = axes.dataLim
+        axes.set_ylim(_log_range(drawn.minposy, drawn.y1) if drawn.y1 > 0 else (1e-3, 1))
+        axes.set_yscale("log")
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.09))
+    place = noise_placement(panel.rows)
+    axes.set_title(textwrap.fill(panel.title, 70), fontsize=11)
+    add_caveat(axes, _panel_caveats(panel))
+    axes.set_xlabel(_X_LABELS.get(panel.x_key, panel.x_key) + f" ({place})" * bool(place))
+    axes.set_ylabel(
+        "quantum error of the whole block (trace distance)"
+        if _all_exact([panel])
+        else rate_name(panel.rows, per_qubit, per_round)
+    )
+    axes.grid(which="both", alpha=0.25)
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() != "linear":
+            label_log_axis(axis)
+    return handles
+
+
+def _log_range(low: float, high: float) -> tuple[float, float]:
+    """Limits with a margin. Left to itself, matplotlib can give a lone point an axis of zero width."""
+    margin = (high / low) ** 0.05 if high > 1.001 * low else 1.5
+    return low / margin, high * margin
+
+
+def _draw_curve(
+    axes: Any, points: Points, style: dict[str, Any], index: int, per_qubit: bool, per_round: bool
+) -> Any:
+    xs = [x for x, _ in points]
+    fits = [
+        sinter.Fit(low=rate.value, best=rate.value, high=rate.value or math.nan)
+        if rate.trials >= EXACT_SCALE
+        else sinter.fit_binomial(
+            num_shots=rate.trials, num_hits=rate.hits, max_likelihood_factor=_LIKELIHOOD_FACTOR
+        )
+        for rate in (rate_of(task, per_qubit) for _, task in points)
+    ]
+    if per_round:
+        for at, (fit, (_, task)) in enumerate(zip(fits, points, strict=True)):
+            convert = to_per_round(task, per_qubit)
+            fits[at] = sinter.Fit(low=convert(fit.low), best=convert(fit.best), high=convert(fit.high))
+    rates, lows, highs = (
+        [getattr(fit, end) if fit.best else math.nan for fit in fits] for end in ("best", "low", "high")
+    )
+    saturated = [at for at, (_, task) in enumerate(points) if is_saturated(task, per_qubit)]
+    floors = [least_per_round(points[at][1], per_qubit) if per_round else rates[at] for at in saturated]
+    for at in saturated if per_round else []:
+        rates[at] = lows[at] = highs[at] = math.nan
+    if style["linestyle"] != "none":
+        axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
+    axes.vlines(xs, lows, highs, color=style["color"], alpha=0.4, linewidth=1)
+    # Curves with equal shots have equal bounds, so their marks are hollow and nest.
+    bounds = [math.nan if fit.best else fit.high for fit in fits]
+    hollow = {"color": style["color"], "fillstyle": "none"}
+    axes.plot(xs, bounds, "v", markersize=5 + 4 * (index % 4), **hollow)
+    if saturated:
+        axes.plot([xs[at] for at in saturated], floors, "^", markersize=9 + 3 * (index % 3), **hollow)
+    return axes.plot(xs, rates, markersize=4, linewidth=1.4, clip_on=False, **style)[0]

@@ -1,0 +1,120 @@
+"""A code and its encoder in brief."""
+
+import math
+from typing import Any
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra import _symplectic as symplectic
+from qsim_codes.approximate_codes._code import KeyedCode
+from qsim_codes.circuits.encoders._encoder import encoder
+from qsim_codes.circuits.encoders._qudit import qudit_encoder
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._ael import AelCode
+from qsim_codes.codes.composite._concatenated import StackedCode, units
+from qsim_codes.codes.composite._staged import StagedCode, stage_expansion
+from qsim_codes.experiments._readout import is_algebraic
+
+
+def sizes(code: StabilizerCode) -> dict[str, Any]:
+    return {"n": code.n, "k": code.k if isinstance(code.k, int) else float(code.k)}
+
+
+def facts(code: StabilizerCode) -> dict[str, Any]:
+    return (
+        sizes(code)
+        | {"q": code.q, "css": code.is_css}
+        | (code._facts() if isinstance(code, KeyedCode) else {})
+        | ({"ebits": code.ebits} if code.ebits else {})
+        | ({"distance_at_most": code._distance_at_most} if isinstance(code, StagedCode) else {})
+    )
+
+
+def sentences(code: StabilizerCode) -> str:
+    if isinstance(code, KeyedCode):
+        return _keyed(code)
+    parameters = ", ".join(str(value) for value in (code.n, code.k, code.known_distance) if value is not None)
+    ebits = f"; {code.ebits}" * bool(code.ebits)
+    symbols = f", in symbols of {code.symbol_size}" * (code.symbol_size > 1)
+    kind = ("CSS" if code.is_css else "not CSS") + ", additive" * code._additive
+    return (
+        f"{code.name}\n"
+        + f"read with   {code._read_as}\n" * bool(code._read_as)
+        + f"parameters  [[{parameters}{ebits}]] over GF({code.q}){symbols}, {kind}\n"
+        f"{_structure(code)}\n"
+        f"encoder     {_encoder(code)}"
+    )
+
+
+def _keyed(code: KeyedCode) -> str:
+    unit = "bits" if code._field.p == 2 else f"digits over GF({code._field.p})"
+    route = (
+        f"shared among the symbols, {code.share_bits} bits on each" if code.share_bits else "sent privately"
+    )
+    return (
+        f"{code.name}\n"
+        f"parameters  {code.n} symbols of {code._width} {units(code)}, holding {code._num_logical_qubits}\n"
+        f"key         {code.key_digits} {unit}, {route}\n"
+        f"rate        {code.rate:.4g}{', with the shares counted' * bool(code.share_bits)}\n"
+        f"radius      {code.radius} symbols; at this rate an exact code corrects at most {code.exact_limit}, "
+        f"and the quantum Singleton bound is {code.singleton_bound:.4g}\n"
+        f"failure     at most {code.failure_bound:.3g}"
+        + (f" = 2^{math.log2(code.failure_bound):.1f}" if code.failure_bound else "")
+    )
+
+
+def _structure(code: StabilizerCode) -> str:
+    if isinstance(code, StagedCode):
+        return f"{_light_logical(code)}\n{_stages(code)}"
+    is_dense = isinstance(code, StackedCode) and isinstance(code._outer, StagedCode)
+    lines = [] if is_dense else [_checks(code)]
+    if isinstance(code, AelCode) and code._is_as_built:
+        graph, bounds = code.graph, code.distance_bounds()
+        lines += [
+            f"graph       {graph.n} vertices a side, degree {graph.degree}, "
+            f"second singular value {graph.second_singular_value:.4f}",
+            f"parts       relative distance at least {bounds.outer:.3g} outside, {bounds.inner:.3g} inside",
+            f"bounds      {bounds}",
+        ]
+    return "\n".join(lines or ["checks      dense, as the outer code's are"])
+
+
+def _encoder(code: StabilizerCode) -> str:
+    if code.q % 2:
+        return f"{qudit_encoder(code).gate_count} qudit gates"
+    if is_algebraic(code):
+        return f"on {code._num_qubits:,} qubits; it is dense, so it is built only on request"
+    circuit, qubits = encoder(code), f", on {code._num_qubits} qubits" * (code.q > 2)
+    return f"{circuit.gate_count} gates, {circuit.cnot_count} of them CNOTs, depth {circuit.depth}{qubits}"
+
+
+def _checks(code: StabilizerCode) -> str:
+    x, z = symplectic.halves(code.stabilizers)
+    touched = x.maximum(z).sign()
+    independent = (code._num_qubits - code._num_logical_qubits) // code._check_digits
+    return (
+        f"checks      {touched.shape[0]}, of which {independent} are independent; "
+        f"weight up to {gf2.row_weights(touched).max(initial=0)}, "
+        f"up to {touched.sum(axis=0).max()} on a {'qubit' if code.q == 2 else 'qudit'}"
+    )
+
+
+def _light_logical(code: StagedCode) -> str:
+    pauli, qubits = min(code._light_logicals.items(), key=lambda item: len(item[1]))
+    where = f"qubits {', '.join(map(str, qubits))}" if len(qubits) <= 16 else f"{len(qubits)} qubits"
+    return f"caveat      distance at most {len(qubits)}: {pauli} on {where} is an undetected logical error"
+
+
+def _stages(code: StagedCode) -> str:
+    """The two largest stages, which are the first and the last."""
+    count = len(code._stages)
+    lines = [f"stages      {count}; expansion is the least neighbours / edges found among sets of each size"]
+    for index in sorted({0, count - 1}):
+        for name, graph in stage_expansion(code._stages[index]).items():
+            sets = ", ".join(f"{size}: {ratio:.2f}" for size, ratio in graph.small_sets.items())
+            lines.append(
+                f"  stage {index + 1} {name}  {graph.shape[0]} x {graph.shape[1]}, "
+                "columns of weight {}..{}, rows {}..{}, ".format(*graph.column_weights, *graph.row_weights)
+                + f"{graph.four_cycles} 4-cycles,\n"
+                + f"             second singular value {graph.second_singular_value:.2f}, expansion {sets}"
+            )
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Small codes as vectors and noise as Kraus operators, decoded exactly."""

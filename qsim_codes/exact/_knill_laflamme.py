@@ -1,0 +1,115 @@
+"""The Knill-Laflamme conditions, checked on a code's vectors."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qsim_codes.algebra._seeded import SeededStream
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.errors import InputError
+from qsim_codes.exact._checks import require_memory
+from qsim_codes.exact._codes import DenseCode, dense_codes, encoded_states
+from qsim_codes.exact._noisy_code import haar_isometry
+from qsim_codes.families._registry import families
+from qsim_codes.spec._arguments import PositiveCount, checked
+
+_TOLERANCE = 1e-7  # Above what a user's codewords may lack in orthonormality.
+_MOST_PRODUCTS = 1e12
+_COPY_COST = 50  # Moving an amplitude takes about as long as this many products.
+
+
+@dataclass(frozen=True, eq=False)
+class KnillLaflamme:
+    """``error`` is the first Pauli error (x | z) that breaks the conditions, and ``distance`` its weight.
+
+    Both are None if no error up to ``max_weight`` does. ``pure`` says that every lighter error, or then
+    every one checked, takes the code to a space orthogonal to it.
+    """
+
+    distance: int | None
+    pure: bool
+    error: np.ndarray | None
+
+
+def knill_laflamme(code: Any, max_weight: int | None = None) -> KnillLaflamme:
+    """Check <i|E|j> = c(E) [i = j] for every Pauli error E, lightest first, on a dense or stabilizer code.
+
+    >>> found = knill_laflamme("cws_5_6_2")
+    >>> found.distance, found.pure
+    (2, True)
+    """
+    max_weight = checked(max_weight, PositiveCount | None, "max_weight")
+    code = dense_codes.build_or(code, families)
+    if isinstance(code, DenseCode):
+        (base, n), width, vectors = code.sites, 1, code.isometry
+        digits = n
+    else:
+        base, n, width, vectors = code._field.p, code.n, code._width, _vectors(code._expanded)
+        digits = code._num_qubits
+    states, pure = vectors.shape[1], True
+    for weight in range(1, min(n, max_weight or n) + 1):
+        _require_reach(code.name, vectors, n, weight, base ** (width * weight))
+        was_pure = pure
+        for symbols in itertools.combinations(range(n), weight):
+            places = (width * np.array(symbols)[:, None] + np.arange(width)).ravel()
+            elements = _matrix_elements(vectors.reshape(*[base] * digits, states), places)
+            means = np.einsum("eii->e", elements) / states
+            impure = np.abs(means) > _TOLERANCE
+            impure[0] = False
+            broken = np.abs(elements - means[:, None, None] * np.eye(states)).max(axis=(1, 2)) > _TOLERANCE
+            # One state meets the conditions trivially, so by convention it must be pure.
+            if len(failures := np.flatnonzero(broken if states > 1 else impure)):
+                error = np.zeros(2 * digits, np.int32)
+                error[[*places, *digits + places]] = np.unravel_index(failures[0], [base] * 2 * len(places))
+                is_dense = isinstance(code, DenseCode)
+                return KnillLaflamme(weight, was_pure, error if is_dense else code._contracted(error))
+            pure = pure and not impure.any()
+    return KnillLaflamme(None, pure, None)
+
+
+def _require_reach(name: str, vectors: np.ndarray, n: int, weight: int, dimension: int) -> None:
+    side = dimension * vectors.shape[1]
+    what = f"checking the errors of weight {weight} on {name}"
+    require_memory(3 * vectors.size + 5 * side**2, what)
+    if math.comb(n, weight) * vectors.size * (side + _COPY_COST) > _MOST_PRODUCTS:
+        raise InputError(
+            f"{what} would take too long. "
+            + f"Every lighter error meets the conditions; stop there with max_weight={weight - 1}. "
+            * (weight > 1)
+            + "For a stabilizer code, code.distance() needs no vectors."
+        )
+
+
+def _matrix_elements(vectors: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """<i| X(x) Z(z) |j> as an array [(x, z), i, j], for every x and z on the axes ``places``."""
+    base, states, count = vectors.shape[0], vectors.shape[-1], len(places)
+    size, shape = base**count, (base,) * count
+    rows = np.moveaxis(vectors, [*places, -1], range(count + 1)).reshape(size * states, -1)
+    overlaps = (rows.conj() @ rows.T).reshape(size, states, size, states)
+    labels = np.indices(shape).reshape(count, size)
+    shifted = np.ravel_multi_index(tuple(labels[:, :, None] + labels[:, None]), shape, mode="wrap")
+    diagonals = overlaps[shifted, :, np.arange(size)].reshape(size, *shape, states, states)
+    return np.fft.ifftn(diagonals, axes=range(1, count + 1), norm="forward").reshape(-1, states, states)
+
+
+def _vectors(code: StabilizerCode) -> np.ndarray:
+    """An orthonormal basis of a code over a prime field. For odd p, random vectors are projected on it."""
+    if code.q == 2:
+        return encoded_states(code)
+    p, n, k = code.q, code._num_qubits, code._num_logical_qubits
+    require_memory(6 * p ** (n + k), f"the isometry of {code.name}")
+    vectors = haar_isometry(p**n, p**k, SeededStream(0).words(2 * p ** (n + k))).reshape(*[p] * n, -1)
+    grids = np.indices([p] * n, sparse=True)
+    for x, z in code.stabilizers.toarray().astype(np.int64).reshape(-1, 2, n):
+        exponents = sum((b * grid for b, grid in zip(z, grids, strict=True)), x @ z * (p + 1) // 2)
+        phases, power = np.exp(2j * np.pi / p * (exponents % p))[..., None], vectors
+        for _ in range(p - 1):
+            power = power * phases
+            for axis in np.flatnonzero(x):
+                power = np.roll(power, x[axis], axis)
+            vectors = vectors + power
+        vectors /= p
+    return np.linalg.qr(vectors.reshape(p**n, -1))[0]

@@ -1,0 +1,129 @@
+"""The channel experiment by linear algebra: what an error shows, and how that is laid out in bits."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import stim
+
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.approximate_codes._code import KeyedCode
+from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._syndromes import LinearMap, measuring
+from qsim_codes.codes.composite._blocks import Blocks
+from qsim_codes.codes.composite._concatenated import StackedCode
+from qsim_codes.noise_models._symbols import Errors
+
+_MAX_EXPANDED_QUBITS = 1024
+
+
+def is_algebraic(code: StabilizerCode) -> bool:
+    """Whether studies do without stim: for odd qudits, keys, and an expansion whose encoder is too dense."""
+    return (
+        isinstance(code, KeyedCode)
+        or code.q % 2 == 1
+        or (code.q > 2 and code._num_qubits > _MAX_EXPANDED_QUBITS)
+    )
+
+
+def digit_bits(p: int) -> int:
+    return (p - 1).bit_length()
+
+
+class Seen(NamedTuple):
+    """What a decoder may know, a row a shot. A keyed code adds its key, and its purity test's syndrome."""
+
+    syndromes: np.ndarray
+    erased: np.ndarray | None
+    keys: np.ndarray | None = None
+    tests: np.ndarray | None = None
+
+
+class Readout:
+    """Detectors are the syndrome of the code's expansion, then any heralds. Observables are its logicals.
+
+    Each digit over GF(p) takes the bits of p - 1, lowest first. For p = 2 this is the stim circuit's layout.
+    """
+
+    key_bits = 0
+
+    def __init__(self, code: StabilizerCode, basis: str, heralded: bool) -> None:
+        self.code, self._basis, self.heralded = code, basis, heralded
+        self._field, self._bits = code._field, digit_bits(code._field.p)
+        self._check_bits = len(code._check_types) * code._check_digits * self._bits
+        self.num_detectors = self._check_bits + code.n * heralded
+        self.num_observables = code._num_logical_qubits * len(basis) * self._bits
+
+    @property
+    def basis(self) -> str:
+        return self._basis
+
+    def outline_circuit(self, tag: str) -> stim.Circuit:
+        """A circuit with no qubits, which holds the place of the experiment in a sinter task."""
+        lines = [f"DETECTOR{tags.bracketed(tag)}"] * (self.num_detectors > 0)
+        lines += [f"REPEAT {self.num_detectors - 1} {{\nDETECTOR\n}}"] * (self.num_detectors > 1)
+        return stim.Circuit("\n".join([*lines, f"OBSERVABLE_INCLUDE({self.num_observables - 1})"]))
+
+    def shots(self, errors: Errors, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Packed detectors and observables."""
+        return gf2.pack_bytes(self._base_bits(errors)), self._observables(errors.rows)
+
+    def _base_bits(self, errors: Errors) -> np.ndarray:
+        syndromes = self._syndromes(errors.rows)
+        bits = self.bits_of(syndromes if self.code._additive else self._field.dual_digits(syndromes))
+        return bits if errors.erased is None else np.hstack([bits, errors.erased])
+
+    def read(self, detectors: np.ndarray) -> Seen:
+        """Syndromes are as ``code.syndrome`` gives them."""
+        bits = gf2.unpack_bytes(detectors, self._check_bits + self.code.n * self.heralded)
+        digits, heralds = self.digits_of(bits[:, : self._check_bits]), bits[:, self._check_bits :]
+        syndromes = digits if self.code._additive else self._field.from_dual_digits(digits)
+        return Seen(
+            np.ascontiguousarray(syndromes, np.int32), heralds.astype(np.bool_) if self.heralded else None
+        )
+
+    def explained(self, rows: np.ndarray, seen: Seen, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The packed observables if these errors struck those shots, and which pass any purity test."""
+        return self._observables(rows), np.ones(len(rows), np.bool_)
+
+    def _observables(self, rows: np.ndarray) -> np.ndarray:
+        return gf2.pack_bytes(self.bits_of(self.logical_digits(rows)))
+
+    def logical_digits(self, rows: np.ndarray) -> np.ndarray:
+        """What the expansion's logical operators of this basis measure of each error."""
+        if isinstance(self.code, StackedCode):
+            return self._blocks.measured(self._basis, rows)
+        digits = {"X": self._field.dual_digits, "Z": self._field.digits}
+        measured = [(kind, measure(rows)) for kind, measure in self._logicals.items()]
+        return np.hstack(
+            [values if self.code._additive else digits[kind](values) for kind, values in measured]
+        )
+
+    def bits_of(self, digits: np.ndarray) -> np.ndarray:
+        if self._bits > 1:
+            digits = (digits[..., None] >> np.arange(self._bits) & 1).reshape(
+                len(digits), digits.shape[1] * self._bits
+            )
+        return digits.astype(np.uint8)
+
+    def digits_of(self, bits: np.ndarray) -> np.ndarray:
+        if self._bits == 1:
+            return bits
+        groups = bits.reshape(len(bits), bits.shape[1] // self._bits, self._bits)
+        return groups @ (1 << np.arange(self._bits, dtype=np.int32)) % np.int32(self._field.p)
+
+    @cached_property
+    def _blocks(self) -> Blocks:
+        assert isinstance(self.code, StackedCode)
+        return Blocks(self.code)
+
+    @cached_property
+    def _syndromes(self) -> LinearMap:
+        if isinstance(self.code, StackedCode):
+            return self._blocks.syndromes
+        return measuring(self.code, self.code.stabilizers)
+
+    @cached_property
+    def _logicals(self) -> dict[str, LinearMap]:
+        return {kind: measuring(self.code, self.code._logicals["XZ".index(kind)]) for kind in self._basis}

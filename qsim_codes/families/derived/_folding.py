@@ -1,0 +1,35 @@
+"""Regrouping a code's qudits into symbols."""
+
+import copy
+
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.errors import InputError
+from qsim_codes.families._registry import families
+from qsim_codes.spec._arguments import PositiveCount
+
+
+@families.register
+def fold(code: StabilizerCode, m: PositiveCount) -> StabilizerCode:
+    """The same checks, with each m consecutive symbols counted, and struck by noise, as one."""
+    if code.n % m:
+        sizes = [size for size in range(1, min(code.n, 10_000) + 1) if code.n % size == 0]
+        raise InputError(
+            f"fold: m must divide the {code.n} symbols of {code.name}, as {sizes[:12]} do, not {m}."
+        )
+    if code.ebits and m > 1:
+        raise InputError(f"fold: {code.name} has ebits, which cannot be grouped into symbols.")
+    return regrouped(code, code.symbol_size * m)
+
+
+@families.register
+def unfold(code: StabilizerCode) -> StabilizerCode:
+    """The code on single qudits of prime dimension: for GF(2^m), on qubits that suffer noise one by one."""
+    return regrouped(code._expanded, 1)
+
+
+def regrouped(code: StabilizerCode, symbol_size: int) -> StabilizerCode:
+    code._require_checks()
+    result = copy.copy(code)
+    if symbol_size != code.symbol_size:
+        result._symbol_size, result._known_distance = symbol_size, None
+    return result

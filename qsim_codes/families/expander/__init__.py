@@ -1,0 +1,1 @@
+"""Linear-time and AEL codes, and their graphs."""

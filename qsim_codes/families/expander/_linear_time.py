@@ -1,0 +1,122 @@
+"""Error-reduction codes, and the linear-time codes that stack them."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from qsim_codes.algebra._seeded import SeededStream
+from qsim_codes.codes._limits import MAX_QUBITS, require_size
+from qsim_codes.codes.composite._stage import Degrees, random_stage
+from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.errors import InputError
+from qsim_codes.families._registry import families
+from qsim_codes.families.expander._spielman import BASE, TUNED, Design, Stack
+from qsim_codes.spec._arguments import Count, PositiveCount, Range
+
+_LARGEST_DEGREE = 16
+_SMALLEST_K = 32
+
+MessageDegree = Annotated[float, Range(1, _LARGEST_DEGREE)]
+CheckDegree = Annotated[float, Range(0, _LARGEST_DEGREE)]
+
+
+@families.register
+def error_reduction(
+    k: PositiveCount,
+    m: PositiveCount,
+    d1: MessageDegree | Sequence[MessageDegree] = 5,
+    d2: CheckDegree | Sequence[CheckDegree] = 9,
+    seed: Count = 0,
+) -> StagedCode:
+    """A [[k + 2m, k]] code with a constant-depth encoder, which reduces errors but leaves a few.
+
+    Each message qubit meets d1 of the m X-check qubits and d1 of the m Z-check qubits, and each
+    X-check qubit meets d2 Z-check qubits. A fractional degree is a mean, and a list gives the degrees
+    of equal blocks of qubits.
+
+    >>> error_reduction(k=64, m=96).n
+    256
+    """
+    require_size(k + 2 * m)
+    degrees = _degrees(d1, d2)
+    if degrees.largest > m:
+        raise InputError(
+            f"error_reduction: a degree of {degrees.largest} needs that many check qubits, but m = {m}. "
+            f"Use m={degrees.largest} or more, or degrees of at most {m}."
+        )
+    x_checks, message, z_checks = np.split(np.arange(k + 2 * m), [m, m + k])
+    return StagedCode([random_stage(x_checks, message, z_checks, degrees, SeededStream(seed), False)])
+
+
+@families.register
+def spielman(
+    k: PositiveCount,
+    seed: Count = 0,
+    d1: MessageDegree | Sequence[MessageDegree] | None = None,
+    d2: CheckDegree | Sequence[CheckDegree] | None = None,
+    rate: float = 0.25,
+) -> StagedCode:
+    """A Spielman-type [[4k, k]] code, or one of higher rate: linearly many CNOTs, logarithmic depth.
+
+    Without d1 and d2 the degrees are irregular, and tuned for ``error_reduction(method="bp")``. Bit
+    flipping needs heavier ones, such as d1=5 and d2=9, which every stage but the base then has.
+
+    >>> spielman(k=256).n, spielman(k=256, rate=0.5).n
+    (1024, 512)
+    """
+    require_size(4 * k)
+    if (d1 is None) != (d2 is None):
+        raise InputError("spielman: give both d1 and d2, such as d1=5, d2=9, or neither.")
+    design = TUNED
+    if d1 is not None and d2 is not None:
+        degrees = _degrees(d1, d2)
+        design = Design((degrees,), (degrees,), BASE, degrees)
+    stack = Stack(k, design, seed)
+    if not _can_build(k, rate, design):
+        raise _nearest_sizes(k, rate, design)
+    if rate == 0.25:
+        stack.encode(np.arange(k))
+    else:
+        stack.encode_at_high_rate(np.arange(k), _top_checks(k, rate))
+    return StagedCode(stack.stages)
+
+
+def _degrees(d1: float | Sequence[float], d2: float | Sequence[float]) -> Degrees:
+    first, second = (np.atleast_1d(degree).tolist() for degree in (d1, d2))
+    if not first or not second:
+        raise InputError("d1 and d2 must each be a degree or a list of at least one.")
+    return Degrees(first, first, second)
+
+
+def _top_checks(k: int, rate: float) -> int:
+    """The most checks of each type that, once encoded at rate 1/4, leave at least this rate."""
+    return math.floor(k * (1 - rate) / rate / 8 + 1e-9)
+
+
+def _can_build(k: int, rate: float, design: Design) -> bool:
+    if not 0.25 < rate < 1:
+        return rate == 0.25 and k % 2 == 0 and k >= _SMALLEST_K
+    # There must be room to give each message qubit a set of checks of its own.
+    m, lightest = _top_checks(k, rate), max(2, math.floor(min(design.top.a)))
+    return m >= max(_SMALLEST_K // 2, 2 * design.top.largest) and math.comb(m, lightest) >= 2 * k
+
+
+def _nearest_sizes(k: int, rate: float, design: Design) -> InputError:
+    if rate == 0.25:
+        near = [size for size in (k - 1, k + 1) if size >= _SMALLEST_K] or [_SMALLEST_K]
+        cause, remedies = f"k must be even and at least {_SMALLEST_K}", [f"k={size}" for size in near]
+    else:
+        in_range = 0.25 < rate < 1
+        cause = (
+            "this rate leaves too few checks for this k" if in_range else "rate must be from 0.25 to below 1"
+        )
+        sizes = range(k, MAX_QUBITS // 4) if in_range else range(0)
+        least = bisect.bisect(sizes, False, key=lambda size: _can_build(size, rate, design))
+        remedies = [f"k={size}" for size in sizes[least : least + 1]]
+        rates = [other / 1000 for other in range(250, 1000) if _can_build(k, other / 1000, design)]
+        remedies += [f"rate={other}" for other in sorted(rates, key=lambda other: abs(other - rate))[:1]]
+        remedies = remedies or [f"k={_SMALLEST_K} with rate=0.25"]
+    return InputError(f"spielman(k={k}, rate={rate}): {cause}. Use {' or '.join(remedies)}.")

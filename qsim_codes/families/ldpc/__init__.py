@@ -1,0 +1,1 @@
+"""Quantum codes with sparse checks."""

@@ -1,0 +1,1 @@
+"""Bounded-distance and list decoding of alternant codes."""

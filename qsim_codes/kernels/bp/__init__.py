@@ -1,0 +1,1 @@
+"""Belief propagation on 32 shots at once, and ordered-statistics decoding."""

@@ -1,0 +1,1 @@
+"""Growing graphs, packing gates, and local decoders on graphs."""

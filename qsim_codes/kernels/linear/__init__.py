@@ -1,0 +1,1 @@
+"""Elimination, products and distributions over GF(2) and GF(q)."""

@@ -1,0 +1,1 @@
+"""Listing the low-weight errors that have a syndrome."""

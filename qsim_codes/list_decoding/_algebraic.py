@@ -1,0 +1,139 @@
+"""List decoding of a quantum code from lists of its classical codes (Bergamaschi and others, Theorem 3.2)."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from qsim_codes.algebra import _linear as linear
+from qsim_codes.algebra._forms import from_symplectic, to_symplectic
+from qsim_codes.algebra._qudit_paulis import symbol_supports
+from qsim_codes.codes._classical import ClassicalCode
+from qsim_codes.codes._construction import is_reed_solomon
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._syndromes import LinearMap, any_errors, measuring
+from qsim_codes.list_decoding._lister import Found
+from qsim_codes.list_decoding._reed_solomon import ListDecoder
+
+
+def side_decoders(code: StabilizerCode, sides: list[ClassicalCode]) -> list[ListDecoder]:
+    return [ListDecoder.of(side._structure, code.symbol_size) for side in sides]
+
+
+class AlgebraicLists:
+    def __init__(self, code: StabilizerCode, sides: list[ClassicalCode], radius: int, limit: int) -> None:
+        self._code, self._sides, self._radius, self._limit = code, sides, radius, limit
+        self._decoders = side_decoders(code, sides)
+
+    def reach(self, erasures: int) -> int:
+        return min(self._radius, *(decoder.radius(erasures) for decoder in self._decoders))
+
+    def bound(self) -> int:
+        return math.prod(decoder.list_bound(self._radius) for decoder in self._decoders)
+
+    @cached_property
+    def _maps(self) -> tuple[LinearMap, LinearMap, LinearMap]:
+        code = self._code
+        classes = measuring(code, code._logical_rows)
+        return any_errors(code), measuring(code, code.stabilizers), classes
+
+    def decode(self, syndromes: np.ndarray, erased: np.ndarray | None = None) -> Found:
+        some_errors, syndromes_of, classes_of = self._maps
+        words = some_errors(syndromes)
+        if len(self._sides) == 1:
+            large = self._sides[0]._field
+            owners, errors, cut = self._near(0, from_symplectic(large, words), erased)
+            errors = to_symplectic(large, errors)
+        else:
+            (x_owners, x, x_cut), (z_owners, z, z_cut) = (
+                self._near(side, half, erased) for side, half in enumerate(np.split(words, 2, axis=1))
+            )
+            firsts, seconds = pairs_with_equal_owners(x_owners, z_owners)
+            owners, errors, cut = x_owners[firsts], np.hstack([x[firsts], z[seconds]]), x_cut | z_cut
+        hit = symbol_supports(errors, self._code.symbol_size)
+        weights = (hit if erased is None else hit & ~erased[owners]).sum(axis=1)
+        kept = weights <= self._radius
+        if self._has_redundant_checks:
+            kept &= (syndromes_of(errors) == syndromes[owners]).all(axis=1)
+        owners, errors, weights = owners[kept], errors[kept], weights[kept]
+        return lightest_of_each_class(owners, errors, weights, classes_of(errors), cut, self._limit)
+
+    def recover(self, syndrome: np.ndarray, symbols: np.ndarray, values: np.ndarray) -> Found:
+        """The errors that miss the candidates on at most ``radius`` symbols, for a CSS Reed-Solomon code.
+
+        Candidate i is ``values[i]``, indexed by X or Z and by qudit, on symbol ``symbols[i]``.
+        """
+        some_errors, _, classes_of = self._maps
+        code, halves, is_cut = self._code, [], False
+        for side, word in enumerate(some_errors(syndrome[None]).reshape(2, code.n, -1)):
+            shifted = code._field.subtract(word[symbols], values[:, side])
+            codewords, cut = self._decoders[side].recover(
+                symbols, shifted, code.n - self._radius, self._limit
+            )
+            halves.append(code._field.subtract(word.ravel(), codewords))
+            is_cut |= cut
+        firsts, seconds = np.indices((len(halves[0]), len(halves[1]))).reshape(2, -1)
+        errors = np.hstack([halves[0][firsts], halves[1][seconds]])
+        misses = missed_symbols(code, errors, symbols, values)
+        errors, misses = errors[misses <= self._radius], misses[misses <= self._radius]
+        owners = np.zeros(len(errors), np.int64)
+        return lightest_of_each_class(
+            owners, errors, misses, classes_of(errors), np.array([is_cut]), self._limit
+        )
+
+    @property
+    def _has_redundant_checks(self) -> bool:
+        """Then some syndromes belong to no error."""
+        code = self._code
+        return len(code._check_types) * code._field.m > code._num_qubits - code._num_logical_qubits
+
+    def _near(self, index: int, words: np.ndarray, erased: np.ndarray | None) -> Found:
+        """Each word less each codeword of one side that is near it."""
+        side, own = self._sides[index], self._sides[index]._field
+        large = side._structure.field
+        words = np.ascontiguousarray(words if large is own else large.embed(words, own))
+        owners, codewords, cut = self._decoders[index].decode(words, self._radius, erased, self._limit)
+        errors = large.subtract(words[owners], codewords)
+        if not is_reed_solomon(side):  # The list is of a Reed-Solomon code that contains this one.
+            codewords = large.restrict(codewords, own)
+            inside = (codewords >= 0).all(axis=1)
+            inside[inside] = ~linear.product(own, codewords[inside], side.checks.T).any(axis=1)
+            owners, errors = owners[inside], large.restrict(errors[inside], own)
+        return owners, errors, cut
+
+
+def missed_symbols(
+    code: StabilizerCode, errors: np.ndarray, symbols: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    """On how many symbols each error is none of the candidates."""
+    by_symbol = errors.reshape(len(errors), 2, code.n, code.symbol_size).swapaxes(1, 2)
+    matched = np.zeros((len(errors), code.n), np.bool_)
+    error, candidate = np.nonzero((by_symbol[:, symbols] == values).all(axis=(2, 3)))
+    matched[error, symbols[candidate]] = True
+    return code.n - matched.sum(axis=1)
+
+
+def pairs_with_equal_owners(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every (i, j) with first[i] == second[j], for ascending arrays."""
+    starts = np.searchsorted(second, first)
+    counts = np.searchsorted(second, first, "right") - starts
+    firsts = np.repeat(np.arange(len(first)), counts)
+    return firsts, np.arange(len(firsts)) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+
+
+def lightest_of_each_class(
+    owners: np.ndarray,
+    errors: np.ndarray,
+    weights: np.ndarray,
+    classes: np.ndarray,
+    cut: np.ndarray,
+    limit: int,
+) -> Found:
+    order = np.lexsort((weights, owners))
+    firsts = np.unique(np.column_stack([owners, classes])[order], axis=0, return_index=True)[1]
+    order = order[np.sort(firsts)]
+    places = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    cut = cut.copy()
+    cut[owners[order][places >= limit]] = True
+    order = order[places < limit]
+    return owners[order], errors[order], cut

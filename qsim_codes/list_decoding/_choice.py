@@ -1,0 +1,51 @@
+"""Choosing how to list the light errors that have a syndrome, and how far."""
+
+import math
+
+from qsim_codes.codes._construction import classical_sides, is_reed_solomon
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._expansion import Expansion
+from qsim_codes.errors import InputError
+from qsim_codes.list_decoding._algebraic import AlgebraicLists, side_decoders
+from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, LONGEST_LIST, Lister
+
+
+def lister(
+    code: StabilizerCode, radius: int | None, method: str = "auto", limit: int | None = DEFAULT_LIMIT
+) -> Lister:
+    from qsim_codes.list_decoding import _exhaustive as exhaustive  # It loads numba.
+    from qsim_codes.list_decoding._ael import recovery_lister  # It builds on this module.
+
+    limit = limit or LONGEST_LIST
+    if recovery := recovery_lister(code, radius, method, limit):
+        return recovery
+    sides = [] if isinstance(code, Expansion) or method == "exhaustive" else classical_sides(code)
+    if method == "algebraic" and not sides:
+        raise InputError(
+            f"{code.name} is not made from Reed-Solomon, BCH or cyclic codes, so it has no algebraic list "
+            'decoder. Use method="exhaustive".'
+        )
+    by_algebra = min((decoder.radius() for decoder in side_decoders(code, sides)), default=-1)
+    if radius is None and sides and (method == "algebraic" or all(map(is_reed_solomon, sides))):
+        radius = by_algebra
+    if radius is None or radius > by_algebra:
+        by_search = -1 if method == "algebraic" else exhaustive.largest_radius(code)
+        largest = max(by_algebra, by_search)
+        if largest < 0:
+            raise InputError(
+                f"{code.name} is too large for exhaustive search, and has no other list decoder."
+            )
+        if radius is None:
+            radius = max(by_algebra, exhaustive.past_half_the_distance(code, by_search))
+        if radius > largest:
+            raise InputError(
+                f"radius {radius} is past what list decoding guarantees for {code.name}. "
+                f"The largest is {largest}."
+            )
+    if radius <= by_algebra:
+        lists = AlgebraicLists(code, sides, radius, limit)
+        return Lister(radius, lists.bound(), lists.decode, lambda: True, lists.reach)
+    # Below the distance, a set of symbols holds at most one class with a given syndrome.
+    bound = min(math.comb(code.n, radius), code._field.p ** (2 * code._num_logical_qubits))
+    decode = exhaustive.ExhaustiveLists(code, radius, limit).decode
+    return Lister(radius, bound, decode, lambda: not exhaustive.has_logical_within(code, radius))

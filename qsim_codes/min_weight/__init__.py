@@ -1,0 +1,1 @@
+"""The distance engine. It finds minimum-weight solutions of matrices, and knows nothing of codes."""

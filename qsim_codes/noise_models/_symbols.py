@@ -1,0 +1,148 @@
+"""Errors on whole symbols: drawn as rows (x | z) over the code's field, or written as stim text."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from qsim_codes.codes._stabilizer import StabilizerCode
+
+Shares = tuple[float, float, float]
+
+_XYZ_HALVES = np.array([[1, 0], [1, 1], [0, 1]], np.uint8)
+
+
+class Errors(NamedTuple):
+    """A row a shot. ``erased`` marks the symbols whose heralds fire, if the noise has heralds.
+
+    ``tamper`` is what becomes of the struck symbols' shares of a key. By default they turn random.
+    """
+
+    rows: np.ndarray
+    erased: np.ndarray | None = None
+    tamper: Literal["forge"] | Callable[[np.ndarray, np.random.Generator], np.ndarray] | None = None
+
+
+Draw = Callable[[int, np.random.Generator], Errors]
+"""Draws that many shots. It goes to the workers, so it must pickle."""
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """What noise needs to know of a code: n symbols, each of ``size`` qudits of dimension q."""
+
+    n: int
+    size: int
+    q: int
+
+    @staticmethod
+    def of(code: StabilizerCode) -> "Symbols":
+        return Symbols(code.n, code.symbol_size, code.q)
+
+    @property
+    def levels(self) -> int:
+        return self.q**self.size
+
+    def kinds(self, shares: Shares) -> Shares:
+        """The shares of all X, all mixed and all Z errors, from those of one error of each kind."""
+        if self.levels == 2:
+            return shares
+        x, y, z = shares[0], shares[1] * min(self.levels - 1, 10**200), shares[2]
+        return x / (x + y + z), y / (x + y + z), z / (x + y + z)
+
+    def uniform(self, shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
+        return random.integers(self.q, size=(*shape, self.size))
+
+    def nonzero(self, count: int, shares: Shares, random: np.random.Generator) -> np.ndarray:
+        """That many errors on one symbol, indexed by error, X or Z, and qudit."""
+        if self.levels == 2:
+            return _XYZ_HALVES[random.choice(3, count, p=shares)][..., None]
+        values = np.zeros((count, 2, self.size), np.int32)
+        if len(set(shares)) == 1:
+            while (blank := ~values.any(axis=(1, 2))).any():
+                values[blank] = self.uniform((blank.sum(), 2), random)
+        else:
+            wanted = _XYZ_HALVES[random.choice(3, count, p=self.kinds(shares))] == 1
+            while (blank := wanted & ~values.any(axis=2)).any():
+                values[blank] = self.uniform((blank.sum(),), random)
+        return values
+
+    def placed(self, shots: int, shot: np.ndarray, symbol: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Rows that hold ``values[i]`` on symbol ``symbol[i]`` of row ``shot[i]``."""
+        rows = np.zeros((shots, 2, self.n, self.size), np.min_scalar_type(self.q - 1))
+        rows[shot, :, symbol] = values
+        return rows.reshape(shots, -1)
+
+    def independent(self, shares: Shares, p: float, shots: int, random: np.random.Generator) -> Errors:
+        shot, symbol = np.nonzero(random.random((shots, self.n)) < p)
+        return Errors(self.placed(shots, shot, symbol, self.nonzero(len(shot), shares, random)))
+
+    def erasures(self, p: float, shots: int, random: np.random.Generator) -> Errors:
+        erased = random.random((shots, self.n)) < p
+        shot, symbol = np.nonzero(erased)
+        return Errors(self.placed(shots, shot, symbol, self.uniform((len(shot), 2), random)), erased)
+
+    def chosen(self, w: int, shots: int, random: np.random.Generator) -> np.ndarray:
+        """A uniformly random set of w symbols for each shot."""
+        return np.argpartition(random.random((shots, self.n)), w - 1, axis=1)[:, :w]
+
+    def on(self, hit: np.ndarray, shares: Shares, random: np.random.Generator) -> Errors:
+        """An error on each symbol that a row of ``hit`` lists."""
+        shot = np.repeat(np.arange(len(hit)), hit.shape[1])
+        return Errors(self.placed(len(hit), shot, hit.ravel(), self.nonzero(hit.size, shares, random)))
+
+
+def on_part(kinds: Shares, q: int, part: int, whole: int) -> Shares:
+    """The chances of each kind of error on ``part`` of a symbol's ``whole`` qudits."""
+    x, y, z = kinds
+    hit = (1 - float(q) ** -part) / (1 - float(q) ** -whole)  # That a nonzero string is nonzero there.
+    half = y * hit * (1 - hit)
+    return x * hit + half, y * hit**2, z * hit + half
+
+
+def pauli_chains(symbols: int, width: int, kinds: Shares) -> str:
+    """On each symbol, one error of the X, mixed or Z kind, with these total probabilities."""
+    count = 2**width - 1
+    chances = {
+        (True, False): kinds[0] / count,
+        (True, True): kinds[1] / count**2,
+        (False, True): kinds[2] / count,
+    }
+    faces = [(x, z, chances[x > 0, z > 0]) for x, z in _paulis(width)[1:]]
+    return _chains(symbols, width, faces, None)
+
+
+def erasure_chains(symbols: int, width: int, p: float, first_herald: int) -> str:
+    """With probability p a symbol gets a uniform Pauli, and its herald qubit is flipped."""
+    return _chains(symbols, width, [(x, z, p / 4**width) for x, z in _paulis(width)], first_herald)
+
+
+def erasure_hints(symbols: int, width: int, p: float, first_herald: int) -> str:
+    """Not the noise, but a short prior for it: given the herald, each X and each Z has even odds."""
+    generators = [(0, 0), *((1 << bit, 0) for bit in range(width)), *((0, 1 << bit) for bit in range(width))]
+    return _chains(symbols, width, [(x, z, p / len(generators)) for x, z in generators], first_herald)
+
+
+def _paulis(width: int) -> list[tuple[int, int]]:
+    return [(x, z) for x in range(2**width) for z in range(2**width)]
+
+
+def _chains(
+    symbols: int, width: int, faces: Iterable[tuple[int, int, float]], first_herald: int | None
+) -> str:
+    """Errors that exclude each other. stim takes each one's probability given that none before it struck."""
+    lines: list[str] = []
+    remaining = 1.0
+    for x, z, chance in faces:
+        if chance > 0:
+            letters = ((bit, "IXZY"[(x >> bit & 1) + 2 * (z >> bit & 1)]) for bit in range(width))
+            targets = "".join(f" {letter}{{{bit}}}" for bit, letter in letters if letter != "I")
+            name = "ELSE_CORRELATED_ERROR" if lines else "E"
+            lines.append(f"{name}({min(1, chance / remaining):.12g}){targets}{{herald}}\n")
+            remaining = max(remaining - chance, 1e-300)
+    template = "".join(lines)
+    return "".join(
+        template.format(*qubits, herald="" if first_herald is None else f" X{first_herald + symbol}")
+        for symbol, qubits in enumerate(np.arange(symbols * width).reshape(symbols, width).tolist())
+    )

@@ -1,0 +1,1 @@
+"""Drawing, decoding and scoring shots."""

@@ -1,0 +1,64 @@
+"""A task without its decoder."""
+
+import functools
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import cloudpickle
+import stim
+
+from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.errors import InputError
+from qsim_codes.experiments._build import error_model, outline
+from qsim_codes.families._named import living_code
+from qsim_codes.results._rates import SOURCE
+from qsim_codes.sampling._drawn import DrawnErrors
+
+_MAX_QUBITS_OF_DENSE_MODEL = 4096
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A task without its decoder."""
+
+    circuit: stim.Circuit
+    metadata: dict[str, Any]
+    code: StabilizerCode | None = None
+    drawn: DrawnErrors | None = None
+
+    @cached_property
+    def outline(self) -> stim.DetectorErrorModel:
+        return outline(self.circuit)
+
+    @cached_property
+    def error_model(self) -> stim.DetectorErrorModel:
+        if (
+            isinstance(self.code, StagedCode)
+            and len(self.code._stages) > 1
+            and self.code._num_qubits > _MAX_QUBITS_OF_DENSE_MODEL
+        ):
+            raise InputError(
+                f"this code's error model is dense, and is derived only up to {_MAX_QUBITS_OF_DENSE_MODEL:,} "
+                'qubits. Use error_reduction(method="bp") on the code itself, which does not need it.'
+            )
+        return error_model(self.circuit)
+
+    @cached_property
+    def pickled_code(self) -> bytes:
+        """For the workers, whose decoders must see the code that the plan saw."""
+        code = self.code or living_code(tags.of_first_detector(self.outline).get(tags.CODE, ""))
+        is_rebuilt = isinstance(code, StagedCode) and code.name == code.spec  # It is quicker built than sent.
+        return _pickled(None if is_rebuilt else code)
+
+    def __str__(self) -> str:
+        if self.code is None:
+            return self.metadata[SOURCE]
+        return "{code} under {noise} in basis {basis}".format(**self.metadata)
+
+
+@functools.lru_cache(maxsize=1)  # Settings of one code follow each other, and share these bytes.
+def _pickled(code: StabilizerCode | None) -> bytes:
+    return cloudpickle.dumps(code)

@@ -1,0 +1,145 @@
+"""One job's batches: how large the next is, when to stop, and when a finished one may be written."""
+
+import collections
+import functools
+import math
+import operator
+import pickle
+import uuid
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+import sinter
+
+from qsim_codes.errors import InputError
+from qsim_codes.results._failures import Failure
+from qsim_codes.results._in_flight import Note, Unfinished, fresh_seed
+from qsim_codes.results._ledger import Unsampled, range_counts
+from qsim_codes.sampling._jobs import Batch, Job, Outcome
+
+BATCH_SECONDS = 2.0
+# A batch, this wait and the store's own must add up to less than the ten seconds that a kill may lose.
+_HOLD_SECONDS = 3.0
+_SWEEP_SECONDS = 2.0
+
+
+class Update(NamedTuple):
+    """Rows that must reach the file together, and failing shots by the id of their task."""
+
+    rows: list[sinter.TaskStats]
+    failures: dict[str, list[Failure]]
+
+
+class Stream:
+    def __init__(
+        self,
+        job: Job,
+        limits: sinter.CollectionOptions,
+        existing: Mapping[str, sinter.TaskStats],
+        failures_wanted: Mapping[str, int],
+        batch_seconds: float = BATCH_SECONDS,
+        unfinished: Iterable[Unfinished] = (),
+    ) -> None:
+        self._job, self._limits, self._batch_seconds = job, limits, batch_seconds
+        self._key = uuid.uuid4().hex
+        self._ids = [task.strong_id() for task in job.tasks]
+        known = [existing.get(key) for key in self._ids]
+        if len({stats.shots if stats else 0 for stats in known}) > 1:
+            raise InputError(
+                f"the paired rows of tasks {', '.join(key[:12] for key in self._ids)} no longer hold the "
+                "same shots: some were removed, or a decoder now picks another method. Choose another --out."
+            )
+        self._unsampled = Unsampled(known[0])
+        self._shots = known[0].shots if known[0] else 0
+        self._errors = [stats.errors if stats else 0 for stats in known]
+        self._wanted = [failures_wanted.get(key, 0) for key in self._ids]
+        self._size = self._least = max(map(job.sampler.least_batch, job.tasks))
+        self._running = 0
+        # Batches that are not yet written, ascending, with their outcome and its time once they have one.
+        self._open: dict[range, tuple[Outcome, float] | None] = {}
+        self._swept_at = -math.inf
+        self._unfinished = [batch for batch in unfinished if batch.tasks == self._ids]
+        self._remove_note: dict[range, Callable[[], None]] = {}
+
+    @functools.cached_property
+    def pickled_job(self) -> bytes:
+        return pickle.dumps(self._job)
+
+    def shots_wanted(self) -> int:
+        """Those to hand out now. Running batches are expected to fail at the rate seen so far."""
+        if self._unfinished:
+            return self._unfinished[-1].shots
+        wanted = self._limits.max_shots - self._shots
+        if (limit := self._limits.max_errors) is not None:
+            errors = min(self._errors)  # Paired decoders go on until each has its errors.
+            if errors >= limit:
+                return 0
+            if errors:
+                wanted = min(wanted, max(self._least, -((errors - limit) * self._shots // errors)))
+        return max(0, wanted - self._running)
+
+    def next_batch(self) -> Batch:
+        if self._unfinished:
+            path, _, seed, shots = self._unfinished.pop()
+            numbers = self._unsampled.take(shots)
+            self._remove_note[numbers] = path.unlink
+        else:
+            seed, numbers = fresh_seed(), self._unsampled.take(min(self._size, self.shots_wanted()))
+            note = Note(self._job.sampler.notes if self._job.seed is None else None, self._ids)
+            note.hold(seed, len(numbers))
+            note.close()
+            self._remove_note[numbers] = note.remove
+        self._running += len(numbers)
+        self._open[numbers] = None
+        return Batch(self._key, numbers, tuple(self._wanted), seed)
+
+    def finish(self, batch: Batch, outcome: Outcome, now: float) -> None:
+        shots = len(batch.numbers)
+        self._open[batch.numbers] = outcome, now
+        self._remove_note.pop(batch.numbers)()
+        self._running -= shots
+        self._shots += shots
+        self._errors = [
+            sum(pair) for pair in zip(self._errors, (s.errors for s in outcome.stats), strict=True)
+        ]
+        fitting = shots * self._batch_seconds / max(sum(stats.seconds for stats in outcome.stats), 1e-9)
+        size = min(fitting, max(self._size, 8 * shots))
+        self._size = max(1, int(size / self._least)) * self._least
+
+    def release(self, now: float) -> Update | None:
+        """What may be written now. With a seed, a batch waits a little for those before it."""
+        finished = {numbers: entry for numbers, entry in self._open.items() if entry}
+        ready, overtaking = list(finished), []
+        if self._job.seed is not None:
+            straggler = next((numbers.start for numbers in self._open if numbers not in finished), math.inf)
+            ready = [numbers for numbers in finished if numbers.start < straggler]
+            overdue = [numbers.start for numbers, (_, at) in finished.items() if now - at > _HOLD_SECONDS]
+            if overdue and now - self._swept_at > _SWEEP_SECONDS:  # Seldom, so that neighbours merge.
+                overtaking = [numbers for numbers in finished if straggler < numbers.start <= overdue[-1]]
+                self._swept_at = now
+        outcomes = [finished[numbers][0] for numbers in ready + overtaking]
+        for numbers in ready + overtaking:
+            del self._open[numbers]
+        return self._update(outcomes, range_counts(overtaking)) if outcomes else None
+
+    def _update(self, outcomes: list[Outcome], named: collections.Counter[str]) -> Update:
+        update = Update([], {})
+        for index, (key, task) in enumerate(zip(self._ids, self._job.tasks, strict=True)):
+            total = functools.reduce(operator.add, (outcome.stats[index] for outcome in outcomes))
+            update.rows.append(
+                sinter.TaskStats(
+                    strong_id=key,
+                    decoder=task.decoder,
+                    json_metadata=task.json_metadata,
+                    shots=total.shots,
+                    errors=total.errors,
+                    discards=total.discards,
+                    seconds=total.seconds,
+                    custom_counts=total.custom_counts + named,
+                )
+            )
+            failures = [shot for outcome in outcomes for shot in outcome.failures[index]]
+            if failures := failures[: self._wanted[index]]:
+                update.failures[key] = failures
+                self._wanted[index] -= len(failures)
+        return update

@@ -1,0 +1,1 @@
+"""Failure rates that direct sampling cannot reach."""

@@ -1,0 +1,54 @@
+"""Whether a decoder fails on fault sets."""
+
+import math
+import time
+
+import numpy as np
+
+from qsim_codes import kernels
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.decoders._contract import Answer, Answers
+from qsim_codes.errors import InputError, QsimCodesError, RunError
+from qsim_codes.sampling._sampler import verdicts
+from qsim_codes.sampling.rare._faults import Faults
+
+
+class OutOfTime(Exception):
+    """The deadline passed before every set was judged."""
+
+
+class Judge:
+    """The only place where predictions meet the truth. The decoder gets the detectors alone."""
+
+    def __init__(self, faults: Faults, decode: Answer) -> None:
+        self.deadline = math.inf
+        self._decode = decode
+        detectors, columns = faults.num_detectors, faults.symptoms.indices.astype(np.int64)
+        self._width = (detectors + 7) // 8
+        self._starts = faults.symptoms.indptr.astype(np.int64)
+        self._columns = columns + (columns >= detectors) * (-detectors % 8)  # Observables begin a new byte.
+        halves = np.split(faults.offset.astype(np.uint8), [detectors])
+        self._offset = np.concatenate([gf2.pack_bytes(half) for half in halves])
+        # Large models decode slowly, and the clock is read only between batches.
+        self._batch = min(8192, max(64, 2**22 // (len(faults.odds) + 1)))
+
+    def fails(self, sets: np.ndarray) -> np.ndarray:
+        failed = np.empty(len(sets), np.bool_)
+        for first in range(0, len(sets), self._batch):
+            if time.time() > self.deadline:
+                raise OutOfTime
+            batch = slice(first, first + self._batch)
+            flips = kernels.sum_rows(sets[batch], self._starts, self._columns, self._offset)
+            truth = flips[:, self._width :]
+            failed[batch], discarded = verdicts(self._predict(flips[:, : self._width].copy()), truth)
+            if discarded.any():
+                raise InputError("the decoder discards shots, which rare cannot account for. Use run.")
+        return failed
+
+    def _predict(self, detectors: np.ndarray) -> Answers:
+        try:
+            return self._decode(detectors)
+        except QsimCodesError:
+            raise
+        except Exception as error:
+            raise RunError(f"the decoder raised {type(error).__name__}: {error}") from error

@@ -1,1 +1,0 @@
-"""Studies and figures of the exact decoders."""

@@ -1,1 +1,0 @@
-"""Failure rates too low for direct sampling: strata by the number of faults, and splitting."""

@@ -1,1 +1,0 @@
-"""Thresholds from statistics: crossings, finite-size scaling, and the search for a crossing."""

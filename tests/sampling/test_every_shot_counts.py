@@ -1,0 +1,70 @@
+"""No shot leaves a rate uncounted, whatever it does to its decoder."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+import stim
+
+import qsim_codes as qc
+from tests.studies.in_process import sampled
+from tests.studies.user_decoders import Allergic, Refusing
+
+# The observable never flips, so a shot fails only by being refused.
+HARD_AT_ONE_IN_FOUR = stim.Circuit("""
+    X_ERROR(0.25) 0
+    X_ERROR(1e-12) 1
+    M 0 1
+    DETECTOR rec[-2]
+    OBSERVABLE_INCLUDE(0) rec[-1]
+""")
+
+
+@pytest.mark.parametrize(("how", "options"), [("kill", {}), ("raise", {"save_failures": 1})])
+def test_a_resumed_run_begins_with_the_shots_that_stopped_it(tmp_path, how, options):
+    decoder = Allergic(str(tmp_path), how)
+    study = qc.Study(codes="toric(7)", p=0.3, decoders=decoder, max_shots=300, **options)
+    for _ in range(2):
+        with pytest.raises(qc.RunError):
+            qc.run(study, out=tmp_path, workers=1)
+    (tmp_path / "cured").touch()
+    [stats] = qc.run(study, out=tmp_path, workers=1)
+    assert (stats.shots, (tmp_path / "meetings").read_text()) == (300, "xxx")
+    assert not (tmp_path / ".in-flight").exists()
+
+
+def test_a_shot_that_a_decoder_gives_up_on_is_a_failure(tmp_path):
+    study = qc.Study(circuits=HARD_AT_ONE_IN_FOUR, decoders=Refusing(), max_shots=2000, seed=1)
+    with pytest.warns(qc.StudyWarning, match="gave up on .* of the 2,000 shots"):
+        [stats] = qc.run(dataclasses.replace(study, save_failures=2000), out=tmp_path, workers=1)
+    assert stats.errors == stats.custom_counts["gave_up"] == pytest.approx(500, abs=80)
+    with pytest.warns(qc.StudyWarning, match="too hard"):
+        replayed = qc.replay(next(tmp_path.glob("failures/*")), Refusing())
+    assert replayed.failed.sum() == replayed.detectors.sum() == stats.errors
+
+
+def test_rare_counts_refused_shots_too():
+    with pytest.warns(qc.StudyWarning, match="too hard"):
+        [found] = qc.rare(qc.Study(circuits=HARD_AT_ONE_IN_FOUR, decoders=Refusing()), workers=1)
+    assert found.rate == pytest.approx(0.25)
+
+
+def test_sos_fails_the_shots_whose_programs_are_too_large(monkeypatch):
+    from qsim_codes.decoders.syndrome.lists.sos import _events
+
+    monkeypatch.setattr(_events, "MAX_EVENTS", 0)
+    code = "ael(surface(3), steane, random_regular(9, 7))"
+    study = qc.Study(
+        codes=code, noise="weight(1)", basis="XZ", decoders="sos(radius=1)", max_shots=12, seed=1
+    )
+    with pytest.warns(qc.StudyWarning, match="too large"):
+        [stats] = sampled(study)
+    assert (stats.shots, stats.errors, stats.custom_counts["gave_up"]) == (12, 12, 12)
+
+
+def test_under_stock_sinter_a_refused_shot_gets_no_correction():
+    dem = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D1 L0")
+    compiled = qc.window(Refusing(1)).compile_decoder_for_dem(dem=dem)
+    with pytest.warns(qc.StudyWarning, match="too hard"):
+        answers = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=np.uint8([[2], [1], [2]]))
+    assert answers.tolist() == [[1], [0], [1]]
