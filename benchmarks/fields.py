@@ -33,7 +33,7 @@ def seconds_a_word(q: int, k: int, shots: int) -> tuple[float, float]:
     """Ours and galois's, on the same words with as many errors as the code corrects, once compiled."""
     n, random, over = q - 1, np.random.default_rng(1), galois.GF(q)
     theirs = galois.ReedSolomon(n, k, field=over)
-    ours = classical_code(f"generalized_reed_solomon({q}, {n}, {k})")._structure
+    ours = classical_code(f"generalized_reed_solomon({q}, {n}, {k})").alternant
     sent = theirs.encode(over(random.integers(q, size=(shots, k))))
     hit = random.permuted(np.tile(np.arange(n) < (n - k) // 2, (shots, 1)), axis=1)
     noise = random.integers(1, q, (shots, n)) * hit

@@ -16,10 +16,8 @@ from .codes._classical import AdditiveCode as AdditiveCode
 from .codes._classical import ClassicalCode as ClassicalCode
 from .codes._classical import inner_product as inner_product
 from .codes._css import CSSCode as CSSCode
-from .codes._distance import Distance as Distance
-from .codes._distance import is_pure as is_pure
-from .codes._distance import macwilliams as macwilliams
-from .codes._distance import weight_enumerators as weight_enumerators
+from .codes._enumerators import is_pure as is_pure
+from .codes._enumerators import weight_enumerators as weight_enumerators
 from .codes._stabilizer import StabilizerCode as StabilizerCode
 from .codes.bounds._api import AsymmetricBounds as AsymmetricBounds
 from .codes.bounds._api import Bounds as Bounds
@@ -147,6 +145,8 @@ from .families.ldpc._tanner import quantum_tanner as quantum_tanner
 from .families.ldpc._topological import color as color
 from .families.ldpc._topological import surface as surface
 from .families.ldpc._topological import toric as toric
+from .min_weight._enumerators import macwilliams as macwilliams
+from .min_weight._search import Distance as Distance
 from .noise_models._adversary import adversary as adversary
 from .noise_models._base import Noise as Noise
 from .noise_models._base import noise as noise

@@ -26,7 +26,7 @@ class StudyWarning(UserWarning):
     """A study runs, but something about it needs the user's attention."""
 
 
-def _unknown_name(what: str, name: str, choices: Iterable[str]) -> InputError:
+def unknown_name(what: str, name: str, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among ``choices``, with the nearest one that is."""
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5)

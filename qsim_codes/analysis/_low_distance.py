@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.codes._construction import Stages, built_by
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.families.expander._linear_time import error_reduction, spielman
@@ -47,5 +47,5 @@ def _of_spec(spec: Spec) -> str | None:
         # X on the first message qubit and on the Z-check qubits that it meets is a logical operator.
         return f"distance at most {1 + math.ceil(np.max(np.ravel(given['d1'])[:1], initial=1))}"
     code = families.build(spec)
-    assert isinstance(code, StagedCode)
-    return f"distance at most {code._distance_at_most}"
+    assert isinstance(code.construction, Stages)
+    return f"distance at most {built_by(code, Stages).distance_at_most}"

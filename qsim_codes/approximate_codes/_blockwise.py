@@ -18,9 +18,9 @@ class BlockTests:
     """
 
     def __init__(self, each: PurityTest, outer: StabilizerCode, inner_radius: int) -> None:
-        self.each, self.outer, self.inner_radius = each, outer._expanded, inner_radius
-        self.key_digits, self.message = outer.n * each.key_digits, outer._num_logical_qubits
-        self.checks = outer.n * each.checks + len(outer._check_types) * outer._check_digits
+        self.each, self.outer, self.inner_radius = each, outer.expanded, inner_radius
+        self.key_digits, self.message = outer.n * each.key_digits, outer.num_logical_qudits
+        self.checks = outer.n * each.checks + len(outer.check_types) * outer.check_digits
         self._blocks, self.on_outer = outer.n, DigitMaps(self.outer)
 
     def measure(self, keys: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,8 +41,8 @@ class BlockTests:
         by_block = [self.each.operators(digits) for digits in key.reshape(self._blocks, -1)]
         checks, x, z = (_block_diagonal(rows) for rows in zip(*by_block, strict=True))
         outer_checks, logical_x, logical_z = (
-            linear.product(self.outer._field, rows, np.vstack([x, z]))
-            for rows in (self.outer.stabilizers, *self.outer._logicals)
+            linear.product(self.outer.field, rows, np.vstack([x, z]))
+            for rows in (self.outer.stabilizers, *self.outer.operators.logicals)
         )
         return np.vstack([checks, outer_checks]), logical_x, logical_z
 

@@ -1,15 +1,15 @@
 """Codes that depend on a random key, and so correct more than any fixed code, nearly always."""
 
 import math
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra.fields._large_field import to_digits
 from qsim_codes.approximate_codes._purity import PurityTest
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._operators import Operators
+from qsim_codes.codes._stabilizer import Definition, StabilizerCode, redefined
 from qsim_codes.codes.composite._concatenated import StackedCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Count, checked
@@ -18,6 +18,14 @@ from qsim_codes.spec._provenance import short_digest
 if TYPE_CHECKING:
     from qsim_codes.approximate_codes._blockwise import BlockTests
     from qsim_codes.approximate_codes._sharing import RobustSharing
+
+
+class Keying(NamedTuple):
+    """The public code, the keyed test on its message, and how the key travels, if not privately."""
+
+    base: StabilizerCode
+    test: "PurityTest | BlockTests"
+    sharing: "RobustSharing | None"
 
 
 class KeyedCode(StabilizerCode):
@@ -35,11 +43,10 @@ class KeyedCode(StabilizerCode):
         bound: float,
         sharing: "RobustSharing | None",
     ) -> None:
-        self._base, self._test, self._sharing = base, test, sharing
+        operators = Operators(base.field, base.num_qudits).knowing(num_logical_qudits=test.message)
+        super().__init__(Definition(operators, symbol_size=base.symbol_size))
+        self.keying = Keying(base, test, sharing)
         self._radius, self._bound = radius, bound
-        self._field, self._num_qubits = base._field, base._num_qubits
-        self._symbol_size, self._known_distance = base.symbol_size, None
-        self._num_logical_qubits = test.message
 
     @property
     def radius(self) -> int:
@@ -48,23 +55,23 @@ class KeyedCode(StabilizerCode):
     @property
     def failure_bound(self) -> float:
         # A wrong key, with some probability, moves the state by up to twice that in this norm.
-        return min(1.0, self._bound + (2 * self._sharing.failure_bound if self._sharing else 0))
+        return min(1.0, self._bound + (2 * self.keying.sharing.failure_bound if self.keying.sharing else 0))
 
     @property
     def key_digits(self) -> int:
         """The length of the key, in digits over the prime field."""
-        return self._test.key_digits
+        return self.keying.test.key_digits
 
     @property
     def share_bits(self) -> int:
         """The bits that each symbol carries of the key, or 0 if the key travels privately."""
-        return self._sharing.share_bits if self._sharing else 0
+        return self.keying.sharing.share_bits if self.keying.sharing else 0
 
     @property
     def rate(self) -> float:
         """The message's share of all that is sent, with the key's shares counted."""
-        return self._num_logical_qubits / (
-            self._num_qubits + self.n * self.share_bits / math.log2(self._field.p)
+        return self.num_logical_qudits / (
+            self.num_qudits + self.n * self.share_bits / math.log2(self.field.p)
         )
 
     @property
@@ -83,57 +90,39 @@ class KeyedCode(StabilizerCode):
 
     def with_key(self, key: int) -> StabilizerCode:
         """The stabilizer code of one key, from 0 to p^key_digits - 1, over the prime field."""
-        return StackedCode(self._test_code(self._digits(key)), self._base)
+        return StackedCode(self._test_code(self._digits(key)), self.keying.base)
 
     def _digits(self, key: int) -> np.ndarray:
-        p = self._field.p
+        p = self.field.p
         if checked(key, Count, "key") >= p**self.key_digits:
             raise InputError(f"key must be below {p}^{self.key_digits}, not {key}.")
         return to_digits(int(key), p, self.key_digits)
 
     def _test_code(self, digits: np.ndarray) -> StabilizerCode:
-        checks, x, z = self._test.operators(digits)
-        code = StabilizerCode(checks, q=self._field.p)
-        code._logicals = compressed(code._field, x), compressed(code._field, z)
-        code._has_standard_logicals = False
-        return code
-
-    def _facts(self) -> dict[str, Any]:
-        keys = (
-            "radius",
-            "failure_bound",
-            "rate",
-            "exact_limit",
-            "singleton_bound",
-            "key_digits",
-            "share_bits",
+        checks, x, z = self.keying.test.operators(digits)
+        code = StabilizerCode(checks, q=self.field.p)
+        logicals = compressed(code.field, x), compressed(code.field, z)
+        return redefined(
+            code, operators=code.operators.knowing(logicals=logicals, has_standard_logicals=False)
         )
-        return {key: getattr(self, key) for key in keys}
 
-    def _require_checks(self) -> NoReturn:
+    @property
+    def operators(self) -> NoReturn:
         raise InputError(
             f"the checks of {self.name} depend on its key. It runs in a study of the channel experiment, "
             "and in Python with_key(key) gives one of its stabilizer codes."
         )
 
-    def __getattr__(self, name: str) -> Any:
-        if name in ("_stabilizers", "_signs"):
-            self._require_checks()
-        raise AttributeError(name)
-
-    @property
-    def _expanded(self) -> StabilizerCode:
-        self._require_checks()
-
-    @cached_property
-    def _logicals(self) -> Any:
-        self._require_checks()
-
-    def _content_digest(self) -> str:
-        settings = f"{self._base._content_digest()} {self._facts()}"
+    def __content_digest__(self) -> str:
+        settings = f"{self.keying.base.__content_digest__()} {guarantees(self)}"
         return short_digest(settings.encode())
 
 
 def underlying(code: StabilizerCode) -> StabilizerCode:
     """The public code whose symbols noise strikes."""
-    return code._base if isinstance(code, KeyedCode) else code
+    return code.keying.base if isinstance(code, KeyedCode) else code
+
+
+def guarantees(code: KeyedCode) -> dict[str, Any]:
+    keys = ("radius", "failure_bound", "rate", "exact_limit", "singleton_bound", "key_digits", "share_bits")
+    return {key: getattr(code, key) for key in keys}

@@ -1,10 +1,12 @@
 """Classical linear and additive codes, the ingredients of constructions."""
 
+import copy
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
 
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra import _gf2 as gf2
@@ -12,13 +14,13 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._forms import Form, gram, is_trace
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra.fields._alternant import Alternant
-from qsim_codes.algebra.fields._field import BINARY, Field, field
+from qsim_codes.algebra.fields._field import Field, field
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import checked
 from qsim_codes.spec._provenance import recorded, short_name
 
 if TYPE_CHECKING:
-    from qsim_codes.codes._distance import Distance
+    from qsim_codes.min_weight._search import Distance
 
 
 class AdditiveCode:
@@ -31,16 +33,14 @@ class AdditiveCode:
     (1, True)
     """
 
-    _field: Field = BINARY
-
     def __init__(self, generator: Any, q: int | None = None, *, modulus: Any = None) -> None:
-        self._field = matrices.field_of(q, generator)
-        rows = linear.dense(_with_columns(self._field, generator, "generator", modulus))
-        self._generator = rows[linear.independent_rows(field(self._field.p), self._field.digits(rows))]
+        self.field = matrices.field_of(q, generator)
+        rows = linear.dense(_with_columns(self.field, generator, "generator", modulus))
+        self._generator = rows[linear.independent_rows(field(self.field.p), self.field.digits(rows))]
 
     @property
     def q(self) -> int:
-        return self._field.q
+        return self.field.q
 
     @property
     def n(self) -> int:
@@ -49,7 +49,7 @@ class AdditiveCode:
     @property
     def k(self) -> int | Fraction:
         """The logarithm of the number of words, to base q."""
-        k = Fraction(len(self._generator), self._field.m)
+        k = Fraction(len(self._generator), self.field.m)
         return k.numerator if k.denominator == 1 else k
 
     @property
@@ -58,20 +58,25 @@ class AdditiveCode:
         return self._generator.copy()
 
     @property
-    def _additive_generator(self) -> np.ndarray:
+    def additive_generator(self) -> np.ndarray:
         return self._generator
 
     @property
-    def _prime_generator(self) -> np.ndarray:
-        return self._field.digits(self._additive_generator)
+    def prime_generator(self) -> np.ndarray:
+        return self.field.digits(self.additive_generator)
+
+    @property
+    def prime_checks(self) -> Matrix:
+        """Checks over the prime field, on the digits of a word."""
+        return sparse.csr_array(linear.null_space(field(self.field.p), self.prime_generator))
 
     def dual(self, form: str = "trace_euclidean") -> "AdditiveCode":
         """The vectors whose product with every word is 0, for any form of ``inner_product``."""
-        form, large = checked(form, Form, "form"), self._field
+        form, large = checked(form, Form, "form"), self.field
         if not is_trace(form):  # Such a dual is linear, and is also that of the words' multiples.
             return ClassicalCode.from_generator(self._generator, self.q).dual(form)
         units = large.from_digits(np.eye(self.n * large.m, dtype=np.int32))
-        digits = linear.null_space(field(large.p), gram(large, form, self._additive_generator, units))
+        digits = linear.null_space(field(large.p), gram(large, form, self.additive_generator, units))
         return AdditiveCode(large.from_digits(digits), self.q)
 
     def contains(self, other: Any) -> bool:
@@ -83,8 +88,8 @@ class AdditiveCode:
 
     def _outsiders(self, other: "AdditiveCode") -> np.ndarray:
         """Indices of rows of the other's ``generator`` that lead outside this code."""
-        rows = linear.completion(field(self._field.p), self._prime_generator, other._prime_generator)
-        return np.unique(rows // (other._field.m if isinstance(other, ClassicalCode) else 1))
+        rows = linear.completion(field(self.field.p), self.prime_generator, other.prime_generator)
+        return np.unique(rows // (other.field.m if isinstance(other, ClassicalCode) else 1))
 
     def distance(
         self,
@@ -100,18 +105,18 @@ class AdditiveCode:
 
         return classical_distance(self, seconds, method, seed, workers, progress)
 
-    def _content_digest(self) -> str:
-        matrix = matrices.compressed(self._field, self._generator)
+    def __content_digest__(self) -> str:
+        matrix = matrices.compressed(self.field, self._generator)
         return gf2.digest(matrix, matrix.data, [self.q])
 
     @property
-    def _name(self) -> str:
+    def name(self) -> str:
         """For messages."""
         return short_name(self) if recorded(self) else f"the [{self.n}, {self.k}] code"
 
     def __repr__(self) -> str:
         kind = "classical" if isinstance(self, ClassicalCode) else "additive"
-        return f"<{kind} code: [{self.n}, {self.k}]{f' over {self._field}' * (self.q > 2)}>"
+        return f"<{kind} code: [{self.n}, {self.k}]{f' over {self.field}' * (self.q > 2)}>"
 
 
 class ClassicalCode(AdditiveCode):
@@ -123,12 +128,12 @@ class ClassicalCode(AdditiveCode):
     1
     """
 
-    _structure: Any = None
-    """What a family leaves for the decoders that know it."""
+    alternant: Alternant | None = None
+    """Checks that its words satisfy and that have an algebraic decoder, if its family knows some."""
 
     def __init__(self, checks: Any, q: int | None = None, *, modulus: Any = None) -> None:
-        self._field = matrices.field_of(q, checks)
-        self._checks = _with_columns(self._field, checks, "checks", modulus)
+        self.field = matrices.field_of(q, checks)
+        self._checks = _with_columns(self.field, checks, "checks", modulus)
 
     @staticmethod
     def from_generator(generator: Any, q: int | None = None, *, modulus: Any = None) -> "ClassicalCode":
@@ -136,8 +141,7 @@ class ClassicalCode(AdditiveCode):
         over = matrices.field_of(q, generator)
         rows = linear.dense(_with_columns(over, generator, "generator", modulus))
         code = ClassicalCode(linear.null_space(over, rows), over.q)
-        code._generator = rows[linear.independent_rows(over, rows)]
-        return code
+        return knowing(code, generator=rows[linear.independent_rows(over, rows)])
 
     @property
     def checks(self) -> Matrix:
@@ -157,15 +161,25 @@ class ClassicalCode(AdditiveCode):
 
     @cached_property
     def _rank(self) -> int:
-        return gf2.rank(self._checks) if self.q == 2 else linear.rank(self._field, self._checks)
+        return gf2.rank(self._checks) if self.q == 2 else linear.rank(self.field, self._checks)
 
     @cached_property
     def _generator(self) -> np.ndarray:  # type: ignore[override]
-        return linear.null_space(self._field, self._checks)
+        return linear.null_space(self.field, self._checks)
 
     @property
-    def _additive_generator(self) -> np.ndarray:
-        return self._field.multiply(self._generator[:, None], self._field.basis[:, None]).reshape(-1, self.n)
+    def additive_generator(self) -> np.ndarray:
+        return self.field.multiply(self._generator[:, None], self.field.basis[:, None]).reshape(-1, self.n)
+
+    @property
+    def prime_checks(self) -> Matrix:
+        # Digit i of a product with a is the sum over j of digit j, times digit i of a x^j.
+        checks, over, planes = self.checks, self.field, self.field.m
+        blocks = over.digits(over.multiply(checks.data[:, None], over.basis)).reshape(-1, planes, planes)
+        parts = blocks.transpose(0, 2, 1), checks.indices, checks.indptr
+        checks = sparse.bsr_array(parts, shape=(checks.shape[0] * planes, self.n * planes)).tocsr(copy=True)
+        checks.eliminate_zeros()
+        return checks
 
     def dual(self, form: str = "euclidean") -> "ClassicalCode":
         """The vectors whose product with every word is 0, for any form of ``inner_product``."""
@@ -173,11 +187,11 @@ class ClassicalCode(AdditiveCode):
         # For a linear code a trace form has the dual of the form under the trace.
         plain = "hermitian" if form == "trace_alternating" else form.removeprefix("trace_")
         if plain == "hermitian":
-            self._field.half(f"the {form} form")
-        checks = gram(self._field, plain, np.eye(self.n, dtype=np.int32), self._generator).T
+            self.field.half(f"the {form} form")
+        checks = gram(self.field, plain, np.eye(self.n, dtype=np.int32), self._generator).T
         return ClassicalCode(checks, self.q)
 
-    def _content_digest(self) -> str:
+    def __content_digest__(self) -> str:
         return gf2.digest(self._checks, *([self._checks.data, [self.q]] if self.q > 2 else []))
 
 
@@ -208,12 +222,12 @@ def inner_product(first: Any, second: Any, form: str = "euclidean", q: int | Non
 def require_alike(first: AdditiveCode, second: AdditiveCode) -> None:
     if first.q != second.q:
         raise InputError(
-            f"{first._name} is over {first._field} and {second._name} is over {second._field}. "
+            f"{first.name} is over {first.field} and {second.name} is over {second.field}. "
             "Both must be over one field."
         )
     if first.n != second.n:
         raise InputError(
-            f"{first._name} has length {first.n} and {second._name} has {second.n}. They must be equal."
+            f"{first.name} has length {first.n} and {second.name} has {second.n}. They must be equal."
         )
 
 
@@ -231,8 +245,30 @@ def _with_columns(over: Field, value: Any, name: str, modulus: Any) -> Matrix:
     return matrix
 
 
-def from_independent(over: Field, checks: np.ndarray, structure: Alternant | None = None) -> ClassicalCode:
-    """The code of checks that are known to be independent, so that its k needs no elimination."""
-    code = ClassicalCode(checks, over.q)
-    code._rank, code._structure = len(checks), structure
-    return code
+def knowing(
+    code: ClassicalCode,
+    alternant: Alternant | None = None,
+    generator: np.ndarray | None = None,
+    rank: int | None = None,
+) -> ClassicalCode:
+    """The same code, with what its family knows and would otherwise be lost or take elimination."""
+    known = copy.copy(code)
+    given = {"alternant": alternant, "_generator": generator, "_rank": rank}
+    vars(known).update({name: value for name, value in given.items() if value is not None})
+    return known
+
+
+def from_independent(over: Field, checks: np.ndarray, alternant: Alternant | None = None) -> ClassicalCode:
+    return knowing(ClassicalCode(checks, over.q), alternant, rank=len(checks))
+
+
+def is_reed_solomon(code: ClassicalCode) -> bool:
+    """Whether its alternant checks are all of its checks, so that it is MDS."""
+    checks = code.alternant
+    return checks is not None and checks.field is code.field and checks.redundancy == code.n - code.k
+
+
+def alternant_of(code: ClassicalCode) -> Alternant:
+    """Of a code that is known to have one, such as a constituent of a quantum code."""
+    assert code.alternant is not None
+    return code.alternant

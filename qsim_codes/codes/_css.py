@@ -56,4 +56,4 @@ class CSSCode(StabilizerCode):
             )
         super().__init__(stacked, symbol_size=symbol_size, q=field.q, additive=additive)
         # A row of zeros keeps the side that it was given on.
-        self._check_types[hx.shape[0] :] = "Z"
+        self.check_types[hx.shape[0] :] = "Z"

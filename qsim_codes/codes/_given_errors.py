@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def error_rows(code: "StabilizerCode", error: Any) -> tuple[Matrix, bool]:
     """Sparse rows (x | z) as wide as the checks, and whether a single error was given."""
     if code.q > 2 and isinstance(error, str | stim.PauliString):
-        raise InputError(f"Pauli strings are for qubits. Over {code._field}, give a vector (x | z).")
+        raise InputError(f"Pauli strings are for qubits. Over {code.field}, give a vector (x | z).")
     if isinstance(error, stim.PauliString):
         error = np.concatenate(error.to_numpy())
     if isinstance(error, str):
@@ -29,13 +29,13 @@ def error_rows(code: "StabilizerCode", error: Any) -> tuple[Matrix, bool]:
             single = np.ndim(error) == 1
         except ValueError:
             raise InputError("the rows of the error differ in length.") from None
-        rows = matrices.from_user(code._field, np.reshape(error, (1, -1)) if single else error, "the error")
-    qudits = code.n * code._symbol_size
-    if code._ebits and rows.shape[1] == 2 * qudits:
-        blank = gf2.zeros(rows.shape[0], code._ebits)
+        rows = matrices.from_user(code.field, np.reshape(error, (1, -1)) if single else error, "the error")
+    qudits = code.n * code.symbol_size
+    if code.ebits and rows.shape[1] == 2 * qudits:
+        blank = gf2.zeros(rows.shape[0], code.ebits)
         x, z = symplectic.halves(rows)
         rows = sparse.hstack([x, blank, z, blank], format="csr")
-    if rows.shape[1] != 2 * (qudits + code._ebits):
+    if rows.shape[1] != 2 * (qudits + code.ebits):
         letters, unit = (f"{qudits} Pauli letters or ", "bits") if code.q == 2 else ("", "entries")
         size = f"{rows.shape[1] // 2} letters" if isinstance(error, str) else f"{rows.shape[1]} {unit}"
         raise InputError(

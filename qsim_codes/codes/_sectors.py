@@ -1,37 +1,30 @@
 """Codes as sectors: checks and tags over the prime field, with each symbol's columns side by side."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra.fields._field import field
-from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
-from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.codes._construction import Stages
 from qsim_codes.min_weight._sector import Sector
 
-
-def classical_sector(code: AdditiveCode) -> Sector:
-    p, planes = code._field.p, code._field.m
-    if isinstance(code, ClassicalCode):
-        # Digit i of a product with a is the sum over j of digit j, times digit i of a x^j.
-        checks, over = code.checks, code._field
-        blocks = over.digits(over.multiply(checks.data[:, None], over.basis)).reshape(-1, planes, planes)
-        parts = blocks.transpose(0, 2, 1), checks.indices, checks.indptr
-        checks = sparse.bsr_array(parts, shape=(checks.shape[0] * planes, code.n * planes)).tocsr(copy=True)
-        checks.eliminate_zeros()
-    else:
-        checks = sparse.csr_array(linear.null_space(field(p), code._prime_generator))
-    return Sector(p, planes, checks, checks[:0], np.arange(code.n * planes))
+if TYPE_CHECKING:
+    from qsim_codes.codes._classical import AdditiveCode
+    from qsim_codes.codes._stabilizer import StabilizerCode
 
 
-def quantum_sector(code: StabilizerCode, paulis: str, logical: bool = True) -> Sector:
+def classical_sector(code: "AdditiveCode") -> Sector:
+    checks, planes = code.prime_checks, code.field.m
+    return Sector(code.field.p, planes, checks, checks[:0], np.arange(code.n * planes))
+
+
+def quantum_sector(code: "StabilizerCode", paulis: str, logical: bool = True) -> Sector:
     """The operators made of X, of Z or of both that commute with the checks.
 
     With ``logical``, stabilizers do not count, unless k = 0.
     """
-    prime = code._expanded
-    qudits = prime._num_qubits
+    prime = code.expanded
+    qudits = prime.num_qudits
     within = np.arange(code.n * prime.symbol_size).reshape(-1, prime.symbol_size)
     columns = np.hstack([within + qudits * (pauli == "Z") for pauli in paulis]).ravel()
 
@@ -56,20 +49,20 @@ def quantum_sector(code: StabilizerCode, paulis: str, logical: bool = True) -> S
         if one_sided:
             known, partners = (prime.logical_x, prime.logical_z)[:: 1 if paulis == "X" else -1]
         else:
-            known = partners = prime._logical_rows
+            known = partners = prime.operators.logical_rows
         tags = forms(partners)
         if not tags.shape[0]:  # Nothing here is logical, which a lack of tags would not say.
             tags = sparse.csr_array((1, len(columns)), dtype=np.uint8)
     sector = Sector(prime.q, len(paulis) * prime.symbol_size, checks, tags, columns)
     _offer_lightest(sector, known)
-    if logical and isinstance(prime, StagedCode):
+    if logical and isinstance(prime.construction, Stages):
         for pauli in paulis:
-            light = prime._light_logicals[pauli] + qudits * (pauli == "Z")
+            light = prime.construction.low_weight_logicals[pauli] + qudits * (pauli == "Z")
             sector.offer(np.isin(columns, light).astype(np.int64))
     return sector
 
 
-def quantum_sectors(code: StabilizerCode, logical: bool = True) -> list[Sector]:
+def quantum_sectors(code: "StabilizerCode", logical: bool = True) -> list[Sector]:
     """Sectors that hold a lightest operator. In a CSS code, its X part or its Z part is one too."""
     return [quantum_sector(code, paulis, logical) for paulis in (["X", "Z"] if code.is_css else ["XZ"])]
 

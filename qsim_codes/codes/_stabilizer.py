@@ -1,8 +1,9 @@
 """The one model of a code."""
 
+import copy
+import dataclasses
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -11,22 +12,31 @@ from scipy import sparse
 
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra import _linear as linear
-from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra.fields._field import BINARY, Field
+from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._checks import consistent_signs, require_commuting
+from qsim_codes.codes._construction import BareChecks, Construction, Expanded, unexpanded
 from qsim_codes.codes._given_errors import error_rows
-from qsim_codes.codes.standard_form._css import CssForm, css_form
-from qsim_codes.codes.standard_form._logicals import count_logical_qubits, find_logicals
-from qsim_codes.codes.standard_form._qudit import QuditCssForm, qudit_css_form, require_commuting_over
+from qsim_codes.codes._operators import GivenChecks, Operators
+from qsim_codes.codes.standard_form._qudit import require_commuting_over
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import PositiveCount, checked
 from qsim_codes.spec._provenance import LONGEST_NAME, recorded
 
 if TYPE_CHECKING:
-    from qsim_codes.codes._distance import Distance
+    from qsim_codes.min_weight._search import Distance
+
+
+@dataclasses.dataclass(frozen=True)
+class Definition:
+    """All that a code is. This package's constructions give one to the constructor in place of checks."""
+
+    operators: Operators
+    construction: Construction = dataclasses.field(default_factory=BareChecks)
+    symbol_size: int = 1
+    ebits: int = 0
+    known_distance: int | None = None
 
 
 class StabilizerCode:
@@ -46,16 +56,6 @@ class StabilizerCode:
     (4, 2, True)
     """
 
-    _gate_order: np.ndarray | None = None
-    _field: Field = BINARY
-    _additive = False
-    _ebits = 0
-    _read_as = ""
-    _has_standard_logicals = True
-    """Whether, if it is CSS, its logical operators are those of its standard form."""
-    _structure: Any = None
-    """What a construction leaves for the decoders that know it."""
-
     def __init__(
         self,
         stabilizers: Any,
@@ -66,27 +66,27 @@ class StabilizerCode:
         additive: bool = False,
         modulus: Any = None,
     ) -> None:
-        self._field = matrices.field_of(q, stabilizers)
-        self._additive = checked(additive, bool, "additive") and self._field.m > 1
-        matrix = matrices.from_user(self._field, stabilizers, "stabilizers", modulus)
-        width, unit = matrix.shape[1], "qubit" if self.q == 2 else "qudit"
+        if isinstance(stabilizers, Definition):
+            self._definition = stabilizers
+            return
+        field = matrices.field_of(q, stabilizers)
+        additive = checked(additive, bool, "additive") and field.m > 1
+        matrix = matrices.from_user(field, stabilizers, "stabilizers", modulus)
+        width, unit = matrix.shape[1], "qubit" if field.q == 2 else "qudit"
         if width == 0 or width % 2:
             raise InputError(f"stabilizers has {width} columns; rows (x | z) need two for each {unit}.")
-        self._symbol_size: int = checked(symbol_size, PositiveCount, "symbol_size")
-        if width // 2 % self._symbol_size:
+        symbol_size = checked(symbol_size, PositiveCount, "symbol_size")
+        if width // 2 % symbol_size:
             raise InputError(f"symbol_size={symbol_size} does not divide the {width // 2} {unit}s.")
-        self._stabilizers = matrix
-        # Counts of qubits, here and below, are those of the expansion: qudits of prime dimension.
-        self._num_qubits: int = width // 2 * self._field.m
-        self._known_distance: int | None = None
-        if self.q == 2:
+        if field.q == 2:
             require_commuting(matrix)
-            self._signs = consistent_signs(matrix, signs)
+            signs = consistent_signs(matrix, signs)
         else:
             if signs is not None and not np.all(np.asarray(signs, object) == 1):
-                raise InputError(f"signs are for qubits. Leave them out over {self._field}.")
-            require_commuting_over(self._field, matrix, self._additive)
-            self._signs = np.ones(matrix.shape[0], np.int8)
+                raise InputError(f"signs are for qubits. Leave them out over {field}.")
+            require_commuting_over(field, matrix, additive)
+            signs = np.ones(matrix.shape[0], np.int8)
+        self._definition = Definition(GivenChecks(field, matrix, signs, additive), symbol_size=symbol_size)
 
     @staticmethod
     def from_paulis(paulis: Sequence[str | stim.PauliString], *, symbol_size: int = 1) -> "StabilizerCode":
@@ -99,149 +99,89 @@ class StabilizerCode:
     @property
     def q(self) -> int:
         """The size of the field of one qudit."""
-        return self._field.q
+        return self.field.q
 
     @property
     def ebits(self) -> int:
         """The entangled pairs that assist it. The receiver's halves are the last qudits, free of noise."""
-        return self._ebits
+        return self._definition.ebits
 
     @property
     def symbol_size(self) -> int:
         """The number of consecutive qudits in a symbol."""
-        return self._symbol_size
+        return self._definition.symbol_size
 
     @property
     def n(self) -> int:
         """The length, in symbols."""
-        return self._noisy_qubits // self._width
-
-    @property
-    def _width(self) -> int:
-        """The qubits in a symbol."""
-        return self._symbol_size * self._field.m
-
-    @property
-    def _noisy_qubits(self) -> int:
-        return self._num_qubits - self._ebits * self._field.m
-
-    @property
-    def _check_digits(self) -> int:
-        """How many checks of the expansion each check, or logical operator, stands for."""
-        return 1 if self._additive else self._field.m
-
-    @property
-    def _expanded(self) -> "StabilizerCode":
-        """This code over the prime field."""
-        from qsim_codes.codes.composite._expansion import Expansion
-
-        if self._field.m == 1:
-            return self
-        # A stamped copy of a code has a new name, so it cannot share the original's expansion.
-        if getattr(self.__dict__.get("_expansion"), "_source", None) is not self:
-            self._expansion = Expansion(self)
-        return self._expansion
-
-    def _require_checks(self) -> None:
-        """A code whose checks depend on a key refuses."""
-
-    def _contracted(self, rows: np.ndarray) -> np.ndarray:
-        return qudit_paulis.contracted(self._field, rows)
+        return (self.num_qudits - self.ebits * self.field.m) // self.symbol_width
 
     @property
     def k(self) -> int | Fraction:
         """The dimension, in symbols. It is a fraction only if the logical qudits do not fill symbols."""
-        k = Fraction(self._num_logical_qubits, self._width)
+        k = Fraction(self.num_logical_qudits, self.symbol_width)
         return k.numerator if k.denominator == 1 else k
 
     @property
     def known_distance(self) -> int | None:
         """The distance where the family's definition fixes it, else None. Nothing is computed."""
-        return self._known_distance
+        return self._definition.known_distance
 
     @property
     def spec(self) -> str | None:
         """The spec that rebuilds this code, or None for a code made from Python objects."""
-        provenance = recorded(self)
+        provenance = recorded(self) or recorded(unexpanded(self))
         return str(provenance.full) if provenance and provenance.rebuildable else None
 
     @property
     def name(self) -> str:
         """What results call this code: its spec, or a digest of its checks if that is absent or long."""
-        provenance = recorded(self)
+        named = self if recorded(self) else unexpanded(self)
+        provenance = recorded(named)
         if provenance and len(name := str(provenance.full)) <= LONGEST_NAME:
             return name
-        return f"code_{self._content_digest()}"
+        return f"code_{named.__content_digest__()}"
 
     @property
     def stabilizers(self) -> Matrix:
         """The checks as given, as sparse rows (x | z)."""
-        return gf2.frozen(self._stabilizers)
+        return gf2.frozen(self.operators.stabilizers)
 
     @property
     def signs(self) -> np.ndarray:
         """The sign of each check, +1 or -1."""
-        self._signs.flags.writeable = False  # Here, because pickling forgets it.
-        return self._signs
+        self.operators.signs.flags.writeable = False  # Here, because pickling forgets it.
+        return self.operators.signs
 
     @property
     def is_css(self) -> bool:
         """Whether every check is made of X alone or of Z alone."""
-        return "mixed" not in self._check_types
-
-    @cached_property
-    def _check_types(self) -> np.ndarray:
-        has_x, has_z = (gf2.row_weights(half) > 0 for half in symplectic.halves(self.stabilizers))
-        return np.where(has_x & has_z, "mixed", np.where(has_z, "Z", "X"))
+        return self.operators.is_css
 
     @property
     def hx(self) -> Matrix:
         """The X checks of a CSS code. They detect phase flips."""
-        return gf2.frozen(self._css_checks[0])
+        return gf2.frozen(self._css_checks()[0])
 
     @property
     def hz(self) -> Matrix:
         """The Z checks of a CSS code. They detect bit flips."""
-        return gf2.frozen(self._css_checks[1])
+        return gf2.frozen(self._css_checks()[1])
 
-    @cached_property
     def _css_checks(self) -> tuple[Matrix, Matrix]:
         if not self.is_css:
             raise InputError(f"{self.name} is not a CSS code, so it has no hx or hz. Use .stabilizers.")
-        x, z = symplectic.halves(self.stabilizers)
-        is_x = self._check_types == "X"
-        return matrices.compressed(self._field, x[is_x]), matrices.compressed(self._field, z[~is_x])
+        return self.operators.css_checks
 
     @property
     def logical_x(self) -> Matrix:
         """Logical X operators as rows (x | z). Row i has form 1 with row i of ``logical_z`` alone."""
-        return gf2.frozen(self._logicals[0])
+        return gf2.frozen(self.operators.logicals[0])
 
     @property
     def logical_z(self) -> Matrix:
         """Logical Z operators as rows (x | z). In a CSS code they are made of Z alone."""
-        return gf2.frozen(self._logicals[1])
-
-    @property
-    def _logical_rows(self) -> Matrix:
-        """The logical X operators, and below them the logical Z."""
-        return sparse.vstack(self._logicals, format="csr")
-
-    @cached_property
-    def _css_form(self) -> CssForm:
-        return css_form(self.hx, self.hz)
-
-    @cached_property
-    def _qudit_css_form(self) -> QuditCssForm:
-        return qudit_css_form(self._field, self.hx, self.hz)
-
-    @cached_property
-    def _num_logical_qubits(self) -> int:
-        return self._expanded._num_logical_qubits if self._additive else count_logical_qubits(self)
-
-    @cached_property
-    def _logicals(self) -> tuple[Matrix, Matrix]:
-        return find_logicals(self)
+        return gf2.frozen(self.operators.logicals[1])
 
     def distance(
         self,
@@ -260,7 +200,7 @@ class StabilizerCode:
         """
         from qsim_codes.codes._distance import code_distance
 
-        self._require_checks()
+        require_checks(self)
         return code_distance(self, pauli, seconds, method, seed, workers, progress)
 
     def syndrome(self, error: Any) -> np.ndarray:
@@ -269,37 +209,81 @@ class StabilizerCode:
         The error is a Pauli string or a vector (x | z). A matrix of errors gives a matrix of syndromes.
         Over GF(q), a check (a | b) gives a.z - b.x, or in an additive code the trace of that.
         """
-        rows, single = self._errors(error)
-        syndromes = self._forms(self.stabilizers, rows)
+        rows, single = error_rows(self, error)
+        syndromes = self.operators.forms(self.stabilizers, rows)
         return syndromes[0] if single else syndromes
 
     def equivalent(self, first: Any, second: Any) -> bool:
         """Whether two errors differ by a stabilizer, up to phase, and so act alike on the code."""
-        rows = [self._errors(error)[0] for error in (first, second)]
+        rows = [error_rows(self, error)[0] for error in (first, second)]
         if any(row.shape[0] != 1 for row in rows):
             raise InputError("equivalent compares one error with one error, not matrices of them.")
         normalizer = sparse.vstack([self.stabilizers, self.logical_x, self.logical_z], format="csr")
-        return np.array_equal(self._forms(normalizer, rows[0]), self._forms(normalizer, rows[1]))
+        return np.array_equal(
+            self.operators.forms(normalizer, rows[0]), self.operators.forms(normalizer, rows[1])
+        )
 
-    def _forms(self, operators: Matrix, errors: Matrix) -> np.ndarray:
-        """What each operator measures of each error, a row an error."""
-        if self.q == 2:
-            return symplectic.anticommutation(errors, operators).toarray()
-        forms = linear.product(self._field, errors, qudit_paulis.swapped(self._field, operators).T)
-        return self._field.trace(forms) if self._additive else forms
+    # What the other packages read of a code. Their counts of qudits are those of ``expanded``.
 
-    def _errors(self, error: Any) -> tuple[Matrix, bool]:
-        return error_rows(self, error)
+    @property
+    def construction(self) -> Construction:
+        return self._definition.construction
 
-    def _content_digest(self) -> str:
-        settings = [self._symbol_size]
-        if self.q > 2 or self._ebits:
-            settings += [self.q, self._additive, self._ebits, *self._stabilizers.data.tolist()]
+    @property
+    def operators(self) -> Operators:
+        return self._definition.operators
+
+    @property
+    def field(self) -> Field:
+        return self._definition.operators.field
+
+    @property
+    def additive(self) -> bool:
+        return self._definition.operators.additive
+
+    @property
+    def num_qudits(self) -> int:
+        return self._definition.operators.num_qudits
+
+    @property
+    def num_logical_qudits(self) -> int:
+        return self._definition.operators.num_logical_qudits
+
+    @property
+    def symbol_width(self) -> int:
+        return self.symbol_size * self.field.m
+
+    @property
+    def check_types(self) -> np.ndarray:
+        """For each check "X", "Z" or "mixed"."""
+        return self.operators.check_types
+
+    @property
+    def check_digits(self) -> int:
+        """How many checks of the expansion each check, or logical operator, stands for."""
+        return self._definition.operators.check_digits
+
+    @property
+    def expanded(self) -> "StabilizerCode":
+        """This code over the prime field, with m qudits for each of its own."""
+        operators, m = self.operators, self.field.m
+        if m == 1:
+            return self
+        return StabilizerCode(
+            Definition(
+                operators.expanded, Expanded(self), self.symbol_size * m, self.ebits * m, self.known_distance
+            )
+        )
+
+    def __content_digest__(self) -> str:
+        settings = [self.symbol_size]
+        if self.q > 2 or self.ebits:
+            settings += [self.q, self.additive, self.ebits, *self.stabilizers.data.tolist()]
         return gf2.digest(self.stabilizers, self.signs, settings)
 
     def __repr__(self) -> str:
         try:
-            ebits, over = f"; {self._ebits}" * bool(self._ebits), f" over {self._field}" * (self.q > 2)
+            ebits, over = f"; {self.ebits}" * bool(self.ebits), f" over {self.field}" * (self.q > 2)
             return f"<{self.name}: [[{self.n}, {self.k}{ebits}]]{over}>"
         except InputError:  # The code is too large for its rank to be found.
             return f"<{self.name}: n = {self.n}>"
@@ -308,13 +292,13 @@ class StabilizerCode:
 C = TypeVar("C", bound=StabilizerCode)
 
 
-def with_distance(code: C, distance: int) -> C:
-    """Record the distance of a code that a family has just built."""
-    code._known_distance = distance
-    return code
+def redefined(code: C, **changes: Any) -> C:
+    """A new code like this one, but for some fields of its ``Definition``."""
+    result = copy.copy(code)
+    result._definition = dataclasses.replace(code._definition, **changes)
+    return result
 
 
-def with_gate_order(code: C, order: Any) -> C:
-    """Record a family's own schedule: the qubit that each check (a row) meets in each layer, or -1."""
-    code._gate_order = np.asarray(order, np.int32)
-    return code
+def require_checks(code: StabilizerCode) -> None:
+    """A code whose checks depend on a key refuses."""
+    _ = code.operators

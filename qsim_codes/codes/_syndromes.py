@@ -9,9 +9,10 @@ from scipy import sparse
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra.fields._field import Field
+from qsim_codes.codes._construction import unexpanded
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._expansion import Expansion
 
 LinearMap = Callable[[np.ndarray], np.ndarray]
 
@@ -19,14 +20,14 @@ LinearMap = Callable[[np.ndarray], np.ndarray]
 def effects(code: StabilizerCode, operators: Matrix) -> Matrix:
     """What each operator (a column) measures of X, and then of Z, on each qudit that noise can reach."""
     total, noisy = operators.shape[1] // 2, code.n * code.symbol_size
-    by_qudit = sparse.csr_array(qudit_paulis.swapped(code._field, operators).T)
+    by_qudit = sparse.csr_array(qudit_paulis.swapped(code.field, operators).T)
     return by_qudit[np.concatenate([np.arange(noisy), total + np.arange(noisy)])]
 
 
 def measuring(code: StabilizerCode, operators: Matrix) -> LinearMap:
     """The map from errors, a row each, to what these operators measure."""
-    multiply = linear.multiplier(code._field, effects(code, operators))
-    return functools.partial(_traced, code._field, multiply) if code._additive else multiply
+    multiply = linear.multiplier(code.field, effects(code, operators))
+    return functools.partial(_traced, code.field, multiply) if code.additive else multiply
 
 
 def _traced(field: Field, multiply: LinearMap, rows: np.ndarray) -> np.ndarray:
@@ -37,7 +38,7 @@ class DigitMaps:
     """What a prime-field code measures of errors. An expansion's work is done over the large field."""
 
     def __init__(self, code: StabilizerCode) -> None:
-        self._code = code._source if isinstance(code, Expansion) else code
+        self._code = unexpanded(code)
 
     @functools.cached_property
     def _checks(self) -> LinearMap:
@@ -45,36 +46,36 @@ class DigitMaps:
 
     @functools.cached_property
     def _logicals(self) -> LinearMap:
-        return measuring(self._code, self._code._logical_rows)
+        return measuring(self._code, self._code.operators.logical_rows)
 
     def syndromes(self, errors: np.ndarray) -> np.ndarray:
         values = self._checks(self._contracted(errors))
-        return values if self._code._check_digits == 1 else self._code._field.dual_digits(values)
+        return values if self._code.check_digits == 1 else self._code.field.dual_digits(values)
 
     def actions(self, errors: np.ndarray) -> np.ndarray:
         """What each error does to the message, as a row (x | z)."""
-        field = self._code._field
+        field = self._code.field
         z, minus_x = np.split(self._logicals(self._contracted(errors)), 2, axis=1)
-        if self._code._check_digits > 1:
+        if self._code.check_digits > 1:
             z, minus_x = field.dual_digits(z), field.digits(minus_x)
         return np.hstack([-minus_x % field.p, z])
 
     def _contracted(self, errors: np.ndarray) -> np.ndarray:
-        return errors if self._code._field.m == 1 else self._code._contracted(errors)
+        return errors if self._code.field.m == 1 else contracted(self._code.field, errors)
 
 
 def any_errors(code: StabilizerCode) -> LinearMap:
     """The map from a linear code's syndromes to some errors that have them."""
     columns = effects(code, code.stabilizers)
     if not code.is_css:
-        return linear.multiplier(code._field, linear.solver(code._field, columns.T))
+        return linear.multiplier(code.field, linear.solver(code.field, columns.T))
     inverse = np.zeros(columns.shape[::-1], np.int32)
     for kind, half in zip("ZX", np.split(np.arange(columns.shape[0]), 2), strict=True):
-        checks = np.flatnonzero(code._check_types == kind)
-        inverse[np.ix_(checks, half)] = linear.solver(code._field, columns[half][:, checks].T)
-    return linear.multiplier(code._field, inverse)
+        checks = np.flatnonzero(code.check_types == kind)
+        inverse[np.ix_(checks, half)] = linear.solver(code.field, columns[half][:, checks].T)
+    return linear.multiplier(code.field, inverse)
 
 
 def undigited(code: StabilizerCode, syndromes: np.ndarray) -> np.ndarray:
     """The syndromes of a code, from those of its expansion."""
-    return code._field.from_dual_digits(syndromes) if code._check_digits > 1 else syndromes
+    return code.field.from_dual_digits(syndromes) if code.check_digits > 1 else syndromes

@@ -10,10 +10,9 @@ import stim
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.codes._construction import classical_sides, is_reed_solomon
+from qsim_codes.codes._classical import is_reed_solomon
+from qsim_codes.codes._construction import Concatenation, Stages, built_by, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._concatenated import StackedCode
-from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.decoders._contract import BuiltInDecoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem._model import ErrorModel
@@ -69,7 +68,7 @@ def _needs_structure(dem: stim.DetectorErrorModel) -> bool:
 
 
 def _has_blocks(code: StabilizerCode) -> bool:
-    return isinstance(code, StackedCode) and code._blocks > 1
+    return isinstance(code.construction, Concatenation) and code.construction.blocks > 1
 
 
 def _channel(dem: stim.DetectorErrorModel) -> Channel | None:
@@ -87,15 +86,19 @@ def _channel(dem: stim.DetectorErrorModel) -> Channel | None:
         return None
 
 
-def _stack(dem: stim.DetectorErrorModel) -> StackedCode | None:
+def _stack(dem: stim.DetectorErrorModel) -> StabilizerCode | None:
     """The code of a channel experiment, if it is made of blocks."""
     code = channel.code if (channel := _channel(dem)) else None
-    return code if isinstance(code, StackedCode) and _has_blocks(code) else None
+    return code if code and _has_blocks(code) else None
 
 
 def _is_dense_stack(dem: stim.DetectorErrorModel) -> bool:
     code = _stack(dem)
-    return code is not None and isinstance(code._outer, StagedCode) and code._num_qubits > _DENSE_DETECTORS
+    return (
+        code is not None
+        and isinstance(built_by(code, Concatenation).outer.construction, Stages)
+        and code.num_qudits > _DENSE_DETECTORS
+    )
 
 
 def _for_symbols(dem: stim.DetectorErrorModel) -> str | None:
@@ -105,10 +108,10 @@ def _for_symbols(dem: stim.DetectorErrorModel) -> str | None:
     has_model = tags.ALGEBRA not in tags.of_first_detector(dem)
     if channel.keyed_radius is not None:
         return "ael" if channel.has_keyed_blocks else "list"
-    sides = classical_sides(channel.code)
+    sides = constituents(channel.code)
     if channel.readout.heralded:
         is_mds = bool(sides) and all(map(is_reed_solomon, sides))  # Otherwise unique gives up too soon.
-        if channel.code._num_qubits <= _DENSE_DETECTORS:
+        if channel.code.num_qudits <= _DENSE_DETECTORS:
             return "erasure"
         return "unique" if is_mds else "ael" if _has_blocks(channel.code) else "erasure"
     with contextlib.suppress(TableTooLarge):
@@ -132,7 +135,7 @@ def _choose(dem: stim.DetectorErrorModel) -> str:
     if model.is_heralded.all() and model.merged().with_choices_as_checks().is_heralded.all():
         return "bp_osd"  # Maximum likelihood on erasure.
     # More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing.
-    if (code := _stack(dem)) and len(model.probabilities) <= 3 * code._num_qubits:
+    if (code := _stack(dem)) and len(model.probabilities) <= 3 * code.num_qudits:
         return "ael"
     fields = tags.of_first_detector(dem)
     if tags.ALTERNANT in fields and tags.GATES not in fields:

@@ -37,7 +37,7 @@ class DenseCode:
     def shape(self) -> tuple[int, ...]:
         if isinstance(self.source, np.ndarray):
             return self.source.shape
-        return 2**self.source._num_qubits, 2**self.source._num_logical_qubits
+        return 2**self.source.num_qudits, 2**self.source.num_logical_qudits
 
     @property
     def name(self) -> str:
@@ -70,8 +70,8 @@ def dense_code(value: Any) -> DenseCode:
             "every qubit. Sample it in the channel experiment."
         )
     require_logical_qubits(code)
-    _require_room(code._expanded)
-    return DenseCode(code._expanded, code.name)
+    _require_room(code.expanded)
+    return DenseCode(code.expanded, code.name)
 
 
 @dense_codes.register
@@ -101,12 +101,12 @@ def four_qubit_damping() -> DenseCode:
 
 
 def _require_room(code: StabilizerCode) -> None:
-    require_memory(3 << code._num_qubits + code._num_logical_qubits, f"the isometry of {code.name}")
+    require_memory(3 << code.num_qudits + code.num_logical_qudits, f"the isometry of {code.name}")
 
 
 def encoded_states(code: StabilizerCode) -> np.ndarray:
     """Run the code's encoder on every message, in double precision, which stim's state vectors lack."""
-    n, k = code._num_qubits, code._num_logical_qubits
+    n, k = code.num_qudits, code.num_logical_qudits
     _require_room(code)
     circuit, labels = encoder(code), np.arange(2**n)
     state = np.zeros((2**n, 2**k), np.complex128)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
@@ -47,8 +48,8 @@ def knill_laflamme(code: Any, max_weight: int | None = None) -> KnillLaflamme:
         (base, n), width, vectors = code.sites, 1, code.isometry
         digits = n
     else:
-        base, n, width, vectors = code._field.p, code.n, code._width, _vectors(code._expanded)
-        digits = code._num_qubits
+        base, n, width, vectors = code.field.p, code.n, code.symbol_width, _vectors(code.expanded)
+        digits = code.num_qudits
     states, pure = vectors.shape[1], True
     for weight in range(1, min(n, max_weight or n) + 1):
         _require_reach(code.name, vectors, n, weight, base ** (width * weight))
@@ -65,7 +66,7 @@ def knill_laflamme(code: Any, max_weight: int | None = None) -> KnillLaflamme:
                 error = np.zeros(2 * digits, np.int32)
                 error[[*places, *digits + places]] = np.unravel_index(failures[0], [base] * 2 * len(places))
                 is_dense = isinstance(code, DenseCode)
-                return KnillLaflamme(weight, was_pure, error if is_dense else code._contracted(error))
+                return KnillLaflamme(weight, was_pure, error if is_dense else contracted(code.field, error))
             pure = pure and not impure.any()
     return KnillLaflamme(None, pure, None)
 
@@ -99,7 +100,7 @@ def _vectors(code: StabilizerCode) -> np.ndarray:
     """An orthonormal basis of a code over a prime field. For odd p, random vectors are projected on it."""
     if code.q == 2:
         return encoded_states(code)
-    p, n, k = code.q, code._num_qubits, code._num_logical_qubits
+    p, n, k = code.q, code.num_qudits, code.num_logical_qudits
     require_memory(6 * p ** (n + k), f"the isometry of {code.name}")
     vectors = haar_isometry(p**n, p**k, SeededStream(0).words(2 * p ** (n + k))).reshape(*[p] * n, -1)
     grids = np.indices([p] * n, sparse=True)

@@ -7,7 +7,7 @@ import stim
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._heralds import with_tagged_heralds
 from qsim_codes.circuits.encoders._encoder import require_qubits
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._code_capacity import Basis, ChannelExperiment, GateNoise
 from qsim_codes.experiments._memory import MemoryExperiment, Rounds, count_rounds
@@ -71,7 +71,7 @@ def circuit(
         checked(gate_noise, GateNoise, "gate_noise"),
     )
     code, noise = families.build(code), noise_for(experiment, noise)
-    code._require_checks()
+    require_checks(code)
     require_options(experiment, rounds is not None, gate_noise, output)
     if isinstance(noise, OnWSymbols):
         raise InputError(f"stim cannot draw {noise.name}, so no circuit holds it. Use it in a study (run).")
@@ -80,11 +80,11 @@ def circuit(
     p = checked(p, Probability, "p")
     noise._require_fit(code)
     require_qubits(code)
-    if code._width > _WIDEST_SYMBOL:
+    if code.symbol_width > _WIDEST_SYMBOL:
         raise InputError(
             f"stim draws noise on a symbol of w qubits as 4^w exclusive errors, which is written out up to "
-            f"w = {_WIDEST_SYMBOL}, and {code.name} has w = {code._width}. Use it in a study (run), take its "
-            "encoder alone, or put noise on single qubits with unfold(code)."
+            f"w = {_WIDEST_SYMBOL}, and {code.name} has w = {code.symbol_width}. Use it in a study (run), "
+            "take its encoder alone, or put noise on single qubits with unfold(code)."
         )
     if isinstance(noise, CircuitNoise):
         count = count_rounds(code, "d" if rounds is None else checked(rounds, Rounds, "rounds"))

@@ -11,7 +11,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import Gates, instruction
 from qsim_codes.circuits.encoders._encoder import encoder, unencoded_operators
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.families._named import remember
@@ -58,13 +58,13 @@ class ChannelExperiment:
     def __init__(self, code: StabilizerCode, basis: Basis, gate_noise: float) -> None:
         require_logical_qubits(code)
         self._source, self._gate_noise = code, gate_noise
-        self.code = code = code._expanded
+        self.code = code = code.expanded
         self._basis = basis
         self._encoder = encoder(code)
         message, zeros, pluses = self._encoder._message, self._encoder._zeros, self._encoder._pluses
         self._entangle = ""
         if basis == "XZ":  # Each message qubit is half of a Bell pair, whose other half has no noise.
-            references = code._num_qubits + np.arange(len(message))
+            references = code.num_qudits + np.arange(len(message))
             self._entangle = instruction("CX", Gates("CX", message, references).qubits) + "TICK\n"
             self._in_x, self._in_z = np.concatenate([pluses, message]), np.concatenate([zeros, references])
         elif basis == "X":
@@ -78,30 +78,32 @@ class ChannelExperiment:
         records = [
             "".join(f" rec[{record - self._measurements}]" for record in parity) for parity in parities
         ]
-        heads = [f"DETECTOR[{tags.CHECK}={kind}]" for kind in code._check_types.tolist()]
+        heads = [f"DETECTOR[{tags.CHECK}={kind}]" for kind in code.check_types.tolist()]
         kinds = np.repeat(list(basis), len(message)).tolist()
         heads += [f"OBSERVABLE_INCLUDE[{tags.LOGICAL}={kind}]({index})" for index, kind in enumerate(kinds)]
         # The first detector's tag names the noise, so it is written with the noise.
-        described = min(1, len(code._check_types))
+        described = min(1, len(code.check_types))
         self._first_records = records[:described]
         self._annotations = stim.Circuit("\n".join(map(str.__add__, heads[described:], records[described:])))
 
     def circuit(self, noise: Noise, p: float) -> stim.Circuit:
         """The circuit in which stim draws exactly this noise."""
         code = self.code
-        if code._width == 1:
+        if code.symbol_width == 1:
             return self._on_qubits(noise, p)[0]
-        return self._around(noise._on_symbols(p, code.n, code._width, self._first_herald), noise, p, True)[0]
+        return self._around(
+            noise._on_symbols(p, code.n, code.symbol_width, self._first_herald), noise, p, True
+        )[0]
 
     def stand_in(self, noise: Noise, p: float) -> tuple[stim.Circuit, NoiseSlot]:
         """The circuit with a prior for decoders in the place where a sampler will put the errors."""
         code = self.code
         if isinstance(noise, OnWSymbols):
             noise, p = noise._prior(code)
-        if code._width == 1:
+        if code.symbol_width == 1:
             return self._on_qubits(noise, p)
         return self._around(
-            noise._prior_on_symbols(p, code.n, code._width, self._first_herald), noise, p, True
+            noise._prior_on_symbols(p, code.n, code.symbol_width, self._first_herald), noise, p, True
         )
 
     @property
@@ -110,7 +112,7 @@ class ChannelExperiment:
 
     def _on_qubits(self, noise: Noise, p: float) -> tuple[stim.Circuit, NoiseSlot]:
         return self._around(
-            instruction(noise._channel(p), np.arange(self.code._noisy_qubits)), noise, p, False
+            instruction(noise._channel(p), np.arange(self.code.n * self.code.symbol_width)), noise, p, False
         )
 
     def _around(self, text: str, noise: Noise, p: float, on_symbols: bool) -> tuple[stim.Circuit, NoiseSlot]:
@@ -119,12 +121,12 @@ class ChannelExperiment:
         if noise._is_heralded and on_symbols:
             circuit += stim.Circuit(instruction("M", slot.first_herald + heralds))
         circuit += self._after
-        marks = [tags.SYMBOLS] * on_symbols + [tags.ALTERNANT] * bool(classical_sides(self._source))
+        marks = [tags.SYMBOLS] * on_symbols + [tags.ALTERNANT] * bool(constituents(self._source))
         marks += [tags.GATES] * bool(marks and self._gate_noise)
         for first in self._first_records:
             tag = description(self._source, self._basis, noise, p, *marks)
             circuit += stim.Circuit(
-                f"DETECTOR{tags.bracketed(f'{tags.CHECK}={self.code._check_types[0]};{tag}')}{first}"
+                f"DETECTOR{tags.bracketed(f'{tags.CHECK}={self.code.check_types[0]};{tag}')}{first}"
             )
         circuit += self._annotations
         if noise._is_heralded:

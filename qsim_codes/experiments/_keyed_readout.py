@@ -23,13 +23,13 @@ class KeyedReadout(Readout):
 
     def __init__(self, code: StabilizerCode, basis: str, heralded: bool) -> None:
         assert isinstance(code, KeyedCode)
-        super().__init__(code._base, "XZ", heralded)
-        self._keyed, self._tracked, self._p = code, basis, code._field.p
+        super().__init__(code.keying.base, "XZ", heralded)
+        self._keyed, self._tracked, self._p = code, basis, code.field.p
         self.key_bits = code.key_digits * self._bits
         self._tests_at = self.num_detectors
-        self._key_at = self._tests_at + code._test.checks * self._bits
+        self._key_at = self._tests_at + code.keying.test.checks * self._bits
         self.num_detectors = self._key_at + (code.n * code.share_bits or self.key_bits)
-        self.num_observables = code._num_logical_qubits * len(basis) * self._bits + self.key_bits
+        self.num_observables = code.num_logical_qudits * len(basis) * self._bits + self.key_bits
 
     @property
     def basis(self) -> str:
@@ -43,7 +43,7 @@ class KeyedReadout(Readout):
 
     def _sent(self, keys: np.ndarray, errors: Errors, random: np.random.Generator) -> np.ndarray:
         """The key as the receiver gets it."""
-        sharing = self._keyed._sharing
+        sharing = self._keyed.keying.sharing
         if sharing is None:
             return keys
         shares, hit = sharing.share(keys, random), symbol_supports(errors.rows, self.code.symbol_size)
@@ -58,7 +58,7 @@ class KeyedReadout(Readout):
         return shares.reshape(len(keys), -1)
 
     def read(self, detectors: np.ndarray) -> Seen:
-        seen, sharing = super().read(detectors), self._keyed._sharing
+        seen, sharing = super().read(detectors), self._keyed.keying.sharing
         _, tests, keys = np.split(
             gf2.unpack_bytes(detectors, self.num_detectors), [self._tests_at, self._key_at], axis=1
         )
@@ -75,7 +75,7 @@ class KeyedReadout(Readout):
 
     def _tested(self, rows: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         z, minus_x = np.split(self.logical_digits(rows), 2, axis=1)
-        return self._keyed._test.measure(keys, np.hstack([-minus_x % self._p, z]))
+        return self._keyed.keying.test.measure(keys, np.hstack([-minus_x % self._p, z]))
 
     def packed(self, message: np.ndarray, keys: np.ndarray) -> np.ndarray:
         """The observables of these actions (x | z) on the message, under these keys."""

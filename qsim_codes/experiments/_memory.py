@@ -42,10 +42,10 @@ class MemoryExperiment:
     def __init__(self, code: StabilizerCode, basis: Basis) -> None:
         require_logical_qubits(code)
         self._code, self._round = code, round_of(code)
-        self._types = code._check_types.tolist()
-        n, checks = code._num_qubits, len(self._types)
+        self._types = code.check_types.tolist()
+        n, checks = code.num_qudits, len(self._types)
         logicals = {"X": code.logical_x, "Z": code.logical_z}
-        self._logical_types = np.repeat(list(basis), code._num_logical_qubits).tolist()
+        self._logical_types = np.repeat(list(basis), code.num_logical_qudits).tolist()
         operators = gf2.vstack([code.stabilizers, *(logicals[kind] for kind in basis)])
         self._inverted = np.concatenate([np.zeros(n, np.bool_), code.signs < 0])
         steps = [*self._round.middle, self._round.closing]
@@ -69,7 +69,7 @@ class MemoryExperiment:
             products = _products(operators)
             if basis == "XZ":  # A noiseless partner for each logical qubit makes its X and Z commute.
                 for index, kind in enumerate(self._logical_types):
-                    products[checks + index] += f"*{kind}{n + checks + index % code._num_logical_qubits}"
+                    products[checks + index] += f"*{kind}{n + checks + index % code.num_logical_qudits}"
             signs = ["!" * bool(sign < 0) for sign in code.signs] + [""] * len(self._logical_types)
             lines = (f"MPP {s}{p}\n" if p else "MPAD 0\n" for s, p in zip(signs, products, strict=True))
             self._projection = "".join(lines) + "TICK\n"
@@ -78,7 +78,7 @@ class MemoryExperiment:
 
     def circuit(self, noise: CircuitNoise, p: float, rounds: int) -> stim.Circuit:
         noise._require_range(p)
-        n, checks, cycle = self._code._num_qubits, len(self._types), self._round
+        n, checks, cycle = self._code.num_qudits, len(self._types), self._round
 
         def noisy(*steps: Step) -> str:
             return "".join(noise._step(step, p, n, self._inverted) for step in steps)

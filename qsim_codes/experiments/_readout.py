@@ -9,10 +9,10 @@ import stim
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._construction import Concatenation
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, measuring
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.codes.composite._concatenated import StackedCode
 from qsim_codes.noise_models._symbols import Errors
 
 _MAX_EXPANDED_QUBITS = 1024
@@ -23,7 +23,7 @@ def is_algebraic(code: StabilizerCode) -> bool:
     return (
         isinstance(code, KeyedCode)
         or code.q % 2 == 1
-        or (code.q > 2 and code._num_qubits > _MAX_EXPANDED_QUBITS)
+        or (code.q > 2 and code.num_qudits > _MAX_EXPANDED_QUBITS)
     )
 
 
@@ -50,10 +50,10 @@ class Readout:
 
     def __init__(self, code: StabilizerCode, basis: str, heralded: bool) -> None:
         self.code, self._basis, self.heralded = code, basis, heralded
-        self._field, self._bits = code._field, digit_bits(code._field.p)
-        self._check_bits = len(code._check_types) * code._check_digits * self._bits
+        self._field, self._bits = code.field, digit_bits(code.field.p)
+        self._check_bits = len(code.check_types) * code.check_digits * self._bits
         self.num_detectors = self._check_bits + code.n * heralded
-        self.num_observables = code._num_logical_qubits * len(basis) * self._bits
+        self.num_observables = code.num_logical_qudits * len(basis) * self._bits
 
     @property
     def basis(self) -> str:
@@ -71,14 +71,14 @@ class Readout:
 
     def _base_bits(self, errors: Errors) -> np.ndarray:
         syndromes = self._syndromes(errors.rows)
-        bits = self.bits_of(syndromes if self.code._additive else self._field.dual_digits(syndromes))
+        bits = self.bits_of(syndromes if self.code.additive else self._field.dual_digits(syndromes))
         return bits if errors.erased is None else np.hstack([bits, errors.erased])
 
     def read(self, detectors: np.ndarray) -> Seen:
         """Syndromes are as ``code.syndrome`` gives them."""
         bits = gf2.unpack_bytes(detectors, self._check_bits + self.code.n * self.heralded)
         digits, heralds = self.digits_of(bits[:, : self._check_bits]), bits[:, self._check_bits :]
-        syndromes = digits if self.code._additive else self._field.from_dual_digits(digits)
+        syndromes = digits if self.code.additive else self._field.from_dual_digits(digits)
         return Seen(
             np.ascontiguousarray(syndromes, np.int32), heralds.astype(np.bool_) if self.heralded else None
         )
@@ -92,12 +92,12 @@ class Readout:
 
     def logical_digits(self, rows: np.ndarray) -> np.ndarray:
         """What the expansion's logical operators of this basis measure of each error."""
-        if isinstance(self.code, StackedCode):
+        if isinstance(self.code.construction, Concatenation):
             return self._blocks.measured(self._basis, rows)
         digits = {"X": self._field.dual_digits, "Z": self._field.digits}
         measured = [(kind, measure(rows)) for kind, measure in self._logicals.items()]
         return np.hstack(
-            [values if self.code._additive else digits[kind](values) for kind, values in measured]
+            [values if self.code.additive else digits[kind](values) for kind, values in measured]
         )
 
     def bits_of(self, digits: np.ndarray) -> np.ndarray:
@@ -115,15 +115,17 @@ class Readout:
 
     @cached_property
     def _blocks(self) -> Blocks:
-        assert isinstance(self.code, StackedCode)
+        assert isinstance(self.code.construction, Concatenation)
         return Blocks(self.code)
 
     @cached_property
     def _syndromes(self) -> LinearMap:
-        if isinstance(self.code, StackedCode):
+        if isinstance(self.code.construction, Concatenation):
             return self._blocks.syndromes
         return measuring(self.code, self.code.stabilizers)
 
     @cached_property
     def _logicals(self) -> dict[str, LinearMap]:
-        return {kind: measuring(self.code, self.code._logicals["XZ".index(kind)]) for kind in self._basis}
+        return {
+            kind: measuring(self.code, self.code.operators.logicals["XZ".index(kind)]) for kind in self._basis
+        }

@@ -27,18 +27,18 @@ class TeleportExperiment(ChannelExperiment):
                     f"{block.name} is not CSS, and the teleport experiment needs CSS codes. "
                     "Use the channel experiment."
                 )
-        k = code._num_logical_qubits
-        if output is not None and output._num_logical_qubits != k:
+        k = code.num_logical_qudits
+        if output is not None and output.num_logical_qudits != k:
             raise InputError(
-                f"the output {output.name} holds {output._num_logical_qubits} logical qubits, "
+                f"the output {output.name} holds {output.num_logical_qudits} logical qubits, "
                 f"but {code.name} holds {k}. They must match."
             )
-        self._output = output._expanded if output else CSSCode(gf2.zeros(0, max(k, 1)), [])
+        self._output = output.expanded if output else CSSCode(gf2.zeros(0, max(k, 1)), [])
         super().__init__(code, basis, 0.0)
 
     def _readout(self, gate_noise: float) -> tuple[str, int, list[list[int]]]:
         code, output = self.code, self._output
-        n, k = code._num_qubits, code._num_logical_qubits
+        n, k = code.num_qudits, code.num_logical_qudits
         first = n + k * (self._basis == "XZ")  # The output block follows the references.
         (source_x, source_z), (target_x, target_z) = (
             (symplectic.halves(block.logical_x)[0], symplectic.halves(block.logical_z)[1])
@@ -48,7 +48,7 @@ class TeleportExperiment(ChannelExperiment):
         text = _logical_zero(output, first)
         # The linear part of f1: each logical Z parity of the block flips that logical qubit of the output.
         controls, targets = gf2.product(source_z.T, target_x).nonzero()
-        for [gates] in into_layers([Gates("CX", controls, first + targets)], first + output._num_qubits):
+        for [gates] in into_layers([Gates("CX", controls, first + targets)], first + output.num_qudits):
             text += instruction("CX", gates.qubits) + "TICK\n"
         text += "".join(_measure("Z", check) for check in z_checks) + instruction("MX", np.arange(n))
         # The linear part of f2: each logical X parity of the outcomes controls that logical Z of the output.
@@ -68,7 +68,7 @@ class TeleportExperiment(ChannelExperiment):
         }
         count = len(z_checks) + n + k * len(self._basis)
         logicals = [[record] for record in range(len(z_checks) + n, count)]
-        return text, count, [next(by_type[kind]) for kind in code._check_types] + logicals
+        return text, count, [next(by_type[kind]) for kind in code.check_types] + logicals
 
 
 def _measure(pauli: str, qubits: list[int]) -> str:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from qsim_codes.codes._classical import ClassicalCode
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._construction import BareChecks
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._registry import classical_families, families
 from qsim_codes.formats._readings import Layout, NoReading
@@ -68,7 +69,7 @@ def file(
         refusal = OnlyClassical(str(error))
         refusal.code = _classical(paths[0], contents[0], False)
         raise refusal from None
-    code._read_as = str(reading)
+    code = redefined(code, construction=BareChecks(read_as=str(reading)))
     return named_by_content(code, "file", [each.name for each in paths])
 
 

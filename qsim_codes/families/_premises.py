@@ -18,7 +18,7 @@ _SHOWN = 3
 
 def simplest(code: AdditiveCode) -> AdditiveCode:
     """The code as a ``ClassicalCode``, if it is linear."""
-    if isinstance(code, ClassicalCode) or linear.rank(code._field, code.generator) != code.k:
+    if isinstance(code, ClassicalCode) or linear.rank(code.field, code.generator) != code.k:
         return code
     return ClassicalCode.from_generator(code.generator, code.q)
 
@@ -29,7 +29,7 @@ def dual_rows(code: AdditiveCode, form: str) -> Any:
         return code.dual(form).generator
     rows = sparse.csr_array(code.checks, copy=True)
     if not form.endswith("euclidean"):
-        rows.data = code._field.conjugate(rows.data)
+        rows.data = code.field.conjugate(rows.data)
     return rows
 
 
@@ -51,17 +51,17 @@ def dual_containing(code: AdditiveCode, form: Form, remedy: str = "") -> Additiv
     # Only the smaller of the two can lie in the other.
     is_large = 2 * code.k >= code.n
     rows = dual_rows(code, form) if is_large else code.generator
-    if pairs := clashing(code._field, form, rows, rows):
+    if pairs := clashing(code.field, form, rows, rows):
         kind = dual_row_name(code) if is_large else "generator row"
         raise InputError(
-            f"{code._name} must contain its {form} dual or be self-orthogonal, but these pairs of its "
+            f"{code.name} must contain its {form} dual or be self-orthogonal, but these pairs of its "
             f"{kind}s (counting from 0) are not orthogonal: {pairs}. {remedy}".strip()
         )
     return code if is_large else dual(code, form)
 
 
 def require_pure(code: StabilizerCode, rule: str) -> None:
-    from qsim_codes.codes._distance import is_pure
+    from qsim_codes.codes._enumerators import is_pure
 
     if not is_pure(code):
         raise InputError(

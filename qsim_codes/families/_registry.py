@@ -65,7 +65,7 @@ graphs = Registry(
 def _linear_code(value: Any) -> ClassicalCode:
     built = classical_families.build(value)
     if not isinstance(built, ClassicalCode):
-        raise InputError(f"{built._name} is given as an additive code, but a linear one is needed.")
+        raise InputError(f"{built.name} is given as an additive code, but a linear one is needed.")
     return built
 
 

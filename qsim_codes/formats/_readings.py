@@ -14,7 +14,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._css import CSSCode
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.codes.standard_form._qudit import one_sided
 from qsim_codes.errors import InputError
 
@@ -77,7 +77,7 @@ class Reading:
         if self.ebits:
             if self.symbol_size > 1 or not 0 < self.ebits < code.n:
                 raise InputError(f"{self.ebits} ebits do not fit a code on {code.n} symbols.")
-            code._ebits = self.ebits
+            code = redefined(code, ebits=self.ebits)
         return code
 
     def is_likely(self, wanted: dict[str, Any]) -> bool:

@@ -3,19 +3,20 @@
 import bisect
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from qsim_codes.algebra import _qudit_paulis as paulis
+from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
-from qsim_codes.codes._construction import CssSides, classical_sides, is_reed_solomon
+from qsim_codes.codes._classical import is_reed_solomon
+from qsim_codes.codes._construction import CssConstituents, Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import undigited
-from qsim_codes.codes.composite._ael import AelCode
-from qsim_codes.codes.composite._expansion import Expansion
+from qsim_codes.codes.composite._ael import AelCode, is_unregrouped_ael
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding import _exhaustive as exhaustive
 from qsim_codes.list_decoding._ael_blocks import AelBlocks, Word, algebraic_reach
@@ -94,18 +95,27 @@ def recovery_bound(side: ListDecoder, candidates: int, misses: int) -> int:
 
 def has_recovery(code: StabilizerCode) -> bool:
     """Whether it is an AEL code, as built, on a plain or folded Reed-Solomon code."""
-    if not (isinstance(code, AelCode) and code._is_as_built) or isinstance(code.outer, Expansion):
+    if not (is_unregrouped_ael(code)) or isinstance(code.outer.construction, Expanded):
         return False
-    sides = classical_sides(code.outer)
-    return isinstance(code.outer._structure, CssSides) and bool(sides) and all(map(is_reed_solomon, sides))
+    sides = constituents(code.outer)
+    return (
+        isinstance(code.outer.construction, CssConstituents)
+        and bool(sides)
+        and all(map(is_reed_solomon, sides))
+    )
 
 
-def recovery_lister(code: StabilizerCode, radius: int | None, method: str, limit: int) -> Lister | None:
-    """The lister of such a code, or None if it is another code or exhaustive search is to be used."""
+def recovery_lister(
+    code: StabilizerCode, radius: int | None, method: str, limit: int, lister: Callable[..., Lister]
+) -> Lister | None:
+    """The lister of such a code, or None if it is another code or exhaustive search is to be used.
+
+    ``lister`` gives the inner code's, which may be such a code again.
+    """
     if method == "exhaustive" or not has_recovery(code):
         return None
     assert isinstance(code, AelCode)
-    spread, sides = Spread(code.graph, code.outer.n), side_decoders(code.outer, classical_sides(code.outer))
+    spread, sides = Spread(code.graph, code.outer.n), side_decoders(code.outer, constituents(code.outer))
     reach = max(algebraic_reach(code.inner), exhaustive.largest_radius(code.inner))
     options = list(guarantees(spread, exhaustive.proven_distance(code.inner), reach, sides))
     largest = max((option.radius for option in options), default=-1)
@@ -126,7 +136,10 @@ def recovery_lister(code: StabilizerCode, radius: int | None, method: str, limit
         (option for option in options if option.radius >= radius),
         key=lambda option: (option.candidates, spread.spoiled(radius, option.inner_radius + 1)),
     )
-    misses, blocks = spread.spoiled(radius, inner_radius + 1), AelBlocks(code, inner_radius, candidates)
+    misses, blocks = (
+        spread.spoiled(radius, inner_radius + 1),
+        AelBlocks(code, inner_radius, candidates, lister),
+    )
     one = _Recovery(blocks, spread, radius, inner_radius, candidates, misses, limit)
     bound = math.prod(recovery_bound(side, candidates, misses) for side in sides)
     decode = functools.partial(blocks.decode, one, limit)
@@ -146,7 +159,7 @@ class _Recovery:
     ) -> None:
         self._blocks, self._spread, self._radius, self._inner_radius = blocks, spread, radius, inner_radius
         self._candidates, self._misses, outer = candidates, misses, blocks.code.outer
-        self._outer = AlgebraicLists(outer, classical_sides(outer), misses, max(limit, DEFAULT_LIMIT))
+        self._outer = AlgebraicLists(outer, constituents(outer), misses, max(limit, DEFAULT_LIMIT))
 
     def __call__(self, word: Word) -> tuple[list[np.ndarray], bool]:
         blocks, errors = self._blocks, []
@@ -183,6 +196,6 @@ class _Recovery:
             start[0, word.owners] = listed
             _, found, [is_cut] = self._outer.decode(undigited(outer, blocks.residues(start, word)))
         else:
-            values = outer._contracted(listed).reshape(len(listed), 2, outer.symbol_size)
+            values = contracted(outer.field, listed).reshape(len(listed), 2, outer.symbol_size)
             _, found, [is_cut] = self._outer.recover(undigited(outer, word.outer), word.owners, values)
-        return (start + blocks.as_actions(paulis.digits(outer._field, found))) % blocks.code.q, bool(is_cut)
+        return (start + blocks.as_actions(paulis.digits(outer.field, found))) % blocks.code.q, bool(is_cut)

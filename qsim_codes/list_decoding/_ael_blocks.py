@@ -9,16 +9,14 @@ from scipy import sparse
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._construction import Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import effects, measuring, undigited
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.codes.composite._expansion import Expansion
 from qsim_codes.kernels.algebraic._ordered import solve_in_order
 from qsim_codes.list_decoding._algebraic import side_decoders
-from qsim_codes.list_decoding._choice import lister
-from qsim_codes.list_decoding._lister import Found
+from qsim_codes.list_decoding._lister import Found, Lister
 
 _MOVES = 12
 _PATIENCE = 4
@@ -26,7 +24,7 @@ _BLOCKS_AT_ONCE = 1 << 12
 
 
 def algebraic_reach(code: StabilizerCode) -> int:
-    sides = [] if isinstance(code, Expansion) else classical_sides(code)
+    sides = [] if isinstance(code.construction, Expanded) else constituents(code)
     return min((decoder.radius() for decoder in side_decoders(code, sides)), default=-1)
 
 
@@ -51,9 +49,9 @@ class OrderedSolver:
         code, count = self._code, len(targets)
         found, solved = np.zeros((count, *self._columns.shape[:2]), np.int32), np.zeros(count, np.bool_)
         problems = np.array(orders, np.int64, order="C"), np.array(targets, np.int32, order="C")
-        solve_in_order(code._field.tables, self._columns, *problems, found, solved)
+        solve_in_order(code.field.tables, self._columns, *problems, found, solved)
         halves = found.reshape(count, code.n, 2, code.symbol_size).swapaxes(1, 2)
-        return halves.reshape(count, 2 * code._num_qubits), solved
+        return halves.reshape(count, 2 * code.num_qudits), solved
 
 
 class Word(NamedTuple):
@@ -69,7 +67,14 @@ class Word(NamedTuple):
 class AelBlocks(Blocks):
     """Errors are indexed by block. Symbols are taken in the order of their suspicion, highest first."""
 
-    def __init__(self, code: AelCode, inner_radius: int, most_entries: int, seed: int = 0) -> None:
+    def __init__(
+        self,
+        code: AelCode,
+        inner_radius: int,
+        most_entries: int,
+        lister: Callable[..., Lister],
+        seed: int = 0,
+    ) -> None:
         super().__init__(code)
         self.code, self.vertices, self._most_entries = code, self.symbols, most_entries
         inner, stream = self.inner, SeededStream(seed, 0)
@@ -77,11 +82,11 @@ class AelBlocks(Blocks):
         self._lists = lister(code.inner, inner_radius, limit=max(64, most_entries))
         self._by_syndrome = OrderedSolver(inner, inner.stabilizers)
         self._by_class = OrderedSolver(
-            inner, sparse.vstack([inner.stabilizers, *inner._logicals], format="csr")
+            inner, sparse.vstack([inner.stabilizers, *inner.operators.logicals], format="csr")
         )
         self.inner_syndromes = measuring(inner, inner.stabilizers)
         self.outer_syndromes = measuring(self.outer, self.outer.stabilizers)
-        self._classes = measuring(self.outer, self.outer._logical_rows)
+        self._classes = measuring(self.outer, self.outer.operators.logical_rows)
 
     def hits(self, errors: np.ndarray) -> np.ndarray:
         return paulis.symbol_supports(errors, self.inner.symbol_size)
@@ -104,7 +109,7 @@ class AelBlocks(Blocks):
 
     def guessed(self, suspicion: np.ndarray, word: Word) -> np.ndarray:
         """For each row of suspicion, errors that have the inner syndromes."""
-        errors = np.zeros((len(suspicion), self.count, 2 * self.inner._num_qubits), np.int32)
+        errors = np.zeros((len(suspicion), self.count, 2 * self.inner.num_qudits), np.int32)
         row, block = np.nonzero(np.broadcast_to(word.inner.any(axis=1), errors.shape[:2]))
         errors[row, block] = self._by_syndrome(self._orders(suspicion, row, block), word.inner[block])[0]
         return errors
@@ -165,7 +170,7 @@ class AelBlocks(Blocks):
             for shot in range(len(syndromes))
         ]
         distinct, lists, cut = list(kinds.values()), {}, np.zeros(len(syndromes), np.bool_)
-        shape = (-1, self.count, 2 * self.inner._num_qubits)
+        shape = (-1, self.count, 2 * self.inner.num_qudits)
         for shot, word in zip(distinct, self._words(syndromes[distinct], erased[distinct]), strict=True):
             found, is_cut = one(word)
             errors = np.array(found, np.int32).reshape(shape)
@@ -183,7 +188,7 @@ class AelBlocks(Blocks):
             edges = masks[:, self.vertices].reshape(len(rows), -1)
             owners, entries, _ = self._lists.decode(np.ascontiguousarray(rows, np.int32), edges)
             kept = np.arange(len(owners)) - np.searchsorted(owners, owners) < self._most_entries
-            owners, entries = owners[kept], paulis.digits(source._field, entries[kept])
+            owners, entries = owners[kept], paulis.digits(source.field, entries[kept])
             ends = np.searchsorted(owners, self.count * np.arange(len(inner) + 1))
             for shot, part in enumerate(map(slice, ends, ends[1:])):
                 yield Word(inner[shot], outer[shot], masks[shot], owners[part] % self.count, entries[part])

@@ -8,8 +8,7 @@ import numpy as np
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._forms import from_symplectic, to_symplectic
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.codes._classical import ClassicalCode
-from qsim_codes.codes._construction import is_reed_solomon
+from qsim_codes.codes._classical import ClassicalCode, alternant_of, is_reed_solomon
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, any_errors, measuring
 from qsim_codes.list_decoding._lister import Found
@@ -17,7 +16,7 @@ from qsim_codes.list_decoding._reed_solomon import ListDecoder
 
 
 def side_decoders(code: StabilizerCode, sides: list[ClassicalCode]) -> list[ListDecoder]:
-    return [ListDecoder.of(side._structure, code.symbol_size) for side in sides]
+    return [ListDecoder.of(alternant_of(side), code.symbol_size) for side in sides]
 
 
 class AlgebraicLists:
@@ -34,14 +33,14 @@ class AlgebraicLists:
     @cached_property
     def _maps(self) -> tuple[LinearMap, LinearMap, LinearMap]:
         code = self._code
-        classes = measuring(code, code._logical_rows)
+        classes = measuring(code, code.operators.logical_rows)
         return any_errors(code), measuring(code, code.stabilizers), classes
 
     def decode(self, syndromes: np.ndarray, erased: np.ndarray | None = None) -> Found:
         some_errors, syndromes_of, classes_of = self._maps
         words = some_errors(syndromes)
         if len(self._sides) == 1:
-            large = self._sides[0]._field
+            large = self._sides[0].field
             owners, errors, cut = self._near(0, from_symplectic(large, words), erased)
             errors = to_symplectic(large, errors)
         else:
@@ -66,11 +65,11 @@ class AlgebraicLists:
         some_errors, _, classes_of = self._maps
         code, halves, is_cut = self._code, [], False
         for side, word in enumerate(some_errors(syndrome[None]).reshape(2, code.n, -1)):
-            shifted = code._field.subtract(word[symbols], values[:, side])
+            shifted = code.field.subtract(word[symbols], values[:, side])
             codewords, cut = self._decoders[side].recover(
                 symbols, shifted, code.n - self._radius, self._limit
             )
-            halves.append(code._field.subtract(word.ravel(), codewords))
+            halves.append(code.field.subtract(word.ravel(), codewords))
             is_cut |= cut
         firsts, seconds = np.indices((len(halves[0]), len(halves[1]))).reshape(2, -1)
         errors = np.hstack([halves[0][firsts], halves[1][seconds]])
@@ -85,18 +84,18 @@ class AlgebraicLists:
     def _has_redundant_checks(self) -> bool:
         """Then some syndromes belong to no error."""
         code = self._code
-        return len(code._check_types) * code._field.m > code._num_qubits - code._num_logical_qubits
+        return len(code.check_types) * code.field.m > code.num_qudits - code.num_logical_qudits
 
     def _near(self, index: int, words: np.ndarray, erased: np.ndarray | None) -> Found:
         """Each word less each codeword of one side that is near it."""
-        side, own = self._sides[index], self._sides[index]._field
-        large = side._structure.field
+        side, own = self._sides[index], self._sides[index].field
+        large = alternant_of(side).field
         words = np.ascontiguousarray(words if large is own else large.embed(words, own))
         owners, codewords, cut = self._decoders[index].decode(words, self._radius, erased, self._limit)
         errors = large.subtract(words[owners], codewords)
         if not is_reed_solomon(side):  # The list is of a Reed-Solomon code that contains this one.
             codewords = large.restrict(codewords, own)
-            inside = (codewords >= 0).all(axis=1)
+            inside = np.asarray((codewords >= 0).all(axis=1))
             inside[inside] = ~linear.product(own, codewords[inside], side.checks.T).any(axis=1)
             owners, errors = owners[inside], large.restrict(errors[inside], own)
         return owners, errors, cut

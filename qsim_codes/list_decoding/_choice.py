@@ -2,9 +2,9 @@
 
 import math
 
-from qsim_codes.codes._construction import classical_sides, is_reed_solomon
+from qsim_codes.codes._classical import is_reed_solomon
+from qsim_codes.codes._construction import Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._expansion import Expansion
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding._algebraic import AlgebraicLists, side_decoders
 from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, LONGEST_LIST, Lister
@@ -14,12 +14,12 @@ def lister(
     code: StabilizerCode, radius: int | None, method: str = "auto", limit: int | None = DEFAULT_LIMIT
 ) -> Lister:
     from qsim_codes.list_decoding import _exhaustive as exhaustive  # It loads numba.
-    from qsim_codes.list_decoding._ael import recovery_lister  # It builds on this module.
+    from qsim_codes.list_decoding._ael import recovery_lister
 
     limit = limit or LONGEST_LIST
-    if recovery := recovery_lister(code, radius, method, limit):
+    if recovery := recovery_lister(code, radius, method, limit, lister):
         return recovery
-    sides = [] if isinstance(code, Expansion) or method == "exhaustive" else classical_sides(code)
+    sides = [] if isinstance(code.construction, Expanded) or method == "exhaustive" else constituents(code)
     if method == "algebraic" and not sides:
         raise InputError(
             f"{code.name} is not made from Reed-Solomon, BCH or cyclic codes, so it has no algebraic list "
@@ -46,6 +46,6 @@ def lister(
         lists = AlgebraicLists(code, sides, radius, limit)
         return Lister(radius, lists.bound(), lists.decode, lambda: True, lists.reach)
     # Below the distance, a set of symbols holds at most one class with a given syndrome.
-    bound = min(math.comb(code.n, radius), code._field.p ** (2 * code._num_logical_qubits))
+    bound = min(math.comb(code.n, radius), code.field.p ** (2 * code.num_logical_qudits))
     decode = exhaustive.ExhaustiveLists(code, radius, limit).decode
     return Lister(radius, bound, decode, lambda: not exhaustive.has_logical_within(code, radius))

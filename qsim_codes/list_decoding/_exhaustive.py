@@ -7,6 +7,7 @@ from scipy import sparse
 
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._packing import ENTRIES_AT_ONCE, Packing
+from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra.fields._field import holds_integers_below
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
@@ -23,11 +24,11 @@ _GROUP = 256
 def largest_radius(code: StabilizerCode) -> int:
     """The largest radius, at most n, whose search is within ``MAX_WORK``, or -1 if there is none."""
     # The first test spares a large code the finding of its rank.
-    return -1 if _reach(code, 0) < 0 else _reach(code, 2 * code._num_logical_qubits)
+    return -1 if _reach(code, 0) < 0 else _reach(code, 2 * code.num_logical_qudits)
 
 
 def has_logical_within(code: StabilizerCode, radius: int) -> bool:
-    silence = np.zeros((1, len(code._check_types)), np.int32)
+    silence = np.zeros((1, len(code.check_types)), np.int32)
     return len(ExhaustiveLists(code, radius, 2).decode(silence)[0]) > 1
 
 
@@ -47,8 +48,8 @@ def past_half_the_distance(code: StabilizerCode, largest: int) -> int:
 
 
 def _reach(code: StabilizerCode, logicals: int) -> int:
-    packing, n, planes = Packing(code._field.p), code.n, 2 * code._width
-    checks = code._stabilizers.shape[0] * code._check_digits
+    packing, n, planes = Packing(code.field.p), code.n, 2 * code.symbol_width
+    checks = code.operators.stabilizers.shape[0] * code.check_digits
     words = sum(map(packing.words, (checks, logicals, n * planes)))
     row_cost = (words + 4) * (1 if packing.p == 2 else 2 * packing.bits)
     if (n * planes) ** 2 * row_cost // 2 > MAX_WORK:  # Every symbol may be erased.
@@ -80,22 +81,22 @@ class ExhaustiveLists:
                 f"exhaustive list decoding of {code.name} at radius {radius} is past the limit of "
                 f"{MAX_WORK:,} operations, about a second, for a syndrome. The largest radius is {largest}."
             )
-        prime, noisy = code._expanded, code._noisy_qubits
+        prime, noisy = code.expanded, code.n * code.symbol_width
         self._packing = packing = Packing(prime.q)
         by_symbol = np.arange(noisy).reshape(code.n, -1)
         unit_errors = np.hstack([by_symbol, noisy + by_symbol]).ravel()
-        columns = np.hstack([by_symbol, prime._num_qubits + by_symbol]).ravel()
+        columns = np.hstack([by_symbol, prime.num_qudits + by_symbol]).ravel()
         syndromes, classes = (
-            packing.pack_columns(paulis.swapped(prime._field, operators))[columns]
-            for operators in (prime.stabilizers, prime._logical_rows)
+            packing.pack_columns(paulis.swapped(prime.field, operators))[columns]
+            for operators in (prime.stabilizers, prime.operators.logical_rows)
         )
         if not syndromes.size:  # The kernel reads a first word.
             syndromes = np.zeros((2 * noisy, 1), np.int64)
         errors = packing.pack_columns(sparse.eye_array(2 * noisy, format="csr"))[unit_errors]
-        self._symbols = np.hstack([syndromes, classes, errors]).reshape(code.n, 2 * code._width, -1)
+        self._symbols = np.hstack([syndromes, classes, errors]).reshape(code.n, 2 * code.symbol_width, -1)
         self._span, self._tagged = syndromes.shape[1], syndromes.shape[1] + classes.shape[1]
         # One class past the limit shows that a list was cut, and a list of every class needs no more search.
-        self._most = min(self.limit + 1, prime.q ** (2 * code._num_logical_qubits), 1 << 62)
+        self._most = min(self.limit + 1, prime.q ** (2 * code.num_logical_qudits), 1 << 62)
 
     def decode(
         self, syndromes: np.ndarray, erased: np.ndarray | None = None
@@ -117,7 +118,7 @@ class ExhaustiveLists:
 
     def _checked(self, syndromes: np.ndarray, erased: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
         code, syndromes = self.code, np.asarray(syndromes)
-        checks, order = code._stabilizers.shape[0], code._field.p if code._additive else code.q
+        checks, order = code.operators.stabilizers.shape[0], code.field.p if code.additive else code.q
         if syndromes.ndim != 2 or syndromes.shape[1] != checks:
             raise InputError(
                 f"syndromes must have a row a shot and {checks} columns, not the shape {syndromes.shape}."
@@ -133,9 +134,9 @@ class ExhaustiveLists:
         return syndromes, erased
 
     def _targets(self, syndromes: np.ndarray) -> np.ndarray:
-        field, packing = self.code._field, self._packing
+        field, packing = self.code.field, self._packing
         digits = field.negate(syndromes)
-        digits = field.dual_digits(digits) if self.code._check_digits > 1 else digits
+        digits = field.dual_digits(digits) if self.code.check_digits > 1 else digits
         targets = np.zeros((len(digits), self._symbols.shape[2]), np.int64)
         for word in range(self._span):
             part = digits[:, word * packing.per_word : (word + 1) * packing.per_word]
@@ -152,7 +153,7 @@ class ExhaustiveLists:
         patterns = np.ascontiguousarray(erased[bounds[:-1]])
         height = (n + 1) * planes + min(_GROUP, len(targets))
         levels = np.zeros((max(self.radius, 1) + 1, height, words), np.int64)
-        nulls = np.empty((2 * self.code._num_logical_qubits, words), np.int64)
+        nulls = np.empty((2 * self.code.num_logical_qudits, words), np.int64)
         problem = (self._symbols, self._span, self._tagged, self._packing.form, self.radius, self._most)
         all_owners, all_rows = [np.empty(0, np.int64)], [np.empty((0, words), np.int64)]
         room = 1 << max(10, len(targets).bit_length())
@@ -174,12 +175,12 @@ class ExhaustiveLists:
 
     def _errors(self, rows: np.ndarray) -> np.ndarray:
         code, packing = self.code, self._packing
-        places = 64 * self._tagged + packing.places(np.arange(2 * code._noisy_qubits))
+        places = 64 * self._tagged + packing.places(np.arange(2 * code.n * code.symbol_width))
         errors = np.empty((len(rows), 2 * code.n * code.symbol_size), np.int32)
         step = ENTRIES_AT_ONCE // len(places)
         for start in range(0, len(rows), step):
             digits = packing.unpack(rows[start : start + step], places)
-            errors[start : start + step] = code._contracted(digits) if code._field.m > 1 else digits
+            errors[start : start + step] = contracted(code.field, digits) if code.field.m > 1 else digits
         return errors
 
 

@@ -12,7 +12,9 @@ from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.algebra.fields._alternant import Alternant
 from qsim_codes.approximate_codes._code import underlying
-from qsim_codes.codes._construction import CssSides, is_reed_solomon
+from qsim_codes.codes._classical import is_reed_solomon
+from qsim_codes.codes._construction import Concatenation, CssConstituents, built_by
+from qsim_codes.codes._given_errors import error_rows
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
@@ -37,7 +39,11 @@ def adversary(w: Count) -> Noise:
 class _Adversary(OnWSymbols):
     def _source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
         base = underlying(code)
-        if base is not code and isinstance(base, AelCode) and not len(base._outer._check_types):
+        if (
+            base is not code
+            and isinstance(base, AelCode)
+            and not len(built_by(base, Concatenation).outer.check_types)
+        ):
             each = _polynomials(base.inner, "XZ") or _witness(base.inner, "XZ")
             return functools.partial(_on_every_block, Blocks(base), base.inner, each, self.w)
         # A keyed code mixes X and Z, so every basis sees both.
@@ -85,7 +91,7 @@ def _witness(code: StabilizerCode, paulis: str) -> _Fixed:
             2,
         )
     seeing = {"X": code.logical_z, "Z": code.logical_x}.get(paulis)
-    if seeing is not None and not code._forms(seeing, code._errors(found.witness)[0]).any():
+    if seeing is not None and not code.operators.forms(seeing, error_rows(code, found.witness)[0]).any():
         raise InputError(
             f"this basis does not see the lightest logical operator of {code.name}. Use basis XZ."
         )
@@ -142,14 +148,14 @@ def _weight(words: Alternant, symbols: Symbols) -> int:
 
 
 def _polynomials(code: StabilizerCode, paulis: str) -> _Vanishing | None:
-    sides, symbols = code._structure, Symbols.of(code)
+    sides, symbols = code.construction, Symbols.of(code)
     if (
-        not isinstance(sides, CssSides)
+        not isinstance(sides, CssConstituents)
         or code.ebits
         or not (is_reed_solomon(sides.x) and is_reed_solomon(sides.z))
     ):
         return None
-    words = {pauli: getattr(sides, pauli.lower())._structure.dual() for pauli in paulis}
+    words = {pauli: getattr(sides, pauli.lower()).alternant.dual() for pauli in paulis}
     if any((each.points == code.q).any() for each in words.values()):
         return None
     least = min(_weight(each, symbols) for each in words.values())
@@ -168,7 +174,7 @@ def _on_every_block(
 ) -> Errors:
     """Where the outer checks are keyed, the adversary attacks each inner block through w right vertices."""
     hit = (_ranks(random.random((shots, blocks.count))) < w)[:, blocks.symbols]
-    errors = qudit_paulis.digits(inner._field, each.within(hit.reshape(-1, inner.n), random))
+    errors = qudit_paulis.digits(inner.field, each.within(hit.reshape(-1, inner.n), random))
     return Errors(blocks.assembled(errors.reshape(shots, blocks.count, -1)), tamper="forge")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qsim_codes.circuits._gates import instruction
 from qsim_codes.circuits.schedules._schedule import Step
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.errors import InputError
 from qsim_codes.noise_models._base import Noise, noise_models
 
@@ -29,12 +29,12 @@ class CircuitNoise(Noise):
     _experiment = "memory"
 
     def _require_fit(self, code: StabilizerCode) -> None:
-        code._require_checks()
-        if code._width > 1 or code.q > 2:
+        require_checks(code)
+        if code.symbol_width > 1 or code.q > 2:
             remedy = "Use the channel experiment" + ", or unfold(code)" * (code.q % 2 == 0)
             raise InputError(
                 f"{self.name} acts on single qubits, but {code.name} has symbols of {code.symbol_size} "
-                f"over {code._field}. {remedy}."
+                f"over {code.field}. {remedy}."
             )
         if code.ebits:
             raise InputError(f"{code.name} needs noiseless ebits, so it runs in the channel experiment only.")

@@ -10,6 +10,7 @@ import numpy as np
 
 from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.approximate_codes._code import underlying
+from qsim_codes.codes._given_errors import error_rows
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.noise_models._base import Noise, OnWSymbols, noise_models
@@ -52,7 +53,7 @@ class _Custom(OnWSymbols):
         function, tamper = loaded or cloudpickle.loads(self.functions)
         rows = np.zeros((shots, 2, code.n * code.symbol_size), np.int32)
         for row in rows:
-            error, is_single = code._errors(function(code, self.w, random))
+            error, is_single = error_rows(code, function(code, self.w, random))
             if not is_single:
                 raise InputError("the noise function must return one error, not a matrix of them.")
             row[:] = error.toarray().reshape(2, -1)[:, : row.shape[1]]

@@ -9,8 +9,8 @@ import cloudpickle
 import stim
 
 from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._construction import Stages
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._build import error_model, outline
 from qsim_codes.families._named import living_code
@@ -36,9 +36,10 @@ class Setting:
     @cached_property
     def error_model(self) -> stim.DetectorErrorModel:
         if (
-            isinstance(self.code, StagedCode)
-            and len(self.code._stages) > 1
-            and self.code._num_qubits > _MAX_QUBITS_OF_DENSE_MODEL
+            self.code
+            and isinstance(self.code.construction, Stages)
+            and len(self.code.construction.stages) > 1
+            and self.code.num_qudits > _MAX_QUBITS_OF_DENSE_MODEL
         ):
             raise InputError(
                 f"this code's error model is dense, and is derived only up to {_MAX_QUBITS_OF_DENSE_MODEL:,} "
@@ -50,7 +51,8 @@ class Setting:
     def pickled_code(self) -> bytes:
         """For the workers, whose decoders must see the code that the plan saw."""
         code = self.code or living_code(tags.of_first_detector(self.outline).get(tags.CODE, ""))
-        is_rebuilt = isinstance(code, StagedCode) and code.name == code.spec  # It is quicker built than sent.
+        # A linear-time code is quicker built than sent.
+        is_rebuilt = code and isinstance(code.construction, Stages) and code.name == code.spec
         return _pickled(None if is_rebuilt else code)
 
     def __str__(self) -> str:

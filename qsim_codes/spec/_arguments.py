@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from qsim_codes.errors import InputError, _unknown_name
+from qsim_codes.errors import InputError, unknown_name
 from qsim_codes.spec._syntax import Spec, format_value
 
 # A registry adds the class that it builds, so that an argument of that class may be a spec.
@@ -87,7 +87,7 @@ def bind(
     parameters = signature.parameters
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
         for key in kwargs.keys() - parameters.keys():
-            raise _unknown_name(f"{name} option", key, parameters)
+            raise unknown_name(f"{name} option", key, parameters)
     try:
         bound = signature.bind(*args, **kwargs)
     except TypeError as error:

@@ -67,8 +67,8 @@ def short_name(value: object) -> str:
 
 def with_digest(spec: Spec, value: object) -> Spec:
     """``spec`` with a digest of the object's state, which tells apart settings that it cannot show."""
-    if hasattr(value, "_content_digest"):
-        digest = value._content_digest()
+    if hasattr(value, "__content_digest__"):
+        digest = value.__content_digest__()
     else:
         try:
             digest = short_digest(cloudpickle.dumps(_state(value), protocol=4))

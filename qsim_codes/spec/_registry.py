@@ -10,7 +10,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
-from qsim_codes.errors import InputError, _unknown_name
+from qsim_codes.errors import InputError, unknown_name
 from qsim_codes.spec import _arguments, _provenance
 from qsim_codes.spec._syntax import Spec, parse
 
@@ -78,7 +78,7 @@ class Registry(Generic[T]):
         if name not in self._factories:
             entry_point = self._entry_points().get(name)
             if entry_point is None:
-                raise _unknown_name(self.kind, name, self.names())
+                raise unknown_name(self.kind, name, self.names())
             try:
                 loaded = entry_point.load()
             except Exception as error:
@@ -105,7 +105,7 @@ class Registry(Generic[T]):
         """Build with this registry, or with ``other`` what only that one knows."""
         spec = parse(value) if isinstance(value, str) else value
         if isinstance(spec, Spec) and spec.name not in (names := self.names() + other.names()):
-            raise _unknown_name(other.kind, spec.name, names)
+            raise unknown_name(other.kind, spec.name, names)
         is_ours = spec.name in self.names() if isinstance(spec, Spec) else isinstance(spec, self._product)
         return (self if is_ours else other).build(spec)
 

@@ -109,7 +109,7 @@ def _cautions(setting: Setting, decoder_spec: str) -> Iterator[str]:
     if (
         setting.code is not None
         and re.search(r"\bmatching\(", decoder_spec)
-        and (checks := setting.code._expanded.stabilizers.sum(axis=0).max()) > 2
+        and (checks := setting.code.expanded.stabilizers.sum(axis=0).max()) > 2
     ):
         yield (
             f"one error on {setting.code.name} can flip {checks} checks. matching sees it as several, "

@@ -85,7 +85,7 @@ def _channels(
                 described |= {"p": None, "w": noise.w}
             if experiment is None:
                 yield _by_algebra(code, noise, p, described)
-            elif noise._takes_p and code._width <= _WIDEST_SYMBOL_FOR_STIM:
+            elif noise._takes_p and code.symbol_width <= _WIDEST_SYMBOL_FOR_STIM:
                 yield Setting(experiment.circuit(noise, p), described, code)
             else:
                 circuit, slot = experiment.stand_in(noise, p)

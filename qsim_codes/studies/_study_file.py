@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
-from qsim_codes.errors import InputError, _unknown_name
+from qsim_codes.errors import InputError, unknown_name
 from qsim_codes.formats._text import load_toml, read_text
 from qsim_codes.spec._syntax import MAX_DIGITS, Spec, parse, quoted_spec
 
@@ -41,7 +41,7 @@ def read_keys(path: Path, known: Collection[str], check: Callable[..., object]) 
                     )
                 continue
             if key not in known:
-                raise _unknown_name("key", spelt[:60], known)
+                raise unknown_name("key", spelt[:60], known)
             if key in values:
                 raise InputError(f"{key} is given twice. Remove one.")
             check(**{key: value})

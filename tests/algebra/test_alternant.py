@@ -53,7 +53,7 @@ def test_every_word_with_every_erasure_decodes_as_a_search_does(q, points):
 )
 def test_errors_and_erasures_up_to_the_limit_are_found_on_any_word(spec):
     code, random, shots = qc.classical_code(spec), np.random.default_rng(1), 40
-    known, own = code._structure, field(code.q)
+    known, own = code.alternant, field(code.q)
     sent = times(code.q, random.integers(code.q, size=(shots, code.k)), code.generator)
     order = random.permuted(np.tile(np.arange(code.n), (shots, 1)), axis=1)
     for erasures in (random.integers(known.redundancy + 1, size=(shots, 1)), 0):

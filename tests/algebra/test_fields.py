@@ -101,7 +101,7 @@ def test_the_trace_alternating_form_is_the_trace_symplectic_one(q):
 def test_a_dual_holds_exactly_the_orthogonal_vectors(form, q, make):
     code = make(np.random.default_rng(q).integers(q, size=(1 + (make is qc.AdditiveCode), 4)), q)
     everything = np.array(list(itertools.product(range(q), repeat=4)))
-    orthogonal = everything[~qc.inner_product(code._additive_generator, everything, form, q).any(axis=0)]
+    orthogonal = everything[~qc.inner_product(code.additive_generator, everything, form, q).any(axis=0)]
     dual = code.dual(form)
     assert len(orthogonal) == pytest.approx(q ** float(dual.k))
     assert dual.contains(orthogonal)

@@ -25,7 +25,7 @@ def seventeen(key_digits=20, **options):
 
 def test_a_shot_is_what_the_stabilizer_code_of_its_key_measures():
     code, random = qc.code(TINY), np.random.default_rng(0)
-    readout, errors = readout_of(code, "XZ", False), random.integers(2, size=(4, 2 * code._num_qubits))
+    readout, errors = readout_of(code, "XZ", False), random.integers(2, size=(4, 2 * code.num_qudits))
     detectors, flips = readout.shots(Errors(errors), random)
     shown, flipped = (
         gf2.unpack_bytes(detectors, readout.num_detectors),

@@ -31,7 +31,7 @@ def failures(code, noise, decoder="list", shots=30, **options):
 )
 def test_a_shot_is_what_the_stabilizer_code_of_its_key_measures(spec):
     code, random = qc.code(spec), np.random.default_rng(0)
-    readout, p = readout_of(code, "XZ", False), code._field.p
+    readout, p = readout_of(code, "XZ", False), code.field.p
     errors = random.integers(code.q, size=(12, 2 * code.n))
     detectors, flips = readout.shots(Errors(errors), random)
     shown = readout.digits_of(gf2.unpack_bytes(detectors, readout.num_detectors))
@@ -39,7 +39,7 @@ def test_a_shot_is_what_the_stabilizer_code_of_its_key_measures(spec):
     keys = shown[:, -code.key_digits :]
     assert len(np.unique(keys, axis=0)) > 2
     for error, key, syndrome, logicals in zip(
-        qudit_paulis.digits(code._field, errors), keys, shown, flipped, strict=True
+        qudit_paulis.digits(code.field, errors), keys, shown, flipped, strict=True
     ):
         fixed = code.with_key(int(key @ p ** np.arange(len(key))))
         operators = np.vstack([fixed.logical_x.toarray(), fixed.logical_z.toarray()])

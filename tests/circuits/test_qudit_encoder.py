@@ -102,7 +102,7 @@ SMALL = {
 def test_encoded_vectors_have_the_checks_and_logical_operators(name):
     code = SMALL[name]()
     encoder = qudit_encoder(code)
-    code = code._expanded if "additive" in name else code
+    code = code.expanded if "additive" in name else code
     over, k = field(code.q), len(encoder.message_qudits)
     real, imaginary = np.random.default_rng(0).normal(size=(2, *[over.q] * k))
     message = np.array(real + 1j * imaginary)

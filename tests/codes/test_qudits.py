@@ -14,33 +14,33 @@ def code(request):
 
 
 def test_logical_operators_pair_up_and_commute_with_the_checks(code):
-    for each in (code, code._expanded):
+    for each in (code, code.expanded):
         x, z = each.logical_x.toarray(), each.logical_z.toarray()
-        form = "trace_symplectic" if each._additive else "symplectic"
+        form = "trace_symplectic" if each.additive else "symplectic"
         assert np.array_equal(qc.inner_product(x, z, form, each.q), np.eye(len(x)))
         assert not qc.inner_product(x, x, form, each.q).any()
         assert not qc.inner_product(z, z, form, each.q).any()
         assert not each.syndrome(np.vstack([x, z])).any()
-        assert len(x) * each._check_digits == code.k * code.symbol_size * code._field.m
+        assert len(x) * each.check_digits == code.k * code.symbol_size * code.field.m
 
 
 def test_the_expansion_measures_the_digits_of_the_syndrome(code):
     errors = np.random.default_rng(0).integers(code.q, size=(20, code.stabilizers.shape[1]))
     syndromes = code.syndrome(errors)
-    expected = syndromes if code._additive else code._field.dual_digits(syndromes)
-    assert np.array_equal(code._expanded.syndrome(paulis.digits(code._field, errors)), expected)
-    assert (code._expanded.n, code._expanded.k, code._expanded.name) == (code.n, code.k, code.name)
+    expected = syndromes if code.additive else code.field.dual_digits(syndromes)
+    assert np.array_equal(code.expanded.syndrome(paulis.digits(code.field, errors)), expected)
+    assert (code.expanded.n, code.expanded.k, code.expanded.name) == (code.n, code.k, code.name)
 
 
 def test_errors_are_equivalent_up_to_checks_but_not_up_to_logicals(code):
     error = np.random.default_rng(1).integers(code.q, size=code.stabilizers.shape[1])
-    assert code.equivalent(error, code._field.add(error, code.stabilizers.toarray()[0]))
-    assert not code.equivalent(error, code._field.add(error, code.logical_z.toarray()[0]))
+    assert code.equivalent(error, code.field.add(error, code.stabilizers.toarray()[0]))
+    assert not code.equivalent(error, code.field.add(error, code.logical_z.toarray()[0]))
 
 
 def test_a_code_survives_pickling(code):
-    again = pickle.loads(pickle.dumps(code._expanded))
-    assert (again.name, again.q, again.k) == (code.name, code._field.p, code.k)
+    again = pickle.loads(pickle.dumps(code.expanded))
+    assert (again.name, again.q, again.k) == (code.name, code.field.p, code.k)
 
 
 def test_codes_over_different_fields_have_different_names():

@@ -53,14 +53,14 @@ def test_shors_code_is_two_repetition_codes():
 def test_stim_agrees_that_the_encoder_gives_the_checks_and_logicals(spec):
     code = qc.code(spec)
     encoder, simulator = qc.encoder(code), stim.TableauSimulator()
-    simulator.set_num_qubits(code._num_qubits)
+    simulator.set_num_qubits(code.num_qudits)
     simulator.h(*encoder.plus_qubits)
     simulator.do(encoder.circuit)
     operators = [
         *symplectic.to_stim(code.stabilizers, code.signs),
         *symplectic.to_stim(code.logical_z, np.ones(code.logical_z.shape[0])),
     ]
-    assert [simulator.peek_observable_expectation(each) for each in operators] == [1] * code._num_qubits
+    assert [simulator.peek_observable_expectation(each) for each in operators] == [1] * code.num_qudits
     measured = gf2.vstack([code.stabilizers, code.logical_x, code.logical_z])
     assert (unencoded_operators(code, "XZ") != encoder._unencoded(measured)).nnz == 0
 

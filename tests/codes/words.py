@@ -46,6 +46,6 @@ def same(first, second):
 
 
 def passes_its_alternant_checks(code):
-    known = code._structure
+    known = code.alternant
     embedded = known.field.embed(code.generator, field(code.q))
     return not times(known.field.q, embedded, known.checks().T).any()

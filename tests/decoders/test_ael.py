@@ -8,6 +8,7 @@ import pytest
 import sinter
 
 import qsim_codes as qc
+from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.decoders.syndrome.concatenated._inner_blocks import InnerBlocks
 from qsim_codes.decoders.syndrome.concatenated._outer_step import OuterStep
@@ -74,9 +75,14 @@ def test_reliabilities_lower_the_failures(code, noise, p, outer, shots):
 def test_other_decoders_of_models_follow_the_reliabilities(outer):
     """The outer code only detects, so they alone say which block is wrong."""
     code = built(f"concatenate({FOUR}, surface(2))")
-    step, errors = OuterStep(code._outer, qc.decoder(outer), True), np.eye(8, dtype=np.int32)
+    step, errors = (
+        OuterStep(built_by(code, Concatenation).outer, qc.decoder(outer), True),
+        np.eye(8, dtype=np.int32),
+    )
     doubts = Blocks(code).as_actions(np.where(errors, 0.2, 0.01))
-    assert np.array_equal(step(code._outer.syndrome(errors), np.zeros((8, 4, 2), int), doubts), errors)
+    assert np.array_equal(
+        step(built_by(code, Concatenation).outer.syndrome(errors), np.zeros((8, 4, 2), int), doubts), errors
+    )
 
 
 @pytest.mark.parametrize(("noise", "basis"), [("depolarizing", "XZ"), ("biased(10)", "X"), ("bit_flip", "Z")])
@@ -164,7 +170,7 @@ def test_any_stack_corrects_one_symbol_and_explains_every_inner_syndrome(spec):
 
 def test_a_doubt_for_each_block_will_do_for_the_outer_step():
     """Three wrong symbols are past unique decoding at distance 4, unless they are the doubtful ones."""
-    code = built(SEVEN)._expanded
+    code = built(SEVEN).expanded
     errors = Symbols.of(code).on(np.array([[1, 3, 6]]), EVENLY, np.random.default_rng(0)).rows
     doubts = np.array([[0.01, 0.4, 0.01, 0.3, 0.02, 0.01, 0.5]])
     found = OuterStep(code, None, True)(code.syndrome(errors), np.zeros((1, 7, 6), int), doubts)
@@ -240,10 +246,10 @@ def test_no_noise_means_no_failures_and_no_shots_no_answers(code, noise):
     assert not failed(code, noise, 0, "ael", 3).any()
     correct, checks = (
         pickle.loads(pickle.dumps(qc.decoder("ael"))).corrector(built(code)),
-        built(code)._check_types,
+        built(code).check_types,
     )
     erased = np.zeros((0, built(code).n), bool) if noise == "erasure" else None
-    assert correct(np.zeros((0, len(checks)), int), erased).shape == (0, 2 * built(code)._num_qubits)
+    assert correct(np.zeros((0, len(checks)), int), erased).shape == (0, 2 * built(code).num_qudits)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from scipy import sparse
 import qsim_codes as qc
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._qudit_paulis import symbol_supports
+from qsim_codes.codes._given_errors import error_rows
 from qsim_codes.codes._syndromes import effects
 from qsim_codes.list_decoding._ael import Spread
 
@@ -24,7 +25,7 @@ def parts_of(code, operator, w, shots):
 
 
 def random_errors(code, w, shots):
-    return parts_of(code, np.random.default_rng(1).integers(code.q, size=2 * code._num_qubits), w, shots)
+    return parts_of(code, np.random.default_rng(1).integers(code.q, size=2 * code.num_qudits), w, shots)
 
 
 def lists(code, decoder, errors, erased=None):
@@ -43,7 +44,7 @@ def lists(code, decoder, errors, erased=None):
 
 def classes(code, errors):
     logicals = sparse.vstack([code.logical_x, code.logical_z], format="csr")
-    return [tuple(row) for row in code._forms(logicals, code._errors(errors)[0]).tolist()]
+    return [tuple(row) for row in code.operators.forms(logicals, error_rows(code, errors)[0]).tolist()]
 
 
 def hold_the_errors(code, found, errors):
@@ -83,9 +84,9 @@ def test_recovery_finds_the_classes_of_exhaustive_search_at_its_radius(spec):
 
 def test_recovery_lists_both_halves_of_a_logical_operator():
     code = qc.code("ael(folded_reed_solomon(149, 147, 1, 21), folded_reed_solomon(149, 147, 21, 21))")
-    inside = np.flatnonzero(np.tile(np.arange(code._num_qubits) < 4 * code.symbol_size, 2))
-    silent = linear.null_space(code._field, effects(code, code.stabilizers)[inside].T)
-    operator = np.zeros(2 * code._num_qubits, int)
+    inside = np.flatnonzero(np.tile(np.arange(code.num_qudits) < 4 * code.symbol_size, 2))
+    silent = linear.null_space(code.field, effects(code, code.stabilizers)[inside].T)
+    operator = np.zeros(2 * code.num_qudits, int)
     operator[inside] = np.random.default_rng(0).integers(code.q, size=len(silent)) @ silent % code.q
     [error] = parts_of(code, operator, 2, 1)
     halves = classes(code, np.array([error, (error - operator) % code.q]))

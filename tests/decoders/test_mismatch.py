@@ -57,7 +57,7 @@ def test_the_answer_has_the_syndrome_whenever_it_reports_success(spec, kind, par
     checks = (code.hx if kind == "X" else code.hz).T
     errors = np.random.default_rng(0).random((600, code.n)) < np.geomspace(0.002, 0.1, 600)[:, None]
     syndromes = errors.astype(np.uint8) @ checks % 2
-    found, solved = TannerSide(code._structure, kind).decode(syndromes, parallel)
+    found, solved = TannerSide(code.construction, kind).decode(syndromes, parallel)
     assert (solved & syndromes.any(axis=1)).sum() >= 5
     assert not solved.all()
     assert np.array_equal(found[solved] @ checks % 2, syndromes[solved])

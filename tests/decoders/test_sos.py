@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
+from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.decoders.syndrome.lists.sos._lists import SosLists, johnson_radius
 
 cvxpy = pytest.importorskip("cvxpy")
@@ -53,7 +54,7 @@ def compared(code, errors, decoder, radius, erased=None):
 def words_within(code, error, radius):
     """Every X error on that many symbols with the same inner syndromes, by brute force over the blocks."""
     patterns = np.array(list(itertools.product((0, 1), repeat=code.inner.n)))
-    checks, places = code.inner.hz.toarray().T, code._places
+    checks, places = code.inner.hz.toarray().T, built_by(code, Concatenation).places
     cosets = [patterns[~((patterns + error[own]) @ checks % 2).any(axis=1)] for own in places]
     words = []
     for support in itertools.combinations(range(code.n), radius):
@@ -238,7 +239,7 @@ def test_a_study_counts_the_lists(tmp_path):
 def test_refuses_before_any_program_is_built(monkeypatch, spec, decoder, message):
     monkeypatch.delattr(cvxpy, "Variable")
     code = built(spec)
-    error = np.eye(1, 2 * code._num_qubits, dtype=int)[0]
+    error = np.eye(1, 2 * code.num_qudits, dtype=int)[0]
     with pytest.raises(qc.InputError, match=message):
         qc.list_decode(code, code.syndrome(error), decoder)
 

@@ -79,7 +79,7 @@ def test_vectors_on_qutrits_are_checked_against_qutrit_errors():
 def test_ebits_take_no_errors_and_exact_decoding_refuses_them():
     bare = qc.StabilizerCode.from_paulis(["XXXXI", "ZZZZI"])  # The last qubit is unprotected.
     assisted = copy.copy(bare)
-    assisted._ebits = 1
+    assisted.ebits = 1
     assert (knill_laflamme(bare).distance, knill_laflamme(assisted).distance) == (1, 2)
     with pytest.raises(qc.InputError, match="uses ebits"):
         qc.decode_exactly(assisted, "depolarizing", 0.1)

@@ -6,6 +6,7 @@ import pytest
 import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._qudit_paulis import symbol_supports
+from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
 
@@ -26,8 +27,8 @@ def spans_equal(first, second):
 def test_the_checks_are_the_duals_of_proposition_3_2(spec):
     """Definition 3.1 gives the words, from the outer words and inner checks. Their dual is the checks."""
     code = qc.code(spec)
-    outer, inner = code.outer._expanded, code.inner._expanded
-    blocks, size = np.eye(code.outer.n, dtype=int), inner._num_qubits
+    outer, inner = code.outer.expanded, code.inner.expanded
+    blocks, size = np.eye(code.outer.n, dtype=int), inner.num_qudits
     sides = [
         (outer.hz, inner.logical_x.toarray()[:, :size], inner.hx, code.hz),
         (outer.hx, inner.logical_z.toarray()[:, size:], inner.hz, code.hx),
@@ -39,14 +40,16 @@ def test_the_checks_are_the_duals_of_proposition_3_2(spec):
                 np.kron(blocks, inner_stabilizers.toarray()),
             ]
         )
-        assert spans_equal(gf2.null_space(gf2.mod2(words)), checks[:, code._places.ravel()])
+        assert spans_equal(
+            gf2.null_space(gf2.mod2(words)), checks[:, built_by(code, Concatenation).places.ravel()]
+        )
 
 
 @pytest.mark.parametrize("spec", CSS)
 def test_a_symbol_is_the_edges_of_a_right_vertex(spec):
     code = qc.code(spec)
     assert np.array_equal(Blocks(code).symbols.ravel(), code.graph.neighbours.ravel())
-    assert (code.n, code.k * code.symbol_size) == (code.graph.n, code.outer.k * code.outer._width)
+    assert (code.n, code.k * code.symbol_size) == (code.graph.n, code.outer.k * code.outer.symbol_width)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +92,7 @@ def test_checks_stay_sparse_as_the_outer_code_grows():
 )
 def test_the_outer_checks_measure_the_actions_of_the_blocks(spec):
     code = qc.code(spec)
-    blocks, errors = Blocks(code), np.random.default_rng(0).integers(code.q, size=(5, 2 * code._num_qubits))
+    blocks, errors = Blocks(code), np.random.default_rng(0).integers(code.q, size=(5, 2 * code.num_qudits))
     parts, (inner, outer) = blocks.taken_apart(errors), blocks.split(code.syndrome(errors))
     assert np.array_equal(blocks.assembled(parts), errors)
     assert np.array_equal(blocks.inner.syndrome(parts[:, 1]), inner[:, 1])
@@ -123,7 +126,7 @@ def test_a_large_complete_graph_mixes_perfectly():
 
 def test_a_burst_is_spread_over_the_blocks():
     code = qc.code(f"ael(fold(toric(6), 2), {FOUR})")
-    error = np.zeros((1, 2 * code._num_qubits), int)
+    error = np.zeros((1, 2 * code.num_qudits), int)
     error[0, :4] = 1
     assert symbol_supports(Blocks(code).taken_apart(error)[0], 1).sum(axis=1).max() == 1
 

@@ -143,9 +143,9 @@ def test_the_dual_of_an_odd_like_duadic_code_is_its_even_like_subcode(n, q, mult
 def test_a_code_passes_the_checks_that_it_leaves_for_the_decoder(spec, redundancy):
     code = build(spec)
     if redundancy is None:
-        assert code._structure is None
+        assert code.alternant is None
     else:
-        assert code._structure.redundancy == redundancy
+        assert code.alternant.redundancy == redundancy
         assert passes_its_alternant_checks(code)
 
 

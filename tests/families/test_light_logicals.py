@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import qsim_codes as qc
 from qsim_codes.analysis._low_distance import distance_caveat
 from qsim_codes.cli._app import app
+from qsim_codes.codes._construction import Stages, built_by
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,7 @@ def test_stim_sees_a_logical_error_and_no_detection(spec, weights):
     circuit = qc.circuit(code, noise="depolarizing", p=0.125, basis="XZ")
     [at] = (at for at, line in enumerate(circuit) if line.name == "DEPOLARIZE1")
     for pauli, weight in zip("XZ", weights, strict=True):
-        qubits = code._light_logicals[pauli]
+        qubits = built_by(code, Stages).low_weight_logicals[pauli]
         error = stim.Circuit(f"{pauli}_ERROR(1) {' '.join(map(str, qubits))}")
         sampler = (circuit[:at] + error + circuit[at + 1 :]).compile_detector_sampler()
         detectors, observables = sampler.sample(1, separate_observables=True)

@@ -9,6 +9,7 @@ import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.algebra.graphs._expanders import measure, near_regular
+from qsim_codes.codes._construction import Stages, built_by
 
 SMALL = [
     "error_reduction(20, 12, 3, 4)",
@@ -20,7 +21,7 @@ SMALL = [
 
 def test_one_stage_has_the_checks_and_logicals_of_its_definition():
     code = qc.error_reduction(k=40, m=24, d1=3, d2=5, seed=2)
-    [stage] = code._stages
+    [stage] = built_by(code, Stages).stages
     a, b, d = (matrix.toarray().astype(int) for matrix in (stage.a, stage.b, stage.d))
     eye_m, eye_k, zero = np.eye(24), np.eye(40), np.zeros((40, 24))
     assert np.array_equal(code.hx.toarray(), np.hstack([eye_m, a, (a @ b.T + d.T) % 2]))
@@ -105,7 +106,7 @@ def test_columns_of_weight_two_form_no_cycle():
 
 def test_the_default_code_never_changes():
     """A fingerprint, not a fact: stored results name this code by its spec alone."""
-    assert qc.spielman(1024)._content_digest() == "f7246a7c64a6"
+    assert qc.spielman(1024).__content_digest__() == "f7246a7c64a6"
 
 
 @pytest.mark.parametrize(("k", "rate"), [(66, 0.25), (128, 0.5), (256, 0.5), (1024, 0.75), (2304, 0.9)])

@@ -44,7 +44,7 @@ def weights(code, errors, erased=False):
 def stabilizer_group(code):
     """The stabilizers that leave the receiver's qudits alone, on the noisy qudits."""
     over, noisy = field(code.q), code.n * code.symbol_size
-    group = span(over, code.stabilizers.toarray(), code._additive)
+    group = span(over, code.stabilizers.toarray(), code.additive)
     group = group.reshape(len(group), 2, -1)
     return group[~group[:, :, noisy:].any(axis=(1, 2)), :, :noisy].reshape(-1, 2 * noisy)
 
@@ -54,7 +54,7 @@ def census(name):
     """The code, every error, every syndrome, each error's syndrome among those, and each error's class."""
     code = TINY[name]()
     errors = every_row(code.q, 2 * code.n * code.symbol_size)
-    order, checks = field(code.q).p if code._additive else code.q, code.stabilizers.shape[0]
+    order, checks = field(code.q).p if code.additive else code.q, code.stabilizers.shape[0]
     group, classes = stabilizer_group(code), np.full(len(errors), -1)
     for index in range(len(errors)):
         if classes[index] < 0:

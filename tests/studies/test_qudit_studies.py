@@ -41,7 +41,7 @@ def best_failure_rate(code, shares, p, basis):
     others = code.q**code.symbol_size - 1
     each = p * np.array(shares) / (others * (shares[0] + shares[2]) + others**2 * shares[1])
     chances = np.select([x & z, x, z], [each[1], each[0], each[2]], 1 - p).prod(axis=1)
-    form = "trace_symplectic" if code._additive else "symplectic"
+    form = "trace_symplectic" if code.additive else "symplectic"
     logicals = np.vstack([{"X": code.logical_x, "Z": code.logical_z}[kind].toarray() for kind in basis])
     syndromes, classes = (
         values @ code.q ** np.arange(values.shape[1])
@@ -114,8 +114,8 @@ def test_stim_and_the_symplectic_form_measure_the_same_bits(code, basis, noise):
 @pytest.mark.parametrize("code", [lambda: three_qudit(8), lambda: five_qudit(4)])
 def test_the_encoder_of_an_expansion_gives_its_logical_operators(code):
     code = code()
-    encoder, expansion = qc.encoder(code), code._expanded
-    tableau = (stim.Circuit(f"I {code._num_qubits - 1}") + encoder.circuit).to_tableau()
+    encoder, expansion = qc.encoder(code), code.expanded
+    tableau = (stim.Circuit(f"I {code.num_qudits - 1}") + encoder.circuit).to_tableau()
     for qubit, x, z in zip(
         encoder.message_qubits, expansion.logical_x.toarray(), expansion.logical_z.toarray(), strict=True
     ):
@@ -139,7 +139,7 @@ def test_a_circuit_alone_carries_noise_on_symbols_to_a_decoder():
 def test_the_receivers_halves_of_ebits_suffer_no_noise(q):
     """The five-qudit code with two of its qudits kept by the receiver: [[3, 1; 2]]."""
     code = five_qudit(q)
-    code._ebits = 2
+    code.ebits = 2
     lost = 0.5**3 * (1 - q**-2)
     assert code.n == 3
     assert rate(code, "erasure", 0.5) == near(lost)

@@ -55,12 +55,12 @@ class BipartiteGraph:
         value = second_singular_value(matrix, degrees, degrees, tolerance=1e-7)
         return 0.0 if value < 1e-7 else min(value, 1.0)
 
-    def _edge_places(self) -> np.ndarray:
+    def edge_places(self) -> np.ndarray:
         """For each left vertex's edges, their numbers when the edges are listed by right vertex."""
         order = np.argsort(self._neighbours.ravel(), kind="stable")
         return np.argsort(order).reshape(self._neighbours.shape)
 
-    def _content_digest(self) -> str:
+    def __content_digest__(self) -> str:
         numbers = np.append(self._neighbours, self.degree).astype("<i8")
         return short_digest(numbers.tobytes())
 

@@ -12,7 +12,7 @@ import sinter
 
 from qsim_codes.analysis._decoder_changes import changed_choices, choice_of
 from qsim_codes.analysis._key_roles import SIZE_KEYS, Entry, Rows, families, grouped
-from qsim_codes.errors import InputError, _unknown_name
+from qsim_codes.errors import InputError, unknown_name
 from qsim_codes.results._rates import (
     OBSERVABLES,
     P_KEYS,
@@ -78,7 +78,7 @@ def sweeps(
         raise InputError("the statistics hold no sampled shots.")
     known = sorted({key for task in rows for key in metadata_of(task)})
     for key in (key for key in ignore_keys if key not in known):
-        raise _unknown_name("metadata key", key, known)
+        raise unknown_name("metadata key", key, known)
     noise_keys = [noise_key] if noise_key else list(P_KEYS)
     size_keys = [size_key] if size_key else list(SIZE_KEYS)
     for what, keys, flag in (("noise", noise_keys, "--noise-key"), ("size", size_keys, "--size-key")):
@@ -160,7 +160,7 @@ def _ingredients(code: str) -> str:
 def _with_number(rows: Rows, keys: list[str], what: str, flag: str) -> Rows:
     usable = [task for task in rows if first_number(metadata_of(task), keys) is not None]
     if not usable:
-        raise InputError(f"{_unknown_name(f'{what} key', keys[0], numeric_keys(rows))} Name one with {flag}.")
+        raise InputError(f"{unknown_name(f'{what} key', keys[0], numeric_keys(rows))} Name one with {flag}.")
     return usable
 
 

@@ -10,8 +10,9 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.circuits._gates import Layer, PauliTable, Synthesis, instruction, into_layers
 from qsim_codes.circuits.encoders._synthesis import has_stacked_encoder, synthesize
-from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.codes._construction import Concatenation, Stages, built_by
+from qsim_codes.codes._operators import Operators
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 
@@ -92,7 +93,7 @@ class Encoder:
         return f"<encoder: {self.gate_count} gates, {self.cnot_count} of them CNOTs, depth {self.depth}>"
 
 
-_encoders: weakref.WeakKeyDictionary[StabilizerCode, Encoder] = weakref.WeakKeyDictionary()
+_encoders: weakref.WeakKeyDictionary[Operators, Encoder] = weakref.WeakKeyDictionary()
 
 
 def encoder(code: StabilizerCode | str) -> Encoder:
@@ -104,34 +105,36 @@ def encoder(code: StabilizerCode | str) -> Encoder:
     2
     """
     code = families.build(code)
-    if code not in _encoders:
-        require_qubits(code)
-        _encoders[code] = Encoder(synthesize(code)) if code.q == 2 else encoder(code._expanded)
-    return _encoders[code]
+    require_qubits(code)
+    code = code.expanded
+    if code.operators not in _encoders:
+        _encoders[code.operators] = Encoder(synthesize(code))
+    return _encoders[code.operators]
 
 
 def unencoded_operators(code: StabilizerCode, basis: str) -> Matrix:
     """What the checks, and then the logical operators of the basis, become once the code is unencoded."""
-    circuit, n = encoder(code), code._num_qubits
-    if isinstance(code, StagedCode):  # Its operators are defined as the encoded single qubits.
+    circuit, n = encoder(code), code.num_qudits
+    if isinstance(code.construction, Stages):  # Its operators are defined as the encoded single qubits.
         logicals = [circuit._message + n * (kind == "Z") for kind in basis]
         columns = np.concatenate([circuit._pluses, n + circuit._zeros, *logicals])
         return gf2.from_entries(np.arange(len(columns)), columns, (len(columns), 2 * n))
     if has_stacked_encoder(code):
-        outer = unencoded_operators(code._outer, basis)
-        hosts = code._places[:, encoder(code._inner)._message].ravel()
+        parts = built_by(code, Concatenation)
+        outer = unencoded_operators(parts.outer, basis)
+        hosts = parts.places[:, encoder(parts.inner)._message].ravel()
         columns = np.concatenate([hosts, n + hosts])[outer.indices]
         on_hosts = gf2.from_entries(gf2.entry_rows(outer), columns, (outer.shape[0], 2 * n))
-        return gf2.vstack([code._on_each_block(unencoded_operators(code._inner, "")), on_hosts])
+        return gf2.vstack([parts.on_each_block(unencoded_operators(parts.inner, "")), on_hosts])
     return circuit._unencoded(
-        gf2.vstack([code.stabilizers, *(code._logicals["XZ".index(kind)] for kind in basis)])
+        gf2.vstack([code.stabilizers, *(code.operators.logicals["XZ".index(kind)] for kind in basis)])
     )
 
 
 def require_qubits(code: StabilizerCode) -> None:
-    code._require_checks()
+    require_checks(code)
     if code.q % 2:
         raise InputError(
-            f"{code.name} is over {code._field}, and stim has only qubits. It runs in a study of the channel "
+            f"{code.name} is over {code.field}, and stim has only qubits. It runs in a study of the channel "
             "experiment without gate noise, and `circuit --encoder` or qudit_encoder gives its gates."
         )

@@ -32,7 +32,7 @@ class QuditSynthesis:
     """The gates and starting states for a linear code. In characteristic 2 they ignore phases."""
 
     def __init__(self, code: StabilizerCode) -> None:
-        self._field, self._n = code._field, code.stabilizers.shape[1] // 2
+        self._field, self._n = code.field, code.stabilizers.shape[1] // 2
         self._rows = linear.dense(sparse.vstack([code.logical_x, code.logical_z, code.stabilizers]))
         self._weights = np.count_nonzero(self._rows, axis=1)
         self._backwards: list[QuditGate] = []
@@ -131,7 +131,7 @@ class QuditEncoder:
     """
 
     def __init__(self, code: StabilizerCode) -> None:
-        encoded = code._expanded if code._additive else code
+        encoded = code.expanded if code.additive else code
         self._code, self._q, self._synthesis = code, encoded.q, QuditSynthesis(encoded)
 
     @property
@@ -167,16 +167,16 @@ class QuditEncoder:
         code = self._code
         starts = {"message": self.message_qudits, "zero": self.zero_qudits, "plus": self.plus_qudits}
         lines = [f"# encoder of {code.name} on {sum(map(len, starts.values()))} qudits over GF({self.q})"]
-        if code._additive:
+        if code.additive:
             lines.append(
                 f"# the code is additive over GF({code.q}), so this encodes its expansion: "
-                f"{code._field.m} consecutive qudits for each of its own"
+                f"{code.field.m} consecutive qudits for each of its own"
             )
         lines += [" ".join([f"# {state}:", *map(str, qudits)]) for state, qudits in starts.items()]
         return "\n".join([*lines, *map(str, self._synthesis.gates)])
 
     def __repr__(self) -> str:
-        expansion = ", on the code's expansion" * self._code._additive
+        expansion = ", on the code's expansion" * self._code.additive
         return f"<qudit encoder: {self.gate_count} gates over GF({self.q}){expansion}>"
 
 

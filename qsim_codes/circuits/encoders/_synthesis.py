@@ -1,7 +1,6 @@
 """Finding an encoder's gates for any stabilizer code."""
 
 import dataclasses
-from typing import TypeGuard
 
 import numpy as np
 import stim
@@ -9,36 +8,36 @@ import stim
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.circuits._gates import Gates, PauliTable, Synthesis, instruction, single
+from qsim_codes.codes._construction import Concatenation, Stages, built_by
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._concatenated import StackedCode
-from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.codes.standard_form._css import CssForm
 
 
 def synthesize(code: StabilizerCode) -> Synthesis:
     """Gates that give the code's stabilizers and logical operators, signs included."""
-    if isinstance(code, StagedCode):
-        gates = [Gates("CX", *group) for stage in code._stages for group in stage.cnots()]
-        return Synthesis(gates, code._message, code._zeros, code._pluses)
+    if isinstance(stages := code.construction, Stages):
+        gates = [Gates("CX", *group) for stage in stages.stages for group in stage.cnots()]
+        return Synthesis(gates, stages.message, stages.zeros, stages.pluses)
     if has_stacked_encoder(code):
-        return _stacked(code)
-    if not code.is_css or not code._has_standard_logicals:
+        return _stacked(built_by(code, Concatenation))
+    if not code.is_css or not code.operators.has_standard_logicals:
         return _with_signs(code, _by_reduction(code))
-    standard = _from_css_form(code._css_form)
+    standard = _from_css_form(code.operators.css_form)
     return standard if (code.signs == 1).all() else _with_signs(code, standard)
 
 
-def has_stacked_encoder(code: StabilizerCode) -> TypeGuard[StackedCode]:
+def has_stacked_encoder(code: StabilizerCode) -> bool:
     """Whether both parts are encoded by CNOTs, which take single qubits to the logical operators exactly."""
-    return isinstance(code, StackedCode) and all(
-        has_stacked_encoder(part) or (part.is_css and part._has_standard_logicals and (part.signs == 1).all())
-        for part in (code._outer, code._inner)
+    return isinstance(code.construction, Concatenation) and all(
+        has_stacked_encoder(part)
+        or (part.is_css and part.operators.has_standard_logicals and (part.signs == 1).all())
+        for part in (code.construction.outer, code.construction.inner)
     )
 
 
-def _stacked(code: StackedCode) -> Synthesis:
+def _stacked(parts: Concatenation) -> Synthesis:
     """The outer encoder on the blocks' message qubits, then the inner one. Permuting only renames qubits."""
-    outer, inner, places = synthesize(code._outer), synthesize(code._inner), code._places
+    outer, inner, places = synthesize(parts.outer), synthesize(parts.inner), parts.places
     hosts = places[:, inner.message].ravel()
     gates = [Gates(each.name, hosts[each.controls], hosts[each.targets]) for each in outer.gates]
     gates += [
@@ -65,9 +64,9 @@ def _from_css_form(form: CssForm) -> Synthesis:
 
 def _by_reduction(code: StabilizerCode) -> Synthesis:
     """Shrink each check, and then each logical pair, onto a qubit of its own; then run that backwards."""
-    checks, logicals = code.stabilizers.shape[0], code._num_logical_qubits
+    checks, logicals = code.stabilizers.shape[0], code.num_logical_qudits
     reducer = _Reducer(
-        PauliTable(gf2.vstack([code.stabilizers, code.logical_z, code.logical_x])), code._num_qubits
+        PauliTable(gf2.vstack([code.stabilizers, code.logical_z, code.logical_x])), code.num_qudits
     )
     zeros, message = [], []
     for row in range(checks):
@@ -129,9 +128,9 @@ class _Reducer:
 def _with_signs(code: StabilizerCode, synthesis: Synthesis) -> Synthesis:
     """Put the Pauli in front that corrects every sign, spelt in H and S."""
     text = "".join(instruction(gates.name, gates.qubits) for gates in synthesis.gates)
-    unencode = stim.Circuit(f"I {code._num_qubits - 1}\n{text}").inverse().to_tableau()
+    unencode = stim.Circuit(f"I {code.num_qudits - 1}\n{text}").inverse().to_tableau()
     operators = gf2.vstack([code.stabilizers, code.logical_x, code.logical_z])
-    signs = np.concatenate([code.signs, np.ones(2 * code._num_logical_qubits)])
+    signs = np.concatenate([code.signs, np.ones(2 * code.num_logical_qudits)])
     bare = [unencode(operator) for operator in symplectic.to_stim(operators, signs)]
     z_then_x = gf2.mod2(np.array([np.concatenate(operator.to_numpy()[::-1]) for operator in bare]))
     fix = gf2.solve(z_then_x, np.array([operator.sign == -1 for operator in bare]))

@@ -7,6 +7,7 @@ import numpy as np
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra.graphs._colouring import edge_colours, vertex_colours
+from qsim_codes.codes._construction import GateOrder
 from qsim_codes.codes._stabilizer import StabilizerCode
 
 Step = list[tuple[str, np.ndarray]]
@@ -29,9 +30,9 @@ class Round(NamedTuple):
 
 
 def round_of(code: StabilizerCode) -> Round:
-    order = coloured_order(code) if code._gate_order is None else code._gate_order
-    is_z = code._check_types == "Z"
-    ancillas = code._num_qubits + np.arange(len(is_z))
+    order = code.construction.qubits if isinstance(code.construction, GateOrder) else coloured_order(code)
+    is_z = code.check_types == "Z"
+    ancillas = code.num_qudits + np.arange(len(is_z))
     reset_z, measure_z = ("R", ancillas[is_z]), ("M", ancillas[is_z])
     reset_x, measure_x = ("RX", ancillas[~is_z]), ("MX", ancillas[~is_z])
     letters = _letters(code)
@@ -58,7 +59,7 @@ def coloured_order(code: StabilizerCode) -> np.ndarray:
     """
     letters = _letters(code)
     if code.is_css:
-        groups = (code._check_types == "Z").astype(np.int64)
+        groups = (code.check_types == "Z").astype(np.int64)
     else:
         x, z, y = ((letters == kind).astype(np.int64) for kind in _CONTROLLED)
         groups = vertex_colours((x @ (y + z).T + y @ (x + z).T + z @ (x + y).T).tocsr())

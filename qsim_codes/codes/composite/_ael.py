@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import numpy as np
 
@@ -55,10 +56,9 @@ class AelCode(StackedCode):
     """
 
     def __init__(self, outer: StabilizerCode, inner: StabilizerCode, graph: BipartiteGraph) -> None:
-        width = inner._width
-        places = graph._edge_places()[..., None] * width + np.arange(width)
-        super().__init__(outer, inner, places.reshape(outer.n, -1))
-        self._symbol_size = graph.degree * width
+        width = inner.symbol_width
+        places = graph.edge_places()[..., None] * width + np.arange(width)
+        super().__init__(outer, inner, places.reshape(outer.n, -1), graph.degree)
         self._parts = outer, inner, graph
 
     @property
@@ -73,14 +73,9 @@ class AelCode(StackedCode):
     def graph(self) -> BipartiteGraph:
         return self._parts[2]
 
-    @property
-    def _is_as_built(self) -> bool:
-        """False once it is folded or unfolded, when its symbols are no longer the right vertices."""
-        return self.n == self.graph.n
-
     def distance_bounds(self, seconds: float = 5) -> AelBounds:
         """Both papers' bounds. A part whose distance is not known gets ``seconds`` to prove what it can."""
-        if not self._is_as_built:
+        if not is_unregrouped_ael(self):
             raise InputError(
                 f"{self.name} has regrouped symbols, and the bounds are for the ael code itself."
             )
@@ -93,3 +88,8 @@ class AelCode(StackedCode):
         if self.graph.degree == self.inner.n:
             return AelBounds(self.graph.n, outer, inner, second, inner - second / outer, inner - 2 * loss)
         return AelBounds(self.graph.n, outer, inner, second, None, inner - 6 * (loss / 2) ** (2 / 3))
+
+
+def is_unregrouped_ael(code: StabilizerCode) -> TypeGuard[AelCode]:
+    """Once an AEL code is folded or unfolded, its symbols are no longer the right vertices."""
+    return isinstance(code, AelCode) and code.n == code.graph.n

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from qsim_codes.codes._construction import Concatenation, built_by
+from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import DigitMaps
-from qsim_codes.codes.composite._concatenated import StackedCode
 
 
 class Blocks:
@@ -13,15 +14,16 @@ class Blocks:
     the outer checks measure the actions, laid side by side.
     """
 
-    def __init__(self, code: StackedCode) -> None:
-        self.outer, self.inner, self.count = code._outer, code._inner, code._blocks
-        self._code, self._inner_checks = code, len(self.inner._check_types)
+    def __init__(self, code: StabilizerCode) -> None:
+        self._parts = parts = built_by(code, Concatenation)
+        self.outer, self.inner, self.count = parts.outer, parts.inner, parts.blocks
+        self._code, self._inner_checks = code, len(self.inner.check_types)
         self._of_inner, self._of_outer = DigitMaps(self.inner), DigitMaps(self.outer)
 
     @property
     def symbols(self) -> np.ndarray:
         """For each block and each of its symbols, the symbol of the whole code that holds it."""
-        return self._code._places[:, :: self.inner.symbol_size] // self._code.symbol_size
+        return self._parts.places[:, :: self.inner.symbol_size] // self._code.symbol_size
 
     def split(self, syndromes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The inner syndromes, indexed by shot and block, and the outer ones."""
@@ -54,7 +56,7 @@ class Blocks:
         return actions.reshape(shots, blocks, 2, width // 2).swapaxes(1, 2).reshape(shots, blocks * width)
 
     def as_actions(self, outer_errors: np.ndarray) -> np.ndarray:
-        shots, width = len(outer_errors), self.inner._num_logical_qubits
+        shots, width = len(outer_errors), self.inner.num_logical_qudits
         return (
             outer_errors.reshape(shots, 2, self.count, width)
             .swapaxes(1, 2)
@@ -63,12 +65,12 @@ class Blocks:
 
     def taken_apart(self, errors: np.ndarray) -> np.ndarray:
         """Errors on the whole code, indexed by shot and block."""
-        places = self._code._places
-        return errors[:, np.hstack([places, self._code._num_qubits + places])]
+        places = self._parts.places
+        return errors[:, np.hstack([places, self._code.num_qudits + places])]
 
     def assembled(self, errors: np.ndarray) -> np.ndarray:
         """The inverse of ``taken_apart``."""
-        places, qudits = self._code._places, self._code._num_qubits
+        places, qudits = self._parts.places, self._code.num_qudits
         whole = np.zeros((len(errors), 2 * qudits), errors.dtype)
         whole[:, np.hstack([places, qudits + places])] = errors
         return whole

@@ -11,59 +11,66 @@ from scipy import sparse
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.codes._construction import Concatenation
 from qsim_codes.codes._limits import require_size
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._operators import Operators
+from qsim_codes.codes._stabilizer import Definition, StabilizerCode, require_checks
 from qsim_codes.errors import InputError
 
 
 class StackedCode(StabilizerCode):
-    """Over the prime field: the checks of each inner block, and then the outer checks, encoded.
-
-    The inner logical operators are a dual pair of bases, so encoding by them keeps every commutation.
-    Qudit j of block i sits at ``places[i, j]``. Checks are built only if asked for.
-    """
-
-    _has_standard_logicals = False
+    """A concatenated code over the prime field. Stored task ids can hold this class's name."""
 
     def __init__(
-        self, outer: StabilizerCode, inner: StabilizerCode, places: np.ndarray | None = None
+        self, outer: StabilizerCode, inner: StabilizerCode, places: np.ndarray | None = None, symbols: int = 1
     ) -> None:
-        self._outer, self._inner = outer._expanded, inner._expanded
-        self._blocks = outer._num_qubits // inner._num_logical_qubits
-        self._num_qubits = self._blocks * inner._num_qubits
-        require_size(self._num_qubits)
-        self._places = np.arange(self._num_qubits).reshape(self._blocks, -1) if places is None else places
-        self._field, self._symbol_size, self._known_distance = self._inner._field, inner._width, None
-        self._has_css_parts = self._outer.is_css and self._inner.is_css
-        if self._has_css_parts:
-            self._check_types = np.concatenate(
-                [np.tile(self._inner._check_types, self._blocks), self._outer._check_types]
-            )
+        """A symbol is ``symbols`` of the inner code's."""
+        blocks = outer.num_qudits // inner.num_logical_qudits
+        require_size(blocks * inner.num_qudits)
+        places = np.arange(blocks * inner.num_qudits).reshape(blocks, -1) if places is None else places
+        parts = Concatenation(outer.expanded, inner.expanded, places)
+        super().__init__(Definition(_Concatenated(parts), parts, symbols * inner.symbol_width))
+
+
+class _Concatenated(Operators):
+    """The checks of each inner block, and then the outer checks, encoded.
+
+    The inner logical operators are a dual pair of bases, so encoding by them keeps every commutation.
+    """
+
+    has_standard_logicals = False
+
+    def __init__(self, parts: Concatenation) -> None:
+        super().__init__(parts.inner.field, parts.places.size)
+        self._parts, self._outer, self._inner = parts, parts.outer, parts.inner
+        if parts.has_css_parts:
+            inner_types = np.tile(parts.inner.check_types, parts.blocks)
+            self.check_types = np.concatenate([inner_types, parts.outer.check_types])
 
     @cached_property
-    def _num_logical_qubits(self) -> int:
-        return self._outer._num_logical_qubits
+    def num_logical_qudits(self) -> int:
+        return self._outer.num_logical_qudits
 
     @cached_property
-    def _stabilizers(self) -> Matrix:  # type: ignore[override]
-        rows = [self._on_each_block(self._inner.stabilizers), self._encoded(self._outer.stabilizers)]
-        return matrices.compressed(self._field, sparse.vstack(rows))
+    def stabilizers(self) -> Matrix:  # type: ignore[override]
+        rows = [self._parts.on_each_block(self._inner.stabilizers), self._encoded(self._outer.stabilizers)]
+        return matrices.compressed(self.field, sparse.vstack(rows))
 
     @cached_property
-    def _logicals(self) -> tuple[Matrix, Matrix]:
+    def logicals(self) -> tuple[Matrix, Matrix]:
         return self._encoded(self._outer.logical_x), self._encoded(self._outer.logical_z)
 
     @cached_property
-    def _signs(self) -> np.ndarray:  # type: ignore[override]
+    def signs(self) -> np.ndarray:
         outer = self._outer.signs
-        if self.q == 2 and not self._has_css_parts:
+        if self.field.q == 2 and not self._parts.has_css_parts:
             outer = outer * self._signs_of_encoding()
-        return np.concatenate([np.tile(self._inner.signs, self._blocks), outer]).astype(np.int8)
+        return np.concatenate([np.tile(self._inner.signs, self._parts.blocks), outer]).astype(np.int8)
 
     def _signs_of_encoding(self) -> np.ndarray:
         """The sign that each outer check gains, as a product of inner logical operators."""
-        ones = np.ones(self._inner._num_logical_qubits)
-        xs, zs = (list(symplectic.to_stim(rows, ones)) for rows in self._inner._logicals)
+        ones = np.ones(self._inner.num_logical_qudits)
+        xs, zs = (list(symplectic.to_stim(rows, ones)) for rows in self._inner.operators.logicals)
         letters = [(None, x, z, 1j * x * z) for x, z in zip(xs, zs, strict=True)]
 
         @functools.cache
@@ -73,36 +80,27 @@ class StackedCode(StabilizerCode):
 
         x, z = symplectic.halves(self._outer.stabilizers)
         kinds = (x + 2 * z).astype(np.uint8)
-        rows = (kinds[[row]].toarray().reshape(self._blocks, -1) for row in range(kinds.shape[0]))
+        rows = (kinds[[row]].toarray().reshape(self._parts.blocks, -1) for row in range(kinds.shape[0]))
         return np.array([np.prod([sign(block.tobytes()) for block in row]) for row in rows])
-
-    def _on_each_block(self, operators: Matrix) -> Matrix:
-        """Rows (x | z) on the inner code, for block 0, then block 1, and so on."""
-        entries, size = sparse.coo_array(operators), self._inner._num_qubits
-        rows = entries.row + operators.shape[0] * np.arange(self._blocks)[:, None]
-        columns = self._places[:, entries.col % size] + self._num_qubits * (entries.col // size)
-        shape = (self._blocks * operators.shape[0], 2 * self._num_qubits)
-        tiled = sparse.coo_array(
-            (np.tile(entries.data, self._blocks), (rows.ravel(), columns.ravel())), shape
-        )
-        return matrices.compressed(self._field, tiled)
 
     def _encoded(self, operators: Matrix) -> Matrix:
         """Rows (x | z) on the outer code's qudits, in the inner logical operators."""
-        images = sparse.vstack([self._on_each_block(rows) for rows in self._inner._logicals], format="csr")
+        images = sparse.vstack(
+            [self._parts.on_each_block(rows) for rows in self._inner.operators.logicals], format="csr"
+        )
         rows = operators.astype(np.int64) @ images.astype(np.int64)
-        rows.data %= self.q
-        return matrices.compressed(self._field, rows)
+        rows.data %= self.field.q
+        return matrices.compressed(self.field, rows)
 
 
 def require_stackable(what: str, outer: StabilizerCode, inner: StabilizerCode) -> None:
-    if outer._field.p != inner._field.p:
+    if outer.field.p != inner.field.p:
         raise InputError(
-            f"{what}: {outer.name} is over {outer._field} and {inner.name} is over {inner._field}. "
+            f"{what}: {outer.name} is over {outer.field} and {inner.name} is over {inner.field}. "
             "Their orders must be powers of one prime."
         )
     for code in (outer, inner):
-        code._require_checks()
+        require_checks(code)
         if code.ebits:
             raise InputError(f"{what}: {code.name} has ebits, which cannot be stacked.")
 
@@ -110,12 +108,12 @@ def require_stackable(what: str, outer: StabilizerCode, inner: StabilizerCode) -
 def require_symbol_fits(what: str, outer: StabilizerCode, inner: StabilizerCode) -> None:
     """One outer symbol must be exactly one inner message."""
     require_stackable(what, outer, inner)
-    symbol, message = outer._width, inner._num_logical_qubits
+    symbol, message = outer.symbol_width, inner.num_logical_qudits
     if symbol != message:
         remedy = f"Choose an inner code that holds {symbol}"
         if message and message % symbol == 0 and outer.n % (message // symbol) == 0:
             remedy += f", or use fold(outer, {message // symbol})"
-        elif message and outer._num_qubits % message == 0:
+        elif message and outer.num_qudits % message == 0:
             remedy += f", or use fold(unfold(outer), {message})"
         raise InputError(
             f"{what}: a symbol of {outer.name} is {symbol} {units(outer)}, but {inner.name} holds "
@@ -124,4 +122,4 @@ def require_symbol_fits(what: str, outer: StabilizerCode, inner: StabilizerCode)
 
 
 def units(code: StabilizerCode) -> str:
-    return "qubits" if code._field.p == 2 else f"qudits of dimension {code._field.p}"
+    return "qubits" if code.field.p == 2 else f"qudits of dimension {code.field.p}"

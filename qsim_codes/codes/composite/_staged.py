@@ -9,9 +9,12 @@ from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra.fields._field import BINARY
 from qsim_codes.algebra.graphs._expanders import Expansion, measure
+from qsim_codes.codes._construction import Stages, built_by
 from qsim_codes.codes._css import CSSCode
-from qsim_codes.codes.composite._low_weight import light_logical
+from qsim_codes.codes._operators import Operators
+from qsim_codes.codes._stabilizer import Definition, StabilizerCode
 from qsim_codes.codes.composite._stage import Stage
 from qsim_codes.errors import InputError
 
@@ -26,53 +29,43 @@ class StagedCode(CSSCode):
     """
 
     def __init__(self, stages: Sequence[Stage]) -> None:
-        self._stages = tuple(stages)
-        self._message = stages[0].message
-        self._pluses = np.sort(np.concatenate([stage.x_checks for stage in stages]))
-        self._zeros = np.sort(np.concatenate([stage.z_checks for stage in stages]))
-        self._num_logical_qubits = len(self._message)
-        self._num_qubits = len(self._message) + 2 * len(self._pluses)
-        self._check_types = np.repeat(["X", "Z"], len(self._pluses))
-        self._signs = np.ones(2 * len(self._pluses), np.int8)
-        self._symbol_size = 1
-        self._known_distance = None
+        record = Stages(tuple(stages))
+        StabilizerCode.__init__(self, Definition(_Encoded(record), record))
 
     def expansion(self) -> list[dict[str, Expansion]]:
         """Measurements of each stage's graphs A, B and D, in the encoder's order. Empty ones are left out."""
-        return [stage_expansion(stage) for stage in self._stages]
+        return [stage_expansion(stage) for stage in built_by(self, Stages).stages]
+
+
+class _Encoded(Operators):
+    def __init__(self, record: Stages) -> None:
+        super().__init__(BINARY, record.num_qubits)
+        self._record, self.num_logical_qudits = record, len(record.message)
+        self.check_types = np.repeat(["X", "Z"], len(record.pluses))
+        self.signs = np.ones(2 * len(record.pluses), np.int8)
 
     @cached_property
-    def _light_logicals(self) -> dict[str, np.ndarray]:
-        """The qubits of a light logical operator made of X, and of one made of Z."""
-        return {pauli: light_logical(self._stages, self._num_qubits, pauli) for pauli in "XZ"}
-
-    @property
-    def _distance_at_most(self) -> int:
-        """In qubits, which bounds the distance in symbols too."""
-        return min(map(len, self._light_logicals.values()))
+    def css_checks(self) -> tuple[Matrix, Matrix]:
+        return self._encoded("X", self._record.pluses), self._encoded("Z", self._record.zeros)
 
     @cached_property
-    def _css_checks(self) -> tuple[Matrix, Matrix]:
-        return self._encoded("X", self._pluses), self._encoded("Z", self._zeros)
+    def stabilizers(self) -> Matrix:  # type: ignore[override]
+        return gf2.vstack([symplectic.x_type(self.css_checks[0]), symplectic.z_type(self.css_checks[1])])
 
     @cached_property
-    def _stabilizers(self) -> Matrix:  # type: ignore[override]
-        return gf2.vstack([symplectic.x_type(self.hx), symplectic.z_type(self.hz)])
-
-    @cached_property
-    def _logicals(self) -> tuple[Matrix, Matrix]:
-        x, z = (self._encoded(pauli, self._message) for pauli in "XZ")
+    def logicals(self) -> tuple[Matrix, Matrix]:
+        x, z = (self._encoded(pauli, self._record.message) for pauli in "XZ")
         return symplectic.x_type(x), symplectic.z_type(z)
 
     def _encoded(self, pauli: str, qubits: np.ndarray) -> Matrix:
         """What the encoder makes of X, or of Z, on each of these qubits."""
-        if len(self._stages) > 1 and self._num_qubits > MAX_DENSE_QUBITS:
+        if len(self._record.stages) > 1 and self.num_qudits > MAX_DENSE_QUBITS:
             raise InputError(
-                f"the checks and logical operators of {self.name} are dense, and are built only up to "
+                f"the checks and logical operators of a linear-time code are dense, and are built only up to "
                 f"{MAX_DENSE_QUBITS:,} qubits. Its encoder, circuits and studies do not need them."
             )
-        by_qubit = gf2.pack(gf2.from_entries(qubits, np.arange(len(qubits)), (self._num_qubits, len(qubits))))
-        for stage in self._stages:
+        by_qubit = gf2.pack(gf2.from_entries(qubits, np.arange(len(qubits)), (self.num_qudits, len(qubits))))
+        for stage in self._record.stages:
             for controls, targets in stage.cnots():
                 kernels.add_rows(by_qubit, *((controls, targets) if pauli == "X" else (targets, controls)))
         return gf2.mod2(gf2.unpack(by_qubit, len(qubits)).T)

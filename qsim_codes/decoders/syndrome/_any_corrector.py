@@ -4,7 +4,7 @@ import numpy as np
 import sinter
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.decoders._contract import OutlineDecoder, compiled
 from qsim_codes.decoders._registry import decoders
@@ -20,7 +20,7 @@ _FLIP_CHANCE = 0.02
 
 def default_for(code: StabilizerCode) -> sinter.Decoder:
     """A decoder that gives this code's errors, and not only their logical flips."""
-    if classical_sides(code):
+    if constituents(code):
         return decoders.build("unique")
     return decoders.build("list" if code.n <= _SEARCHED_SYMBOLS or code.q > 2 else "bp_osd(order=10)")
 
@@ -35,7 +35,7 @@ def corrector_of(decoder: sinter.Decoder, code: StabilizerCode) -> Corrector:
             f"{name} cannot give the errors of {code.name}. Use {provenance_of(default_for(code)).given}."
         )
     model = revealing_model(code, np.array([_FLIP_CHANCE]))
-    decode, width = compiled(decoder, model.to_dem()), 2 * code._num_qubits
+    decode, width = compiled(decoder, model.to_dem()), 2 * code.num_qudits
     return lambda syndromes, erased: gf2.unpack_bytes(decode(gf2.pack_bytes(syndromes)), width).astype(
         np.int32
     )

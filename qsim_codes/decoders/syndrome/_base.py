@@ -45,7 +45,7 @@ class Channel:
 
     @property
     def has_keyed_blocks(self) -> bool:
-        return isinstance(self.named, KeyedCode) and not isinstance(self.named._test, PurityTest)
+        return isinstance(self.named, KeyedCode) and not isinstance(self.named.keying.test, PurityTest)
 
     def as_one_block(self) -> "Channel":
         if self.has_keyed_blocks:
@@ -128,5 +128,5 @@ def in_slices(decode: Decode, code: StabilizerCode, errors_a_shot: int = 1) -> D
 
 def slices(shots: int, code: StabilizerCode, errors_a_shot: int = 1) -> list[slice]:
     """Errors take several bytes a qudit, so a batch is decoded a part at a time."""
-    step = max(1, _MOST_CELLS // (code._num_qubits * errors_a_shot))
+    step = max(1, _MOST_CELLS // (code.num_qudits * errors_a_shot))
     return [slice(first, first + step) for first in range(0, max(1, shots), step)]

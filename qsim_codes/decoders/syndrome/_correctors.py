@@ -6,16 +6,16 @@ import numpy as np
 
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra.fields._field import holds_integers_below
-from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._expansion import Expansion
+from qsim_codes.codes._construction import unexpanded
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.errors import InputError
 
 Corrector = Callable[[np.ndarray, np.ndarray | None], np.ndarray]
 
 
-def through_source(code: Expansion, correct: Corrector) -> Corrector:
+def through_source(code: StabilizerCode, correct: Corrector) -> Corrector:
     """The corrector of an unfolded code, from that of the code over the large field."""
-    source, large = code._source, code._source._field
+    source, large = unexpanded(code), unexpanded(code).field
 
     def lifted(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
         if erased is not None:
@@ -28,7 +28,7 @@ def through_source(code: Expansion, correct: Corrector) -> Corrector:
 
 def checked_batch(code: StabilizerCode, correct: Corrector) -> Corrector:
     """A corrector that refuses arrays of the wrong shape or field, which a kernel would read past."""
-    code._require_checks()
+    require_checks(code)
 
     def checking(syndromes: np.ndarray, erased: np.ndarray | None = None) -> np.ndarray:
         return correct(*as_batch(code, syndromes, erased))
@@ -39,8 +39,8 @@ def checked_batch(code: StabilizerCode, correct: Corrector) -> Corrector:
 def as_batch(
     code: StabilizerCode, syndromes: np.ndarray, erased: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    syndromes, checks = np.asarray(syndromes), len(code._check_types)
-    q = code._field.p if code._additive else code.q
+    syndromes, checks = np.asarray(syndromes), len(code.check_types)
+    q = code.field.p if code.additive else code.q
     if syndromes.shape[1:] != (checks,) or not holds_integers_below(syndromes, q):
         raise InputError(
             f"syndromes of {code.name} are rows of {checks} integers from 0 to {q - 1}, as code.syndrome "

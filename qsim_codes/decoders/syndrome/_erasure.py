@@ -5,6 +5,7 @@ import sinter
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _linear as linear
+from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import effects
 from qsim_codes.decoders._contract import Decode
@@ -30,15 +31,15 @@ class _Erasure(CodeDecoder):
         return super()._for_channel(channel)
 
     def corrector(self, code: StabilizerCode) -> Corrector:
-        solved = code._expanded if code._additive else code  # An additive code is linear only there.
+        solved = code.expanded if code.additive else code  # An additive code is linear only there.
         columns = linear.dense(effects(solved, solved.stabilizers))
 
         def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
             if erased is None:
                 raise _needs_heralds()
             unknown = np.tile(np.repeat(erased, solved.symbol_size, axis=1), 2)
-            errors = kernels.solve_on_supports(solved._field.tables, columns, unknown, syndromes)
-            return errors if solved is code else code._contracted(errors)
+            errors = kernels.solve_on_supports(solved.field.tables, columns, unknown, syndromes)
+            return errors if solved is code else contracted(code.field, errors)
 
         return checked_batch(code, correct)
 

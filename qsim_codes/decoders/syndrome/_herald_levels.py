@@ -57,12 +57,12 @@ def revealing_model(code: StabilizerCode, chances: np.ndarray) -> ErrorModel:
 
     Each chance after the first gives each bit a herald, which fires with it or alone, as an erasure's does.
     """
-    bits, checks = 2 * code._num_qubits, len(code._check_types)
+    bits, checks = 2 * code.num_qudits, len(code.check_types)
     heralds = bits * (len(chances) - 1)
     flips = gf2.hstack([effects(code, code.stabilizers), gf2.zeros(bits, heralds), gf2.eye(bits)])
     given, own = np.repeat(chances[1:], bits), checks + np.arange(heralds)
-    labels = [f"{tags.CHECK}={kind}" for kind in code._check_types] + [tags.HERALD] * heralds
-    labels += [f"{tags.LOGICAL}={kind}" for kind in "ZX" for _ in range(code._num_qubits)]
+    labels = [f"{tags.CHECK}={kind}" for kind in code.check_types] + [tags.HERALD] * heralds
+    labels += [f"{tags.LOGICAL}={kind}" for kind in "ZX" for _ in range(code.num_qudits)]
     return ErrorModel(
         checks + heralds,
         np.concatenate([np.full(bits, chances[0]), _HERALD_CHANCE * given, _HERALD_CHANCE * (1 - given)]),

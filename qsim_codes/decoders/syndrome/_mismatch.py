@@ -31,7 +31,7 @@ class _Mismatch(CodeDecoder):
     def corrector(self, code: StabilizerCode) -> Corrector:
         from qsim_codes.decoders.syndrome._tanner_side import TannerSide, require_small_views
 
-        structure = code._structure
+        structure = code.construction
         if not isinstance(structure, TannerComplex):
             raise InputError(
                 f"mismatch needs a quantum_tanner code, folded or not, and {code.name} is not one. Use auto."

@@ -30,13 +30,13 @@ class SymbolTable:
             raise InputError("lookup would need a table for each key. Use list, or for keyed blocks ael.")
         x, y, z = channel.kinds
         self._strikes = np.array([x + y > 0, z + y > 0])
-        if source._num_qubits > _MAX_QUBITS:
+        if source.num_qudits > _MAX_QUBITS:
             raise TableTooLarge(
                 f"lookup takes codes of at most {_MAX_QUBITS:,} prime qudits. Use another decoder."
             )
-        code = source._expanded
-        self._field, self._checks = code._field, code.stabilizers.shape[0]
-        logicals = [code._logicals["XZ".index(kind)] for kind in channel.readout.basis]
+        code = source.expanded
+        self._field, self._checks = code.field, code.stabilizers.shape[0]
+        logicals = [code.operators.logicals["XZ".index(kind)] for kind in channel.readout.basis]
         columns = linear.dense(effects(code, sparse.vstack([code.stabilizers, *logicals], format="csr")))
         columns[~np.repeat(self._strikes, len(columns) // 2)] = 0
         self._sums, self._places = linear.rref(self._field, columns)
@@ -46,7 +46,7 @@ class SymbolTable:
         self._shifts = columns[:, self._places].reshape(2, code.n, code.symbol_size, len(self._places))
 
     def _require_room(self, digits: int) -> None:
-        p = self._channel.code._field.p
+        p = self._channel.code.field.p
         if digits > 64 or p**digits > MAX_ENTRIES:
             remedy = "Track one basis, or use" if self._channel.readout.basis == "XZ" else "Use"
             raise TableTooLarge(

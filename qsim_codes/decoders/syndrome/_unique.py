@@ -4,11 +4,10 @@ import numpy as np
 import sinter
 
 from qsim_codes.algebra._forms import from_symplectic, to_symplectic
-from qsim_codes.codes._classical import ClassicalCode
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._classical import ClassicalCode, alternant_of
+from qsim_codes.codes._construction import Expanded, constituents, unexpanded
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import any_errors
-from qsim_codes.codes.composite._expansion import Expansion
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._base import CodeDecoder
 from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch, through_source
@@ -27,9 +26,9 @@ def unique() -> sinter.Decoder:
 
 class _Unique(CodeDecoder):
     def corrector(self, code: StabilizerCode) -> Corrector:
-        if isinstance(code, Expansion):
-            return checked_batch(code, through_source(code, self.corrector(code._source)))
-        sides = classical_sides(code)
+        if isinstance(code.construction, Expanded):
+            return checked_batch(code, through_source(code, self.corrector(unexpanded(code))))
+        sides = constituents(code)
         if not sides:
             raise InputError(
                 "unique needs a code made from BCH, cyclic or Reed-Solomon codes whose roots are distinct "
@@ -41,7 +40,7 @@ class _Unique(CodeDecoder):
             words = some_errors(syndromes)
             erased = None if erased is None else np.repeat(erased, code.symbol_size, axis=1)
             if len(sides) == 1:
-                large = sides[0]._field
+                large = sides[0].field
                 return to_symplectic(large, _lightest(sides[0], from_symplectic(large, words), erased))
             halves = np.split(words, 2, axis=1)
             return np.hstack(
@@ -53,7 +52,7 @@ class _Unique(CodeDecoder):
 
 def _lightest(code: ClassicalCode, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
     """Each word less the codeword within the radius, or zeros where there is none."""
-    alternant, own = code._structure, code._field
+    alternant, own = alternant_of(code), code.field
     if alternant.field is own:
         errors, found = alternant.errors(np.ascontiguousarray(words), erased)
     else:

@@ -5,13 +5,15 @@ from typing import Any
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
-from qsim_codes.approximate_codes._code import KeyedCode
+from qsim_codes.approximate_codes._code import KeyedCode, guarantees
 from qsim_codes.circuits.encoders._encoder import encoder
 from qsim_codes.circuits.encoders._qudit import qudit_encoder
+from qsim_codes.codes._construction import BareChecks, Concatenation, Stages
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._ael import AelCode
-from qsim_codes.codes.composite._concatenated import StackedCode, units
-from qsim_codes.codes.composite._staged import StagedCode, stage_expansion
+from qsim_codes.codes.composite._ael import is_unregrouped_ael
+from qsim_codes.codes.composite._concatenated import units
+from qsim_codes.codes.composite._stage import Stage
+from qsim_codes.codes.composite._staged import stage_expansion
 from qsim_codes.experiments._readout import is_algebraic
 
 
@@ -23,9 +25,13 @@ def facts(code: StabilizerCode) -> dict[str, Any]:
     return (
         sizes(code)
         | {"q": code.q, "css": code.is_css}
-        | (code._facts() if isinstance(code, KeyedCode) else {})
+        | (guarantees(code) if isinstance(code, KeyedCode) else {})
         | ({"ebits": code.ebits} if code.ebits else {})
-        | ({"distance_at_most": code._distance_at_most} if isinstance(code, StagedCode) else {})
+        | (
+            {"distance_at_most": code.construction.distance_at_most}
+            if isinstance(code.construction, Stages)
+            else {}
+        )
     )
 
 
@@ -35,10 +41,11 @@ def sentences(code: StabilizerCode) -> str:
     parameters = ", ".join(str(value) for value in (code.n, code.k, code.known_distance) if value is not None)
     ebits = f"; {code.ebits}" * bool(code.ebits)
     symbols = f", in symbols of {code.symbol_size}" * (code.symbol_size > 1)
-    kind = ("CSS" if code.is_css else "not CSS") + ", additive" * code._additive
+    read_as = code.construction.read_as if isinstance(code.construction, BareChecks) else ""
+    kind = ("CSS" if code.is_css else "not CSS") + ", additive" * code.additive
     return (
         f"{code.name}\n"
-        + f"read with   {code._read_as}\n" * bool(code._read_as)
+        + f"read with   {read_as}\n" * bool(read_as)
         + f"parameters  [[{parameters}{ebits}]] over GF({code.q}){symbols}, {kind}\n"
         f"{_structure(code)}\n"
         f"encoder     {_encoder(code)}"
@@ -46,13 +53,14 @@ def sentences(code: StabilizerCode) -> str:
 
 
 def _keyed(code: KeyedCode) -> str:
-    unit = "bits" if code._field.p == 2 else f"digits over GF({code._field.p})"
+    unit = "bits" if code.field.p == 2 else f"digits over GF({code.field.p})"
     route = (
         f"shared among the symbols, {code.share_bits} bits on each" if code.share_bits else "sent privately"
     )
     return (
         f"{code.name}\n"
-        f"parameters  {code.n} symbols of {code._width} {units(code)}, holding {code._num_logical_qubits}\n"
+        f"parameters  {code.n} symbols of {code.symbol_width} {units(code)}, "
+        f"holding {code.num_logical_qudits}\n"
         f"key         {code.key_digits} {unit}, {route}\n"
         f"rate        {code.rate:.4g}{', with the shares counted' * bool(code.share_bits)}\n"
         f"radius      {code.radius} symbols; at this rate an exact code corrects at most {code.exact_limit}, "
@@ -63,11 +71,13 @@ def _keyed(code: KeyedCode) -> str:
 
 
 def _structure(code: StabilizerCode) -> str:
-    if isinstance(code, StagedCode):
-        return f"{_light_logical(code)}\n{_stages(code)}"
-    is_dense = isinstance(code, StackedCode) and isinstance(code._outer, StagedCode)
+    if isinstance(code.construction, Stages):
+        return f"{_light_logical(code.construction)}\n{_stages(code.construction.stages)}"
+    is_dense = isinstance(code.construction, Concatenation) and isinstance(
+        code.construction.outer.construction, Stages
+    )
     lines = [] if is_dense else [_checks(code)]
-    if isinstance(code, AelCode) and code._is_as_built:
+    if is_unregrouped_ael(code):
         graph, bounds = code.graph, code.distance_bounds()
         lines += [
             f"graph       {graph.n} vertices a side, degree {graph.degree}, "
@@ -82,15 +92,15 @@ def _encoder(code: StabilizerCode) -> str:
     if code.q % 2:
         return f"{qudit_encoder(code).gate_count} qudit gates"
     if is_algebraic(code):
-        return f"on {code._num_qubits:,} qubits; it is dense, so it is built only on request"
-    circuit, qubits = encoder(code), f", on {code._num_qubits} qubits" * (code.q > 2)
+        return f"on {code.num_qudits:,} qubits; it is dense, so it is built only on request"
+    circuit, qubits = encoder(code), f", on {code.num_qudits} qubits" * (code.q > 2)
     return f"{circuit.gate_count} gates, {circuit.cnot_count} of them CNOTs, depth {circuit.depth}{qubits}"
 
 
 def _checks(code: StabilizerCode) -> str:
     x, z = symplectic.halves(code.stabilizers)
     touched = x.maximum(z).sign()
-    independent = (code._num_qubits - code._num_logical_qubits) // code._check_digits
+    independent = (code.num_qudits - code.num_logical_qudits) // code.check_digits
     return (
         f"checks      {touched.shape[0]}, of which {independent} are independent; "
         f"weight up to {gf2.row_weights(touched).max(initial=0)}, "
@@ -98,18 +108,18 @@ def _checks(code: StabilizerCode) -> str:
     )
 
 
-def _light_logical(code: StagedCode) -> str:
-    pauli, qubits = min(code._light_logicals.items(), key=lambda item: len(item[1]))
+def _light_logical(stages: Stages) -> str:
+    pauli, qubits = min(stages.low_weight_logicals.items(), key=lambda item: len(item[1]))
     where = f"qubits {', '.join(map(str, qubits))}" if len(qubits) <= 16 else f"{len(qubits)} qubits"
     return f"caveat      distance at most {len(qubits)}: {pauli} on {where} is an undetected logical error"
 
 
-def _stages(code: StagedCode) -> str:
+def _stages(stages: tuple[Stage, ...]) -> str:
     """The two largest stages, which are the first and the last."""
-    count = len(code._stages)
+    count = len(stages)
     lines = [f"stages      {count}; expansion is the least neighbours / edges found among sets of each size"]
     for index in sorted({0, count - 1}):
-        for name, graph in stage_expansion(code._stages[index]).items():
+        for name, graph in stage_expansion(stages[index]).items():
             sets = ", ".join(f"{size}: {ratio:.2f}" for size, ratio in graph.small_sets.items())
             lines.append(
                 f"  stage {index + 1} {name}  {graph.shape[0]} x {graph.shape[1]}, "

@@ -7,10 +7,11 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
-from qsim_codes.codes._distance import Inquiry, result, weight_enumerators
+from qsim_codes.codes._distance import classical_result, quantum_result
+from qsim_codes.codes._enumerators import weight_enumerators
 from qsim_codes.codes._sectors import classical_sector
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.errors import InputError
+from qsim_codes.min_weight._search import Inquiry
 
 
 @dataclass
@@ -22,7 +23,7 @@ class Report:
     interrupted: bool = False
 
     def add_enumerators(self, code: StabilizerCode) -> None:
-        from qsim_codes.codes._distance import weight_enumerators
+        from qsim_codes.codes._enumerators import weight_enumerators
 
         counts = dict(zip(("stabilizer", "normalizer"), weight_enumerators(code), strict=True))
         self.facts["enumerators"] = counts
@@ -31,8 +32,9 @@ class Report:
             self.lines.append(f"{name}  {' + '.join(['1', *terms])}")
 
     def add_distance(self, code: StabilizerCode, seconds: float, by_pauli: bool) -> None:
-        from qsim_codes.codes._distance import Inquiry, no_operator, result
+        from qsim_codes.codes._distance import no_operator
         from qsim_codes.codes._sectors import quantum_sectors
+        from qsim_codes.min_weight._search import Inquiry
 
         inquiry, by_pauli = Inquiry(seconds, progress=True), by_pauli and code.is_css
         try:
@@ -43,7 +45,7 @@ class Report:
             self.interrupted = True
         if not inquiry.sectors:
             raise no_operator(code)
-        found = result(code, inquiry.sectors)
+        found = quantum_result(code, inquiry.sectors)
         self.facts["distance"] = {
             "lower": found.lower,
             "upper": found.upper,
@@ -53,7 +55,7 @@ class Report:
         self.lines.append(f"distance    {found} ({'exact' if found.is_exact else why})")
         for name, sector in zip(("d_x", "d_z") if by_pauli else (), inquiry.sectors, strict=False):
             if sector.witness is not None:
-                self.lines.append(f"{name}         {result(code, [sector])}")
+                self.lines.append(f"{name}         {quantum_result(code, [sector])}")
         self.lines.append(f"witness     {_operator(code, found.witness)}")
 
 
@@ -87,7 +89,7 @@ def classical_report(code: AdditiveCode, enumerators: bool, seconds: float | Non
     distance = _evident_distance(code) if seconds is None else _add_distance(report, code, seconds)
     parameters = ", ".join(str(value) for value in (code.n, code.k, distance) if value is not None)
     kind = "classical" + ", additive" * (not isinstance(code, ClassicalCode))
-    report.lines[:0] = [code._name, f"parameters  [{parameters}] over GF({code.q}), {kind}"]
+    report.lines[:0] = [code.name, f"parameters  [{parameters}] over GF({code.q}), {kind}"]
     return report
 
 
@@ -108,9 +110,7 @@ def _add_distance(report: Report, code: AdditiveCode, seconds: float) -> int | N
         if not inquiry.sectors:
             raise
         report.interrupted = True
-    if not inquiry.sectors:
-        raise InputError(f"{code._name} holds only the zero word, so it has no distance.")
-    found = result(code, inquiry.sectors)
+    found = classical_result(code, inquiry.sectors)
     word = found.witness.tolist()
     report.facts["distance"] = {"lower": found.lower, "upper": found.upper, "witness": word}
     why = "interrupted" if report.interrupted else "not settled; --seconds sets the time limit"

@@ -6,8 +6,8 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._classical import ClassicalCode, require_alike
-from qsim_codes.codes._construction import CssSides, HermitianSide
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._construction import CssConstituents, HermitianConstituent
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.codes.standard_form._qudit import one_sided
 from qsim_codes.errors import InputError
 from qsim_codes.families._premises import dual_rows
@@ -28,18 +28,17 @@ def entanglement_assisted(code: ClassicalCode, second: ClassicalCode | None = No
     if second is not None:
         require_alike(code, second)
         rows = [linear.dense(one_sided(side.checks, pauli)) for side, pauli in ((code, "X"), (second, "Z"))]
-        result = _with_ebits(code._field, np.vstack(rows))
-        result._structure = CssSides(x=second, z=code)
-        return result
-    if code._field.m % 2:
-        raise InputError(
-            f"one code must be over a field of square order, such as GF({code.q**2}), but {code._name} is "
-            f"over {code._field}. For a CSS code over {code._field}, give two codes, or this one twice."
+        return redefined(
+            _with_ebits(code.field, np.vstack(rows)), construction=CssConstituents(x=second, z=code)
         )
-    half = code._field.half("an entanglement-assisted code")
-    result = _with_ebits(half, symplectic_span(code._field, dual_rows(code, "hermitian")))
-    result._structure = HermitianSide(code)
-    return result
+    if code.field.m % 2:
+        raise InputError(
+            f"one code must be over a field of square order, such as GF({code.q**2}), but {code.name} is "
+            f"over {code.field}. For a CSS code over {code.field}, give two codes, or this one twice."
+        )
+    half = code.field.half("an entanglement-assisted code")
+    result = _with_ebits(half, symplectic_span(code.field, dual_rows(code, "hermitian")))
+    return redefined(result, construction=HermitianConstituent(code))
 
 
 def _with_ebits(field: Field, rows: np.ndarray) -> StabilizerCode:
@@ -47,6 +46,4 @@ def _with_ebits(field: Field, rows: np.ndarray) -> StabilizerCode:
     firsts, seconds, _ = paulis.paired_basis(field, rows)
     x, z = np.split(rows, 2, axis=1)
     extended = np.hstack([x, paulis.products(field, rows, seconds), z, paulis.products(field, rows, firsts)])
-    result = StabilizerCode(extended, q=field.q)
-    result._ebits = len(firsts)
-    return result
+    return redefined(StabilizerCode(extended, q=field.q), ebits=len(firsts))

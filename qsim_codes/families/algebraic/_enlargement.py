@@ -19,7 +19,7 @@ def enlarge(code: ClassicalCode, larger: ClassicalCode) -> StabilizerCode:
     It needs k' >= k + 2. The distance is at least the lesser of d and d' (q + 1) / q.
     """
     _require_chain(code, larger)
-    field = code._field
+    field = code.field
     extra = linear.dense(code.checks)[linear.completion(field, larger.checks, code.checks)]
     mixed = np.hstack([extra, linear.product(field, _without_eigenvalues(field, len(extra)), extra)])
     shared = [linear.dense(one_sided(larger.checks, pauli)) for pauli in "XZ"]
@@ -29,14 +29,14 @@ def enlarge(code: ClassicalCode, larger: ClassicalCode) -> StabilizerCode:
 def _require_chain(code: ClassicalCode, larger: ClassicalCode) -> None:
     require_alike(code, larger)
     checks = code.checks
-    if pairs := clashing(code._field, "euclidean", checks, checks):
+    if pairs := clashing(code.field, "euclidean", checks, checks):
         raise InputError(
-            f"{code._name} must contain its euclidean dual, but these pairs of its checks (counting from 0) "
+            f"{code.name} must contain its euclidean dual, but these pairs of its checks (counting from 0) "
             f"are not orthogonal: {pairs}."
         )
-    if pairs := clashing(code._field, "euclidean", code.generator, larger.checks):
+    if pairs := clashing(code.field, "euclidean", code.generator, larger.checks):
         raise InputError(
-            f"{larger._name} must contain {code._name}, but these pairs of a generator row of the code and a "
+            f"{larger.name} must contain {code.name}, but these pairs of a generator row of the code and a "
             f"check of the larger code (counting from 0) are not orthogonal: {pairs}."
             + " Give the smaller code first."
             * code.contains(larger)
@@ -44,7 +44,7 @@ def _require_chain(code: ClassicalCode, larger: ClassicalCode) -> None:
     if larger.k < code.k + 2:
         raise InputError(
             f"enlargement needs a larger code of dimension at least k + 2 = {code.k + 2}, but "
-            f"{larger._name} has dimension {larger.k}. For the code without enlargement, use nested_css."
+            f"{larger.name} has dimension {larger.k}. For the code without enlargement, use nested_css."
         )
 
 

@@ -8,8 +8,8 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._forms import gram, to_symplectic
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
-from qsim_codes.codes._construction import HermitianSide
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._construction import HermitianConstituent
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.families._premises import dual_containing, dual_rows, simplest
 from qsim_codes.families._registry import families
 
@@ -21,24 +21,23 @@ def hermitian(code: ClassicalCode) -> StabilizerCode:
     >>> hermitian(ClassicalCode([[0, 1, 1, 1, 1], [1, 0, 1, 2, 3]], q=4)).k
     1
     """
-    half = code._field.half("the Hermitian construction")
+    half = code.field.half("the Hermitian construction")
     remedy = "construction_x and entanglement_assisted take any linear code."
     normalizer = dual_containing(code, "hermitian", remedy)
     assert isinstance(normalizer, ClassicalCode)
-    result = StabilizerCode(symplectic_span(code._field, dual_rows(normalizer, "hermitian")), q=half.q)
-    result._structure = HermitianSide(normalizer)
-    return result
+    result = StabilizerCode(symplectic_span(code.field, dual_rows(normalizer, "hermitian")), q=half.q)
+    return redefined(result, construction=HermitianConstituent(normalizer))
 
 
 @families.register
 def additive(code: AdditiveCode) -> StabilizerCode:
     """The same for an additive code over GF(q^2), with the trace-alternating form."""
-    half, code = code._field.half("the additive construction"), simplest(code)
+    half, code = code.field.half("the additive construction"), simplest(code)
     if isinstance(code, ClassicalCode):
         return hermitian(code)
     normalizer = dual_containing(code, "trace_alternating")
     words = code.generator if normalizer is not code else dual_rows(code, "trace_alternating")
-    rows = to_symplectic(code._field, words)
+    rows = to_symplectic(code.field, words)
     basis = rows[linear.independent_rows(half, rows)]
     is_linear = len(basis) * half.m == len(rows)
     return StabilizerCode(basis if is_linear else rows, q=half.q, additive=not is_linear)
@@ -63,7 +62,7 @@ def construction_x(code: ClassicalCode) -> StabilizerCode:
     With D the Hermitian dual of the code C, the distance is at least the lesser of d(D) and d(C + D) + 1
     (Lisonek and Singh, 2014).
     """
-    field, rows = code._field, code.generator
+    field, rows = code.field, code.generator
     field.half("Construction X")
     tail = _cancelling_columns(field, gram(field, "hermitian", rows, rows))
     return hermitian(ClassicalCode(field.conjugate(np.hstack([rows, tail])), field.q))

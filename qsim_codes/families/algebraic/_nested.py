@@ -4,9 +4,10 @@ import math
 from typing import Literal
 
 from qsim_codes.algebra._forms import is_trace
-from qsim_codes.codes._classical import AdditiveCode, ClassicalCode, require_alike
-from qsim_codes.codes._construction import CssSides
+from qsim_codes.codes._classical import AdditiveCode, ClassicalCode, knowing, require_alike
+from qsim_codes.codes._construction import CssConstituents
 from qsim_codes.codes._css import CSSCode
+from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._premises import clashing, dual_containing, dual_row_name, dual_rows, simplest
 from qsim_codes.families._registry import families
@@ -35,7 +36,7 @@ def nested_css(
     require_alike(first, second)
     if isinstance(first, ClassicalCode) and isinstance(second, ClassicalCode):
         return _linear_css(first, second, form.removeprefix("trace_"))
-    first, second = (AdditiveCode(code._additive_generator, code.q) for code in (first, second))
+    first, second = (AdditiveCode(code.additive_generator, code.q) for code in (first, second))
     _require_nested(first, second, form)
     return CSSCode(dual_rows(first, form), dual_rows(second, "trace_euclidean"), q=first.q, additive=True)
 
@@ -49,7 +50,7 @@ def asymmetric(first: AdditiveCode, second: AdditiveCode, form: NestingForm = "e
     code = nested_css(first, second, form)
     if code.k == 0:
         raise InputError(
-            f"{first._name} and {second._name} are each other's duals, so they leave no logical qudit "
+            f"{first.name} and {second.name} are each other's duals, so they leave no logical qudit "
             "and no d_x or d_z. Enlarge one of them."
         )
     for seconds in _PATIENCE:
@@ -67,11 +68,11 @@ def asymmetric(first: AdditiveCode, second: AdditiveCode, form: NestingForm = "e
 
 def _suited(code: AdditiveCode, form: str) -> AdditiveCode:
     if form.endswith("hermitian"):
-        code._field.half(f"the {form} form")
+        code.field.half(f"the {form} form")
     code = simplest(code)
     if not isinstance(code, ClassicalCode) and not is_trace(form):
         raise InputError(
-            f"{code._name} is additive but not linear, and the {form} form needs linear codes. "
+            f"{code.name} is additive but not linear, and the {form} form needs linear codes. "
             f'Pass form="trace_{form}".'
         )
     return code
@@ -84,17 +85,16 @@ def _linear_css(first: ClassicalCode, second: ClassicalCode, form: str) -> CSSCo
     # Under the Hermitian form the unseen phase flips are the conjugates of the first code's words.
     unseen = first
     if form == "hermitian":
-        unseen = ClassicalCode(hx, first.q)
-        unseen._structure = first._structure and first._structure.conjugate(math.isqrt(first.q))
-    code._structure = CssSides(x=second, z=unseen)
-    return code
+        alternant = first.alternant and first.alternant.conjugate(math.isqrt(first.q))
+        unseen = knowing(ClassicalCode(hx, first.q), alternant)
+    return redefined(code, construction=CssConstituents(x=second, z=unseen))
 
 
 def _require_nested(first: AdditiveCode, second: AdditiveCode, form: str) -> None:
-    if pairs := clashing(first._field, form, dual_rows(first, form), dual_rows(second, form)):
+    if pairs := clashing(first.field, form, dual_rows(first, form), dual_rows(second, form)):
         kind, is_subcode = dual_row_name(first), first.k < second.k and second.contains(first)
         raise InputError(
-            f"the codes are not nested: {second._name} must contain the {form} dual of {first._name}. "
+            f"the codes are not nested: {second.name} must contain the {form} dual of {first.name}. "
             f"These pairs of a {kind} of the first and a {kind} of the second (counting from 0) are not "
             f"orthogonal: {pairs}."
             + " The first code lies in the second, so give its dual in its place."

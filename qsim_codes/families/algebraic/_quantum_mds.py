@@ -10,7 +10,7 @@ from qsim_codes.algebra.fields._alternant import Alternant
 from qsim_codes.algebra.fields._field import MAX_ORDER, Field, field
 from qsim_codes.codes._classical import ClassicalCode, from_independent
 from qsim_codes.codes._limits import require_entries
-from qsim_codes.codes._stabilizer import StabilizerCode, with_distance
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.families.algebraic._hermitian import hermitian, with_norm
@@ -32,7 +32,7 @@ def quantum_mds(q: int, n: Annotated[int, Range(2)], d: Annotated[int, Range(2)]
     if n < 2 * d - 2:
         raise InputError(f"the quantum Singleton bound needs n >= 2d - 2, so d is at most {n // 2 + 1}.")
     require_entries(2 * d - 2, 2 * n)
-    return with_distance(_short_code(over, n, d) if n <= q else _long_code(over, n, d), d)
+    return redefined(_short_code(over, n, d) if n <= q else _long_code(over, n, d), known_distance=d)
 
 
 def _short_code(over: Field, n: int, d: int) -> StabilizerCode:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from qsim_codes.algebra.fields._field import field
-from qsim_codes.codes._construction import CssSides
+from qsim_codes.codes._construction import CssConstituents
 from qsim_codes.codes._css import CSSCode
-from qsim_codes.codes._stabilizer import StabilizerCode, with_distance
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.families.classical._derived import linear_dual
@@ -33,9 +33,12 @@ def reed_solomon(q: int, n: PositiveCount, k: Count, multipliers: Sequence[int] 
         generalized_reed_solomon(q, n, size, None, multipliers) for size in ((n + k) // 2, (n - k) // 2)
     )
     code = CSSCode(checks.generator, words.checks, q=q)
-    code._structure = CssSides(x=words, z=linear_dual(checks, "euclidean"))
-    code._num_logical_qubits = k * code._field.m
-    return with_distance(code, (n - k) // 2 + 1)
+    return redefined(
+        code,
+        operators=code.operators.knowing(num_logical_qudits=k * code.field.m),
+        construction=CssConstituents(x=words, z=linear_dual(checks, "euclidean")),
+        known_distance=(n - k) // 2 + 1,
+    )
 
 
 @families.register
@@ -54,4 +57,4 @@ def folded_reed_solomon(
     if n % m:
         raise InputError(f"folded_reed_solomon: m must divide n = {n}, and {m} does not.")
     # Any (n - k) / 2 + 1 qudits hold a logical operator, so the fewest symbols that cover as many do.
-    return with_distance(regrouped(reed_solomon(q, n, k, multipliers), m), (n - k) // 2 // m + 1)
+    return redefined(regrouped(reed_solomon(q, n, k, multipliers), m), known_distance=(n - k) // 2 // m + 1)

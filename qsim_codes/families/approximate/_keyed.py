@@ -9,7 +9,7 @@ from qsim_codes.algebra.fields._field import field
 from qsim_codes.algebra.fields._large_field import to_digits
 from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.approximate_codes._purity import PurityTest
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined, require_checks
 from qsim_codes.codes.composite._concatenated import units
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
@@ -39,8 +39,8 @@ def purity_testing(
     stabilizers, x, z = test.operators(to_digits(key, q, key_digits))
     code = StabilizerCode(stabilizers, q=q)
     # Only key 0 gives a CSS code, whose encoder follows the standard form. That form has these logicals too.
-    code._logicals = matrices.compressed(over, x), matrices.compressed(over, z)
-    return code
+    logicals = matrices.compressed(over, x), matrices.compressed(over, z)
+    return redefined(code, operators=code.operators.knowing(logicals=logicals))
 
 
 if TYPE_CHECKING:
@@ -111,8 +111,8 @@ def _tested(
     what: str, code: StabilizerCode, radius: int | None, key_digits: int | None, failure_bits: int
 ) -> tuple[PurityTest, int, float]:
     """A purity test on the code's logical qudits, the radius, and Lemma 4.1's bound."""
-    code._require_checks()
-    lists, qudits, p = lister(code, radius), code._num_logical_qubits, code._field.p
+    require_checks(code)
+    lists, qudits, p = lister(code, radius), code.num_logical_qudits, code.field.p
     require_private(what, code, lists)
 
     def bound(digits: int, blocks: int) -> Fraction:

@@ -12,7 +12,8 @@ from qsim_codes.algebra.fields._field import field
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
 from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.approximate_codes._purity import PurityTest
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._classical import alternant_of
+from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._concatenated import require_stackable, units
@@ -47,13 +48,13 @@ def keyed_ael(
     from qsim_codes.approximate_codes._blockwise import BlockTests, failure_chance
 
     require_stackable("keyed_ael", outer, inner)
-    test = PurityTest(inner._field.p, inner._num_logical_qubits, key_digits)
-    if outer._width != test.message:
+    test = PurityTest(inner.field.p, inner.num_logical_qudits, key_digits)
+    if outer.symbol_width != test.message:
         raise InputError(
-            f"keyed_ael: a symbol of {outer.name} is {outer._width} {units(outer)}, but with a key of "
+            f"keyed_ael: a symbol of {outer.name} is {outer.symbol_width} {units(outer)}, but with a key of "
             f"{key_digits} digits {inner.name} holds {test.message}. They must be equal."
         )
-    if not (sides := classical_sides(outer)):
+    if not (sides := constituents(outer)):
         raise InputError(
             f"keyed_ael: its bound needs an outer code that unique decodes, and {outer.name} is not one. "
             "Use a Reed-Solomon or BCH code, folded to fit."
@@ -64,9 +65,11 @@ def keyed_ael(
     lists = lister(inner, None)
     require_private("keyed_ael", inner, lists)
     # The field elements that a symbol can touch: one more if an unfolded code's symbols straddle them.
-    digits = sides[0]._field.m // (3 - len(sides))
-    elements = -(-outer._width // digits) + bool(outer._width % digits and digits % outer._width)
-    distance = min(side._structure.redundancy for side in sides) // elements + 1
+    digits = sides[0].field.m // (3 - len(sides))
+    elements = -(-outer.symbol_width // digits) + bool(
+        outer.symbol_width % digits and digits % outer.symbol_width
+    )
+    distance = min(alternant_of(side).redundancy for side in sides) // elements + 1
     chance = functools.partial(
         failure_chance,
         Spread(graph, graph.n),
@@ -83,8 +86,8 @@ def keyed_ael(
             )
     if radius > graph.n:
         raise InputError(f"keyed_ael: radius must be at most the {graph.n} symbols, not {radius}.")
-    qudits = outer.n * inner._num_logical_qubits
-    bare = StabilizerCode(gf2.zeros(0, 2 * qudits), symbol_size=inner._num_logical_qubits, q=inner._field.p)
+    qudits = outer.n * inner.num_logical_qudits
+    bare = StabilizerCode(gf2.zeros(0, 2 * qudits), symbol_size=inner.num_logical_qudits, q=inner.field.p)
     base, tests = AelCode(bare, inner, graph), BlockTests(test, outer, lists.radius)
     sharing = sharing_of(base.n, radius, tests.key_digits, test.p) if shared else None
     return KeyedCode(base, tests, radius, min(1.0, 2 * chance(radius)), sharing)

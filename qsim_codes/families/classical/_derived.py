@@ -5,8 +5,7 @@ from scipy import sparse
 
 from qsim_codes.algebra._forms import Form
 from qsim_codes.algebra.fields._alternant import Alternant, BchBound
-from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
-from qsim_codes.codes._construction import is_reed_solomon
+from qsim_codes.codes._classical import AdditiveCode, ClassicalCode, is_reed_solomon, knowing
 from qsim_codes.codes._limits import require_entries
 from qsim_codes.families._registry import classical_families
 
@@ -20,20 +19,21 @@ def dual(code: AdditiveCode, form: Form = "euclidean") -> AdditiveCode:
     """
     if isinstance(code, ClassicalCode):
         return linear_dual(code, form)
-    require_entries(code.n * code._field.m, code.n * code._field.m)
+    require_entries(code.n * code.field.m, code.n * code.field.m)
     return code.dual(form)
 
 
 def linear_dual(code: ClassicalCode, form: str = "euclidean") -> ClassicalCode:
     """The dual, with its algebraic decoder if the code's own determines one."""
     require_entries(code.n, code.n)
-    result, known = code.dual(form), code._structure
+    result, known = code.dual(form), code.alternant
     if not isinstance(known, Alternant) or form.endswith("symplectic"):
         return result
     if isinstance(known, BchBound) or is_reed_solomon(code):
-        result._structure = known.dual()
-        if not form.endswith("euclidean"):
-            result._structure = result._structure.conjugate(code._field.half(form).q)
+        dual = known.dual()
+        return knowing(
+            result, dual if form.endswith("euclidean") else dual.conjugate(code.field.half(form).q)
+        )
     return result
 
 
@@ -47,5 +47,5 @@ def extended(code: AdditiveCode) -> AdditiveCode:
     if isinstance(code, ClassicalCode):
         padded = sparse.hstack([code.checks, sparse.csr_array((code.num_checks, 1), dtype=np.uint8)])
         return ClassicalCode(sparse.vstack([padded, np.ones((1, code.n + 1), np.uint8)]), code.q)
-    rows, over = code.generator, code._field
+    rows, over = code.generator, code.field
     return AdditiveCode(np.column_stack([rows, over.negate(over.sum(rows))]), code.q)

@@ -8,7 +8,7 @@ import numpy as np
 from qsim_codes.algebra.fields import _polynomials as polynomials
 from qsim_codes.algebra.fields._alternant import Alternant
 from qsim_codes.algebra.fields._field import field
-from qsim_codes.codes._classical import ClassicalCode, from_independent
+from qsim_codes.codes._classical import ClassicalCode, from_independent, knowing
 from qsim_codes.codes._limits import require_entries, require_size
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import classical_families
@@ -46,9 +46,7 @@ def generalized_reed_solomon(
     scales = [polynomials.element(over, value, "a multiplier") for value in multipliers]
     values = Alternant(over, np.array(points), np.array(scales), k)
     structure = values.dual()
-    code = from_independent(over, structure.checks(), structure)
-    code._generator = values.checks()
-    return code
+    return knowing(from_independent(over, structure.checks(), structure), generator=values.checks())
 
 
 @classical_families.register

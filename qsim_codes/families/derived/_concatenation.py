@@ -34,9 +34,9 @@ def compose(code: StabilizerCode, message: StabilizerCode) -> StabilizerCode:
     1
     """
     require_stackable("compose", message, code)
-    if message._num_qubits != code._num_logical_qubits:
+    if message.num_qudits != code.num_logical_qudits:
         raise InputError(
-            f"compose: {code.name} holds {code._num_logical_qubits} {units(code)}, but {message.name} "
-            f"is {message._num_qubits} long. They must be equal."
+            f"compose: {code.name} holds {code.num_logical_qudits} {units(code)}, but {message.name} "
+            f"is {message.num_qudits} long. They must be equal."
         )
     return StackedCode(message, code)

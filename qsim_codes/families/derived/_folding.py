@@ -1,8 +1,6 @@
 """Regrouping a code's qudits into symbols."""
 
-import copy
-
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined, require_checks
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.spec._arguments import PositiveCount
@@ -24,12 +22,10 @@ def fold(code: StabilizerCode, m: PositiveCount) -> StabilizerCode:
 @families.register
 def unfold(code: StabilizerCode) -> StabilizerCode:
     """The code on single qudits of prime dimension: for GF(2^m), on qubits that suffer noise one by one."""
-    return regrouped(code._expanded, 1)
+    return regrouped(code.expanded, 1)
 
 
 def regrouped(code: StabilizerCode, symbol_size: int) -> StabilizerCode:
-    code._require_checks()
-    result = copy.copy(code)
-    if symbol_size != code.symbol_size:
-        result._symbol_size, result._known_distance = symbol_size, None
-    return result
+    require_checks(code)
+    distance = code.known_distance if symbol_size == code.symbol_size else None
+    return redefined(code, symbol_size=symbol_size, known_distance=distance)

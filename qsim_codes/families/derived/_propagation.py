@@ -8,7 +8,7 @@ from scipy import sparse
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra.fields._field import field
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.codes.standard_form._qudit import one_sided
 from qsim_codes.errors import InputError
 from qsim_codes.families._premises import require_pure, require_unassisted
@@ -28,7 +28,7 @@ def subcode(code: StabilizerCode) -> StabilizerCode:
         )
     if code.k == 1:
         require_pure(code, "the subcode rule for k = 1")
-    count = code._width // code._check_digits
+    count = code.symbol_width // code.check_digits
     return _with_checks(code, code.stabilizers, code.logical_z[-count:])
 
 
@@ -44,12 +44,11 @@ def lengthen(code: StabilizerCode) -> StabilizerCode:
     # The new symbol goes before the receiver's halves of any ebits.
     blank = gf2.zeros(old.shape[0], size)
     parts = [old[:, :end], blank, old[:, end : qudits + end], blank, old[:, qudits + end :]]
-    factors = code._field.basis if code._additive else [1]
+    factors = code.field.basis if code.additive else [1]
     new = np.zeros((size * len(factors), qudits + size), np.int32)
     new[:, end : end + size] = np.kron(np.eye(size, dtype=np.int32), np.reshape(factors, (-1, 1)))
     result = _with_checks(code, sparse.hstack(parts), one_sided(new, "Z"))
-    result._known_distance = code.known_distance
-    return result
+    return redefined(result, known_distance=code.known_distance)
 
 
 @families.register
@@ -98,10 +97,10 @@ def shorten(code: StabilizerCode, n: PositiveCount) -> StabilizerCode:
             f"shortening needs a word of weight {n} in the puncture code of {code.name}, and {verdict}. "
             f"The nearest weights found: {', '.join(map(str, nearest))}."
         )
-    factors = np.repeat(code._field.from_digits(word) if code._additive else word, code.symbol_size)
+    factors = np.repeat(code.field.from_digits(word) if code.additive else word, code.symbol_size)
     kept = np.flatnonzero(factors)
     x, z = (half[:, kept] for half in np.split(linear.dense(code.stabilizers), 2, axis=1))
-    result = _like(code, np.hstack([code._field.multiply(x, factors[kept]), z]))
+    result = _like(code, np.hstack([code.field.multiply(x, factors[kept]), z]))
     if result.k == 0:
         require_pure(code, "shortening to k = 0")
     return result
@@ -109,10 +108,10 @@ def shorten(code: StabilizerCode, n: PositiveCount) -> StabilizerCode:
 
 def _products_without(code: StabilizerCode, columns: np.ndarray) -> Any:
     """Generators of the stabilizers that are 0 in these columns. Checks that already are stay as they are."""
-    over, rows = code._field, code.stabilizers
+    over, rows = code.field, code.stabilizers
     part = linear.dense(rows[:, columns])
     is_touched = part.any(axis=1)
-    scalars, part = (field(over.p), over.digits(part)) if code._additive else (over, part)
+    scalars, part = (field(over.p), over.digits(part)) if code.additive else (over, part)
     mixtures = linear.null_space(scalars, part[is_touched].T)
     mixed = sparse.csr_array(linear.product(over, mixtures, rows[is_touched]))
     return sparse.vstack([rows[~is_touched], mixed], format="csr")
@@ -122,14 +121,11 @@ def _like(code: StabilizerCode, rows: Any) -> StabilizerCode:
     """The code of the nonzero rows, with signs chosen afresh."""
     rows = sparse.csr_array(rows)
     rows = rows[gf2.row_weights(rows) > 0]
-    return StabilizerCode(rows, symbol_size=code.symbol_size, q=code.q, additive=code._additive)
+    return StabilizerCode(rows, symbol_size=code.symbol_size, q=code.q, additive=code.additive)
 
 
 def _with_checks(code: StabilizerCode, old: Any, new: Any) -> StabilizerCode:
     signs = np.concatenate([code.signs, np.ones(new.shape[0], np.int8)])
     rows = sparse.vstack([old, new], format="csr")
-    result = StabilizerCode(
-        rows, signs=signs, symbol_size=code.symbol_size, q=code.q, additive=code._additive
-    )
-    result._ebits = code.ebits
-    return result
+    result = StabilizerCode(rows, signs=signs, symbol_size=code.symbol_size, q=code.q, additive=code.additive)
+    return redefined(result, ebits=code.ebits)

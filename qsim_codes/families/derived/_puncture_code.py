@@ -94,7 +94,7 @@ class PunctureCode:
 
 def puncture_code(code: StabilizerCode) -> PunctureCode:
     """The factors, one a symbol, by which the X parts of the checks can be multiplied and still commute."""
-    field, rows = code._field, linear.dense(code.stabilizers)
+    field, rows = code.field, linear.dense(code.stabilizers)
     x, z = np.split(rows, 2, axis=1)
 
     def blocks() -> Iterator[np.ndarray]:
@@ -102,9 +102,9 @@ def puncture_code(code: StabilizerCode) -> PunctureCode:
             others = np.flatnonzero(x[:row, touched].any(axis=1) | z[:row, touched].any(axis=1))
             forms = field.subtract(field.multiply(x[row], z[others]), field.multiply(z[row], x[others]))
             forms = field.sum(forms.reshape(len(others), code.n, code.symbol_size))
-            yield field.dual_digits(forms) if code._additive else forms
+            yield field.dual_digits(forms) if code.additive else forms
 
-    if code._additive:
+    if code.additive:
         return PunctureCode.from_blocks(finite_field(field.p), blocks(), code.n, field.m)
     return PunctureCode.from_blocks(field, blocks(), code.n)
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from qsim_codes.algebra._circulants import circulant, shifts
 from qsim_codes.algebra._gf2 import hstack
+from qsim_codes.codes._construction import GateOrder
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._limits import require_size
-from qsim_codes.codes._stabilizer import with_gate_order
+from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.families._registry import families
 from qsim_codes.spec._arguments import PositiveCount
 
@@ -44,4 +45,5 @@ def _two_block(orders: dict[str, int], a: str | int, b: str | int) -> CSSCode:
     idle = np.full(size, -1)
     x_neighbours = np.vstack([a_terms, size + b_terms, idle])
     z_neighbours = np.vstack([np.argsort(b_terms), size + np.argsort(a_terms), idle])
-    return with_gate_order(code, np.hstack([x_neighbours[_X_ORDER], z_neighbours[_Z_ORDER]]).T)
+    order = np.hstack([x_neighbours[_X_ORDER], z_neighbours[_Z_ORDER]]).T
+    return redefined(code, construction=GateOrder(order))

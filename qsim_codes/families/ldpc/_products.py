@@ -27,9 +27,7 @@ def hypergraph_product(a: ClassicalCode, b: ClassicalCode) -> CSSCode:
     2
     """
     if a.q != b.q:
-        raise InputError(
-            f"{a._name} is over {a._field} and {b._name} is over {b._field}. Give both the same q."
-        )
+        raise InputError(f"{a.name} is over {a.field} and {b.name} is over {b.field}. Give both the same q.")
     require_size(a.n * b.n + a.num_checks * b.num_checks)
     entries = a.checks.nnz * (b.n + b.num_checks) + b.checks.nnz * (a.n + a.num_checks)
     if entries > MAX_ENTRIES:
@@ -38,7 +36,7 @@ def hypergraph_product(a: ClassicalCode, b: ClassicalCode) -> CSSCode:
             "Use smaller or sparser codes."
         )
     negated = a.checks.copy()
-    negated.data[:] = a._field.negate(negated.data)
+    negated.data[:] = a.field.negate(negated.data)
     hx = _side_by_side((a.checks, eye(b.n)), (eye(a.num_checks), b.checks.T))
     hz = _side_by_side((eye(a.n), b.checks), (negated.T, eye(b.num_checks)))
     return CSSCode(hx, hz, q=a.q)

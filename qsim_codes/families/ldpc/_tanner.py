@@ -10,6 +10,7 @@ from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.codes._classical import ClassicalCode
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._limits import require_size
+from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.codes.composite._cayley_complex import TannerComplex, corners_of, is_connected
 from qsim_codes.errors import InputError
 from qsim_codes.families import _registry as _group_registry  # noqa: F401  It lets a spec stand for a Group.
@@ -43,7 +44,7 @@ def quantum_tanner(
         if local.q != 2 or local.n > _LONGEST_LOCAL_CODE:
             raise InputError(
                 f"quantum_tanner: local codes must be binary and at most {_LONGEST_LOCAL_CODE} long, "
-                f"but {local._name} has length {local.n} over {local._field}."
+                f"but {local.name} has length {local.n} over {local.field}."
             )
     b = b or a.dual()
     require_size(group.order * a.n * b.n)
@@ -59,9 +60,7 @@ def quantum_tanner(
         )
     given = _elements(group, left, a.n, "left"), _elements(group, right, b.n, "right")
     structure = TannerComplex(_corners(group, given, (a.n, b.n), seed), bases)
-    code = CSSCode(structure.checks("X"), structure.checks("Z"))
-    code._structure = structure
-    return code
+    return redefined(CSSCode(structure.checks("X"), structure.checks("Z")), construction=structure)
 
 
 def _elements(group: Group, numbers: Sequence[int] | None, count: int, name: str) -> np.ndarray | None:

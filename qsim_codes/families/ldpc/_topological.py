@@ -6,8 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.codes._construction import GateOrder
 from qsim_codes.codes._css import CSSCode
-from qsim_codes.codes._stabilizer import with_distance, with_gate_order
+from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.families.classical._basic import ring
@@ -25,7 +26,7 @@ def toric(d: Distance) -> CSSCode:
     # Every check meets its neighbours to the north, west, east and south, in that order.
     x_order = np.stack([left, np.roll(right, 1, axis=1), right, np.roll(left, -1, axis=0)], axis=-1)
     z_order = np.stack([np.roll(right, 1, axis=0), left, np.roll(left, -1, axis=1), right], axis=-1)
-    return with_distance(with_gate_order(code, np.reshape([x_order, z_order], (-1, 4))), d)
+    return redefined(code, construction=GateOrder(np.reshape([x_order, z_order], (-1, 4))), known_distance=d)
 
 
 @families.register
@@ -45,7 +46,7 @@ def surface(d: Distance) -> CSSCode:
         gf2.from_supports([[qubit for qubit in face if qubit >= 0] for face in faces], d * d)
         for faces in (x_faces, z_faces)
     )
-    return with_distance(with_gate_order(CSSCode(hx, hz), x_faces + z_faces), d)
+    return redefined(CSSCode(hx, hz), construction=GateOrder(np.array(x_faces + z_faces)), known_distance=d)
 
 
 @families.register
@@ -65,4 +66,4 @@ def color(d: Distance) -> CSSCode:
         if (i, j) not in qubits
     ]
     checks = gf2.from_supports(faces, len(qubits))
-    return with_distance(CSSCode(checks, checks), d)
+    return redefined(CSSCode(checks, checks), known_distance=d)

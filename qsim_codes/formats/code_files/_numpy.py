@@ -197,7 +197,7 @@ def written(matrix: Matrix, code: StabilizerCode | None = None) -> bytes:
     arrays: dict[str, Any] = {"format": b"csr", "shape": matrix.shape, "_is_array": True}
     arrays |= {name: getattr(matrix, name) for name in ("data", "indices", "indptr")}
     if code is not None:
-        about = [_VERSION, code.q, code.symbol_size, code._additive, code.ebits]
+        about = [_VERSION, code.q, code.symbol_size, code.additive, code.ebits]
         arrays |= {_OURS: np.array(about, np.int64), "signs": code.signs}
     stream = io.BytesIO()
     np.savez_compressed(stream, **arrays)

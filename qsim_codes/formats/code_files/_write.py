@@ -9,7 +9,7 @@ import numpy as np
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._checks import consistent_signs
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.errors import InputError
 from qsim_codes.formats.code_files import _alist, _matrix_market, _numpy, _paulis
 from qsim_codes.spec._arguments import checked
@@ -52,7 +52,7 @@ def _format_of(path: Path, given: str | None) -> str:
 
 
 def _require_lossless(code: StabilizerCode, kind: str, alone: bool) -> None:
-    code._require_checks()
+    require_checks(code)
     if kind == "paulis" and not alone:
         raise InputError("Pauli strings go in one file. Leave out the second.")
     if kind == "npz" and alone:
@@ -60,7 +60,7 @@ def _require_lossless(code: StabilizerCode, kind: str, alone: bool) -> None:
     parts = [code.stabilizers] if alone else [code.hx, code.hz]
     losses = {
         f"the field GF({code.q})": code.q > 2 and kind != "mtx",
-        "that the code is additive": code._additive,
+        "that the code is additive": code.additive,
         "symbols of several qudits": code.symbol_size > 1,
         "ebits": code.ebits > 0,
         "the checks' signs": kind != "paulis" and not np.array_equal(code.signs, _default_signs(code)),
@@ -78,7 +78,7 @@ def _default_signs(code: StabilizerCode) -> np.ndarray:
 def _whole(code: StabilizerCode, kind: str) -> str | bytes:
     x, z = symplectic.halves(code.stabilizers)
     if kind == "mtx":
-        return _matrix_market.written(code._field, [x, z])
+        return _matrix_market.written(code.field, [x, z])
     if kind == "alist":
         return _alist.written(x + 2 * z, with_values=True)
     return (
@@ -90,7 +90,7 @@ def _whole(code: StabilizerCode, kind: str) -> str | bytes:
 
 def _matrix(code: StabilizerCode, matrix: Matrix, kind: str) -> str | bytes:
     if kind == "mtx":
-        return _matrix_market.written(code._field, [matrix])
+        return _matrix_market.written(code.field, [matrix])
     return _alist.written(matrix.copy(), with_values=False) if kind == "alist" else _numpy.written(matrix)
 
 

@@ -12,7 +12,7 @@ from qsim_codes.families._registry import families
 
 def lightest(code, pauli="XZ", *, stabilizers_count=False):
     """The fewest of the sender's symbols that carry a logical operator, or for k = 0 a stabilizer."""
-    prime = code._expanded
+    prime = code.expanded
     over, rows, width = field(prime.q), prime.stabilizers.toarray(), prime.symbol_size
     qudits, rank = rows.shape[1] // 2, linear.rank(over, rows)
     for weight in count(1):

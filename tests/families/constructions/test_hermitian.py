@@ -30,8 +30,8 @@ def test_known_codes_have_their_parameters(spec, expected):
 def test_the_normalizer_is_the_given_code_and_passes_every_check():
     given = qc.classical_code("hamming(2, q=4)")
     code = build("hermitian", given)
-    assert code._structure.normalizer is given
-    assert not code.syndrome(to_symplectic(field(4), given._additive_generator)).any()
+    assert code.construction.normalizer is given
+    assert not code.syndrome(to_symplectic(field(4), given.additive_generator)).any()
 
 
 @pytest.mark.parametrize("name", ["five over 3", "css over 4", "additive over 4", "additive over 9"])
@@ -39,10 +39,10 @@ def test_the_normalizer_is_the_given_code_and_passes_every_check():
 def test_an_additive_code_or_its_dual_gives_back_its_stabilizer_code(name, larger):
     source = qudit_examples.EXAMPLES[name]()
     over, large = field(source.q), field(source.q**2)
-    rows = over.multiply(source.stabilizers.toarray(), over.basis[: source._check_digits, None, None])
+    rows = over.multiply(source.stabilizers.toarray(), over.basis[: source.check_digits, None, None])
     words = qc.AdditiveCode(from_symplectic(large, rows.reshape(-1, 2 * source.n)), large.q)
     code = build("additive", words.dual("trace_alternating") if larger else words)
-    assert (code.q, code.k, code._additive) == (source.q, source.k, source._additive)
+    assert (code.q, code.k, code.additive) == (source.q, source.k, source.additive)
     assert all(source.equivalent(row, 0 * row) for row in code.stabilizers.toarray())
     assert isinstance(code.k, Fraction) == name.startswith("additive")
 

@@ -72,7 +72,7 @@ def test_both_distances_are_those_of_the_classical_codes(q, seed, form):
 def test_the_recorded_sides_are_the_errors_that_no_check_sees(form):
     first, second = nested_pair(4, form.removeprefix("trace_"), 3)
     code = build("nested_css", first, second, form)
-    x, z = code._structure.x, code._structure.z
+    x, z = code.construction.x, code.construction.z
     assert x is second
     assert (z is first) == form.endswith("euclidean")
     assert x.k + z.k == code.n + code.k
@@ -108,9 +108,9 @@ def test_a_broken_premise_is_named(spec, message):
 
 def test_a_conjugated_side_keeps_checks_that_its_decoder_can_use():
     first = qc.classical_code("bch(15, 2, q=4)")
-    side = build("nested_css", first, first, "hermitian")._structure.z
-    large = side._structure.field
-    products = qc.inner_product(large.embed(side.generator, side._field), side._structure.checks(), q=large.q)
+    side = build("nested_css", first, first, "hermitian").construction.z
+    large = side.alternant.field
+    products = qc.inner_product(large.embed(side.generator, side.field), side.alternant.checks(), q=large.q)
     assert not first.contains(side)
     assert products.shape == (13, 1)
     assert not products.any()

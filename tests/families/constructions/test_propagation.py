@@ -99,7 +99,7 @@ def test_subcode_and_lengthen_keep_the_receivers_halves_last():
 def scalings_that_commute(code):
     """The weights in the puncture code, by trying every factor on every symbol."""
     over, (x, z) = field(code.q), np.split(code.stabilizers.toarray(), 2, axis=1)
-    form = "trace_symplectic" if code._additive else "symplectic"
+    form = "trace_symplectic" if code.additive else "symplectic"
     for factors in itertools.product(range(code.q), repeat=code.n):
         rows = np.hstack([over.multiply(x, np.repeat(factors, code.symbol_size)), z])
         if not qc.inner_product(rows, rows, form, code.q).any():

@@ -32,9 +32,9 @@ def test_length_q_squared_plus_one_has_every_distance(q):
 @pytest.mark.parametrize(("q", "n", "d"), [(3, 9, 3), (5, 12, 4), (4, 17, 3)])
 def test_the_recorded_normalizer_passes_every_check(q, n, d):
     code = build("quantum_mds", q, n, d)
-    normalizer = code._structure.normalizer
+    normalizer = code.construction.normalizer
     assert normalizer.k == n - d + 1
-    assert not code.syndrome(to_symplectic(field(q * q), normalizer._additive_generator)).any()
+    assert not code.syndrome(to_symplectic(field(q * q), normalizer.additive_generator)).any()
 
 
 @pytest.mark.parametrize(

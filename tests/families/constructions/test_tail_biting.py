@@ -22,7 +22,7 @@ def test_known_codes_have_their_parameters(spec, expected):
 def test_checks_wrap_around_the_ring_with_their_signs():
     code = qc.code('tail_biting(["-XXX XZY", "ZZZ ZYX"], frame=3, blocks=3)')
     paulis = ["-XXXXZYIII", "ZZZZYXIII", "-IIIXXXXZY", "IIIZZZZYX", "-XZYIIIXXX", "ZYXIIIZZZ"]
-    assert code._content_digest() == qc.StabilizerCode.from_paulis(paulis)._content_digest()
+    assert code.__content_digest__() == qc.StabilizerCode.from_paulis(paulis).__content_digest__()
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import sinter
 import stim
 
 from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.codes.composite._concatenated import StackedCode
 from qsim_codes.decoders._contract import Compiled, Decode
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, in_slices
@@ -87,11 +87,11 @@ class _Ael(CodeDecoder):
         return in_slices(decode, code)
 
     def _outer_step(self, code: StabilizerCode) -> OuterStep:
-        return OuterStep(_stacked(code)._outer, self.outer, self.reliabilities)
+        return OuterStep(built_by(_stacked(code), Concatenation).outer, self.outer, self.reliabilities)
 
 
-def _stacked(code: StabilizerCode) -> StackedCode:
-    if not isinstance(code, StackedCode):
+def _stacked(code: StabilizerCode) -> StabilizerCode:
+    if not isinstance(code.construction, Concatenation):
         raise InputError(
             f"the decoder ael needs a code made by ael or concatenate, and {code.name} is not one. Use auto."
         )

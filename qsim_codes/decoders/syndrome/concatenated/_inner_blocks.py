@@ -9,11 +9,10 @@ from scipy import special
 
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._construction import Concatenation, built_by, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import any_errors, measuring
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.codes.composite._concatenated import StackedCode
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
 from qsim_codes.decoders.syndrome._base import Channel
@@ -38,18 +37,18 @@ class Guesses(NamedTuple):
 class InnerBlocks:
     """``kinds`` are the chances of an X, a mixed and a Z error on a symbol of the whole code."""
 
-    def __init__(self, code: StackedCode, kinds: Shares) -> None:
+    def __init__(self, code: StabilizerCode, kinds: Shares) -> None:
         self._blocks = blocks = Blocks(code)
         # Noise strikes together the qudits that share a symbol, whatever the inner code calls a symbol.
-        owners = code._places // code.symbol_size
+        owners = built_by(code, Concatenation).places // code.symbol_size
         size = int(np.gcd.reduce(np.append(np.flatnonzero(np.diff(owners).any(axis=0)) + 1, owners.shape[1])))
         self._symbols, self._inner = owners[:, ::size], regrouped(blocks.inner, size)
         x, y, z = (max(chance, _LEAST_CHANCE) for chance in on_part(kinds, code.q, size, code.symbol_size))
         self._kinds = x, y, z
         self._some_errors = any_errors(self._inner)
         self._syndromes = measuring(self._inner, self._inner.stabilizers)
-        self._logicals = self._inner._logical_rows
-        is_small = code.q ** (self._inner._num_qubits + self._inner._num_logical_qubits) <= _MOST_ENTRIES
+        self._logicals = self._inner.operators.logical_rows
+        is_small = code.q ** (self._inner.num_qudits + self._inner.num_logical_qudits) <= _MOST_ENTRIES
         self._table = _Table(self._inner, self._kinds) if is_small else None
         self._undetermined = functools.lru_cache(1 << 16)(self._undetermined_digits)
 
@@ -68,7 +67,7 @@ class InnerBlocks:
         (shots, count, checks), inner = syndromes.shape, self._inner
         some = self._some_errors(syndromes.reshape(shots * count, checks))
         missing = (actions.reshape(len(some), actions.shape[2]) - self._blocks.actions(some)) % inner.q
-        errors = (some + linear.product(inner._field, missing, self._logicals)) % inner.q
+        errors = (some + linear.product(inner.field, missing, self._logicals)) % inner.q
         return self._blocks.assembled(errors.reshape(shots, count, errors.shape[1]))
 
     def _without_erasures(self, syndromes: np.ndarray) -> Guesses:
@@ -97,27 +96,27 @@ class InnerBlocks:
     @cached_property
     def _effects(self) -> np.ndarray:
         """For each digit of an error, its syndrome and then its action."""
-        units = np.eye(2 * self._inner._num_qubits, dtype=np.int32)
+        units = np.eye(2 * self._inner.num_qudits, dtype=np.int32)
         return np.hstack([self._syndromes(units), self._blocks.actions(units)])
 
     def _undetermined_digits(self, pattern: bytes) -> np.ndarray:
-        inner, checks = self._inner, len(self._inner._check_types)
+        inner, checks = self._inner, len(self._inner.check_types)
         erased = np.unpackbits(np.frombuffer(pattern, np.uint8), count=inner.n) == 1
         rows, pivots = linear.rref(
-            inner._field, self._effects[np.tile(np.repeat(erased, inner.symbol_size), 2)]
+            inner.field, self._effects[np.tile(np.repeat(erased, inner.symbol_size), 2)]
         )
         return np.asarray(rows[pivots >= checks, checks:].any(axis=0))
 
     @cached_property
     def _correct(self) -> Corrector:
         inner = self._inner
-        is_searched = inner.n <= _SEARCHED_SYMBOLS and not classical_sides(inner)
+        is_searched = inner.n <= _SEARCHED_SYMBOLS and not constituents(inner)
         return corrector_of(decoders.build("list(limit=1)") if is_searched else default_for(inner), inner)
 
     def _nearest(self, syndromes: np.ndarray, erased: np.ndarray | None) -> Guesses:
         """The inner code's own decoder. The heavier the error that it finds, the greater the doubt."""
         inner, busy = self._inner, syndromes.any(axis=1)
-        errors = np.zeros((len(syndromes), 2 * inner._num_qubits), np.int32)
+        errors = np.zeros((len(syndromes), 2 * inner.num_qudits), np.int32)
         errors[busy] = self._correct(syndromes[busy], None if erased is None else erased[busy])
         left = (syndromes - self._syndromes(errors)) % inner.q
         hit = symbol_supports(errors, inner.symbol_size)
@@ -139,7 +138,7 @@ class InnerBlocks:
         own = weights * each + (symbols - weights) * np.log1p(-rate)
         rivals = np.maximum(weights + 1, (inner.known_distance or 0) - erasures - weights)
         heavier = special.bdtrc(np.minimum(rivals - 1, symbols), symbols, rate)
-        checks = inner._num_qubits - inner._num_logical_qubits - 2 * inner.symbol_size * erasures
+        checks = inner.num_qudits - inner.num_logical_qudits - 2 * inner.symbol_size * erasures
         return special.expit(np.log(np.maximum(heavier, 1e-300)) - checks * digit - own)
 
 

@@ -21,7 +21,7 @@ class KeyedBlocks:
     def __init__(self, channel: Channel, outer: sinter.Decoder | None) -> None:
         assert isinstance(channel.code, AelCode)
         assert isinstance(channel.readout, KeyedReadout)
-        tests = channel.readout._keyed._test
+        tests = channel.readout._keyed.keying.test
         assert isinstance(tests, BlockTests)
         self._readout, self._tests = channel.readout, tests
         self._blocks, self._inner = Blocks(channel.code), channel.code.inner
@@ -49,7 +49,7 @@ class KeyedBlocks:
             np.ascontiguousarray(undigited(inner, syndromes)),
             heralds,
         )
-        on_test = self._blocks.actions(qudit_paulis.digits(inner._field, errors))
+        on_test = self._blocks.actions(qudit_paulis.digits(inner.field, errors))
         shown, entries = test.measure(seen.keys.reshape(len(measured), -1)[owners], on_test)
         passed = (shown == measured[owners]).all(axis=1)
         owners, entries = owners[passed], entries[passed]

@@ -8,12 +8,10 @@ from collections.abc import Callable
 import numpy as np
 import sinter
 
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._construction import Expanded, Stages, constituents, unexpanded
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, measuring
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.codes.composite._expansion import Expansion
-from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.decoders._contract import OutlineDecoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
@@ -34,10 +32,10 @@ SoftCorrector = Callable[[np.ndarray, np.ndarray], np.ndarray]
 def _chosen(given: sinter.Decoder | None, code: StabilizerCode, reliabilities: bool) -> sinter.Decoder:
     if given is not None and provenance_of(given).full.name != "auto":
         return given
-    if isinstance(code, StagedCode):
+    if isinstance(code.construction, Stages):
         return decoders.build('error_reduction(method="bp")')
     # On narrow symbols, a chance for each bit says more than erasures can.
-    if reliabilities and code.q == 2 and code.symbol_size <= 2 and not classical_sides(code):
+    if reliabilities and code.q == 2 and code.symbol_size <= 2 and not constituents(code):
         return decoders.build("bp_osd(order=10)")
     return default_for(code)
 
@@ -49,9 +47,9 @@ class OuterStep:
     """
 
     def __init__(self, code: StabilizerCode, decoder: sinter.Decoder | None, reliabilities: bool) -> None:
-        self._code = code = code._expanded
+        self._code = code = code.expanded
         self.decoder, self.uses_reliabilities = _chosen(decoder, code, reliabilities), reliabilities
-        self._frames = Frames(code) if isinstance(code, StagedCode) else None
+        self._frames = Frames(code) if isinstance(code.construction, Stages) else None
         self._syndromes = self._frames.syndromes if self._frames else measuring(code, code.stabilizers)
         self._correct = self._corrector()
         if reliabilities and not self.uses_reliabilities:
@@ -84,12 +82,12 @@ class OuterStep:
         """The map from outer errors to what the logical operators of a basis measure of them."""
         if self._frames:
             return functools.partial(self._frames.flips, basis)
-        maps = [measuring(self._code, self._code._logicals["XZ".index(kind)]) for kind in basis]
+        maps = [measuring(self._code, self._code.operators.logicals["XZ".index(kind)]) for kind in basis]
         return lambda errors: np.hstack([measure(errors) for measure in maps])
 
     def _corrector(self) -> SoftCorrector:
         code, decoder = self._code, self.decoder
-        if isinstance(decoder, ErrorReduction) and isinstance(code, StagedCode) and self._frames:
+        if isinstance(decoder, ErrorReduction) and isinstance(code.construction, Stages) and self._frames:
             self.uses_reliabilities &= decoder.method == "bp"
             return StagedOuter(code, self._frames, decoder.method, decoder.iterations)
         if self.uses_reliabilities and _takes_erasures(decoder):
@@ -100,14 +98,16 @@ class OuterStep:
                 if follows_heralds(decoder):
                     return HeraldLevels(decoder, code)
         self.uses_reliabilities, correct = False, self._plain()
-        correct(np.zeros((1, len(code._check_types)), np.int32), None)  # One that needs erasures refuses.
+        correct(np.zeros((1, len(code.check_types)), np.int32), None)  # One that needs erasures refuses.
         return lambda syndromes, doubts: correct(syndromes, None)
 
     def _plain(self) -> Corrector:
         code, decoder = self._code, self.decoder
-        if isinstance(code, Expansion) and isinstance(decoder, CodeDecoder):
-            source = code._source
-            if not source._additive and source._width == code.symbol_size:  # Its algebra is in its own field.
+        if isinstance(code.construction, Expanded) and isinstance(decoder, CodeDecoder):
+            source = unexpanded(code)
+            if (
+                not source.additive and source.symbol_width == code.symbol_size
+            ):  # Its algebra is in its own field.
                 return through_source(code, decoder.corrector(source))
         return corrector_of(decoder, code)
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.codes._construction import Stages, built_by
+from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.decoders._contract import Decode
 from qsim_codes.decoders.dem.bp._solvers import as_words
 from qsim_codes.decoders.syndrome._herald_levels import as_log_odds, with_heralds
@@ -21,11 +22,11 @@ class Frames:
     Before the encoder, an error is its syndrome on the check qubits and its logical flips on the message.
     """
 
-    def __init__(self, code: StagedCode) -> None:
-        n = self._qubits = code._num_qubits
-        self._checks = np.concatenate([n + code._pluses, code._zeros])
-        self._logicals = {"X": n + code._message, "Z": code._message}
-        groups = [group for stage in code._stages for group in stage.cnots()]
+    def __init__(self, code: StabilizerCode) -> None:
+        n = self._qubits = code.num_qudits
+        self._checks = np.concatenate([n + built_by(code, Stages).pluses, built_by(code, Stages).zeros])
+        self._logicals = {"X": n + built_by(code, Stages).message, "Z": built_by(code, Stages).message}
+        groups = [group for stage in built_by(code, Stages).stages for group in stage.cnots()]
         controls, targets = (np.concatenate(side).astype(np.int64) for side in zip(*groups, strict=True))
         # A CNOT copies X from its control, and Z from its target.
         self._encoder = np.concatenate([controls, n + targets]), np.concatenate([targets, n + controls])
@@ -56,9 +57,18 @@ def _through(additions: tuple[np.ndarray, np.ndarray], rows: np.ndarray) -> np.n
 class StagedOuter:
     """Takes syndromes, and the chance of each bit of an error, to errors. Only bp reads those chances."""
 
-    def __init__(self, code: StagedCode, frames: Frames, method: str, iterations: int) -> None:
-        self._frames, self._flips, self._is_soft = frames, 2 * len(code._message), method == "bp"
-        layout = (code._stages, detectors_by_qubit(code), code._message, "XZ")
+    def __init__(self, code: StabilizerCode, frames: Frames, method: str, iterations: int) -> None:
+        self._frames, self._flips, self._is_soft = (
+            frames,
+            2 * len(built_by(code, Stages).message),
+            method == "bp",
+        )
+        layout = (
+            built_by(code, Stages).stages,
+            detectors_by_qubit(code),
+            built_by(code, Stages).message,
+            "XZ",
+        )
         self._decode: Decode
         if self._is_soft:
             clear = np.array([1, np.exp(-_LEVELS[0])])

@@ -9,7 +9,8 @@ import sinter
 import stim
 
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.codes.composite._staged import StagedCode
+from qsim_codes.codes._construction import Stages, built_by
+from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.decoders._contract import Compiled, OutlineDecoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem.bp._solvers import Iterations
@@ -48,10 +49,15 @@ class ErrorReduction(OutlineDecoder):
             )
         basis, heralded = fields.get(tags.BASIS, ""), tags.ERASURE in fields
         code = _code(fields[tags.CODE], dem.num_detectors, dem.num_observables)
-        sizes = (len(code._check_types) + code.n * heralded, code.k * len(basis))
+        sizes = (len(code.check_types) + code.n * heralded, code.k * len(basis))
         if basis not in ("X", "Z", "XZ") or sizes != (dem.num_detectors, dem.num_observables):
             raise edited(code.name)
-        layout = (code._stages, detectors_by_qubit(code), code._message, basis)
+        layout = (
+            built_by(code, Stages).stages,
+            detectors_by_qubit(code),
+            built_by(code, Stages).message,
+            basis,
+        )
         if self.method == "bp":
             decode = WireBelief(*layout, _joint_probabilities(fields), heralded, self.iterations)
             return Compiled(decode, dem)
@@ -67,13 +73,13 @@ def describes_staged_code(fields: dict[str, str]) -> bool:
 
 
 @functools.lru_cache(maxsize=1)  # A study compiles the same code for each p.
-def _code(spec: str, detectors: int, observables: int) -> StagedCode:
+def _code(spec: str, detectors: int, observables: int) -> StabilizerCode:
     sizes = parse(spec).kwargs
     # Before building, so that a small file cannot ask for a huge code.
     if sizes.get("k") not in (observables, observables / 2) or sizes.get("m", 0) not in range(detectors):
         raise edited(spec)
     code = families.build(spec)
-    assert isinstance(code, StagedCode)
+    assert isinstance(code.construction, Stages)
     return code
 
 

@@ -12,8 +12,9 @@ import numpy as np
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.codes._construction import Stages, built_by
+from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._stage import Stage
-from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.decoders.dem.bp._solvers import as_words, rows
 from qsim_codes.kernels.bp._layout import SOFT_UNIT, UNUSED, Problem, Rows
 
@@ -82,9 +83,12 @@ def _hints(qubits: int, checks: int, heralded: bool, levels: np.ndarray) -> tupl
     return Rows(starts.astype(np.uint32), hinted.astype(np.uint32)), priors.astype(np.int16)
 
 
-def detectors_by_qubit(code: StagedCode) -> np.ndarray:
+def detectors_by_qubit(code: StabilizerCode) -> np.ndarray:
     """The detector that measures each check qubit, and -1 for the message."""
-    checks, detector_of = np.concatenate([code._pluses, code._zeros]), np.full(code._num_qubits, -1)
+    checks, detector_of = (
+        np.concatenate([built_by(code, Stages).pluses, built_by(code, Stages).zeros]),
+        np.full(code.num_qudits, -1),
+    )
     detector_of[checks] = np.arange(len(checks))
     return detector_of
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.codes._construction import classical_sides
+from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, undigited
 from qsim_codes.codes.composite._ael import AelCode
@@ -15,6 +15,7 @@ from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
 from qsim_codes.list_decoding import _exhaustive as exhaustive
 from qsim_codes.list_decoding._ael_blocks import AelBlocks, OrderedSolver, Word, algebraic_reach, uniform
+from qsim_codes.list_decoding._choice import lister
 from qsim_codes.list_decoding._lister import Lister
 
 _MOST_ENTRIES = 32
@@ -39,9 +40,9 @@ def trial_lister(code: AelCode, radius: int | None, limit: int, trials: int, see
         searched += 1
     # Lists at one below the inner distance have an entry on nearly every set, and so say nothing.
     useful = min(max(distance - 2, (distance + 1) // 2), -(-radius * inner.n // code.n) + 1)
-    blocks = AelBlocks(code, min(useful, max(searched, algebraic_reach(inner))), _MOST_ENTRIES, seed)
+    blocks = AelBlocks(code, min(useful, max(searched, algebraic_reach(inner))), _MOST_ENTRIES, lister, seed)
     decode = functools.partial(blocks.decode, _Trials(blocks, radius, distance, trials, seed), limit)
-    return Lister(radius, code.q ** (2 * code._num_logical_qubits), decode, lambda: False)
+    return Lister(radius, code.q ** (2 * code.num_logical_qudits), decode, lambda: False)
 
 
 class _Trials:
@@ -51,13 +52,13 @@ class _Trials:
         self._blocks, self._radius, self._trials, self._seed = blocks, radius, trials, seed
         self._distance, outer = min(distance, blocks.inner.n), blocks.outer
         self._correct = _outer_decoder(blocks.code.outer)
-        is_small = 2 * outer._num_qubits * len(outer._check_types) <= _MOST_CELLS
+        is_small = 2 * outer.num_qudits * len(outer.check_types) <= _MOST_CELLS
         self._solve = OrderedSolver(outer, outer.stabilizers) if is_small else None
 
     def __call__(self, word: Word) -> tuple[list[np.ndarray], bool]:
         blocks = self._blocks
         best: dict[bytes, tuple[int, np.ndarray]] = {}
-        step = max(1, _MOST_CELLS // (_MOST_ENTRIES * blocks.code._num_qubits))
+        step = max(1, _MOST_CELLS // (_MOST_ENTRIES * blocks.code.num_qudits))
         for first in range(0, self._trials, step):
             suspicion = self._suspicion(word, np.arange(first, min(first + step, self._trials)))
             errors, actions = self._repaired(blocks.guessed(suspicion, word), suspicion, word)
@@ -122,7 +123,7 @@ class _Trials:
         actions = blocks.actions(errors)
         residues = blocks.residues(actions, word)
         fine, wrong = np.flatnonzero(~residues.any(axis=1)), np.flatnonzero(residues.any(axis=1))
-        trials, changes = [fine], [np.zeros((len(fine), 2 * blocks.outer._num_qubits), np.int32)]
+        trials, changes = [fine], [np.zeros((len(fine), 2 * blocks.outer.num_qudits), np.int32)]
         if len(wrong):
             distinct, kinds = np.unique(residues[wrong], axis=0, return_inverse=True)
             trials.append(wrong)
@@ -150,9 +151,9 @@ class _Trials:
 
 def _outer_decoder(code: StabilizerCode) -> LinearMap:
     """From syndromes to errors, both over the prime field."""
-    if code._field.p == 2 and code._num_qubits > _SEARCHED_QUBITS and not classical_sides(code):
-        code, decoder = code._expanded, decoders.build("bp_osd(order=0)")
+    if code.field.p == 2 and code.num_qudits > _SEARCHED_QUBITS and not constituents(code):
+        code, decoder = code.expanded, decoders.build("bp_osd(order=0)")
     else:
         decoder = default_for(code)
     correct = corrector_of(decoder, code)
-    return lambda rows: paulis.digits(code._field, correct(undigited(code, rows.astype(np.int32)), None))
+    return lambda rows: paulis.digits(code.field, correct(undigited(code, rows.astype(np.int32)), None))

@@ -7,7 +7,7 @@ from typing import Literal
 import sinter
 
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._ael import AelCode
+from qsim_codes.codes.composite._ael import is_unregrouped_ael
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._base import Channel
 from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
@@ -67,7 +67,7 @@ class _List(ListingDecoder):
         return lists
 
     def _plain_lister(self, code: StabilizerCode, radius: int | None, limit: int) -> Lister:
-        if isinstance(code, AelCode) and code._is_as_built:
+        if is_unregrouped_ael(code):
             # These load numba.
             from qsim_codes.decoders.syndrome.lists._ael_trials import trial_lister
             from qsim_codes.list_decoding._ael import has_recovery

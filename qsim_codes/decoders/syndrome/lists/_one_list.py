@@ -9,8 +9,9 @@ import sinter
 
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.codes._construction import CssSides, classical_sides, is_reed_solomon
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._classical import is_reed_solomon
+from qsim_codes.codes._construction import CssConstituents, constituents
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._correctors import as_batch
 from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
@@ -73,15 +74,15 @@ def list_recover(
     ``candidates[i]`` holds rows (x | z) for symbol i of a plain or folded Reed-Solomon code.
     """
     code, limit = families.build(code), checked(limit, PositiveCount, "limit")
-    syndromes, sides = _one_syndrome(code, syndrome, None)[0], classical_sides(code)
-    if not (isinstance(code._structure, CssSides) and sides and all(map(is_reed_solomon, sides))):
+    syndromes, sides = _one_syndrome(code, syndrome, None)[0], constituents(code)
+    if not (isinstance(code.construction, CssConstituents) and sides and all(map(is_reed_solomon, sides))):
         raise InputError(
             f"list recovery needs a plain or folded Reed-Solomon code, and {code.name} is not one."
         )
     if not hasattr(candidates, "__len__") or len(candidates) != code.n:
         raise InputError(f"candidates must hold a list of errors for each of the {code.n} symbols.")
     rows = [
-        matrices.from_user(code._field, each, f"candidates[{i}]").toarray()
+        matrices.from_user(code.field, each, f"candidates[{i}]").toarray()
         for i, each in enumerate(candidates)
     ]
     if any(len(each) and each.shape[1] != 2 * code.symbol_size for each in rows):
@@ -101,7 +102,7 @@ def list_recover(
 
 
 def _one_syndrome(code: StabilizerCode, syndrome: Any, erased: Any) -> tuple[np.ndarray, np.ndarray | None]:
-    code._require_checks()
+    require_checks(code)
     syndromes, mask = as_batch(
         code, np.array(syndrome, ndmin=2), None if erased is None else np.array([erased])
     )

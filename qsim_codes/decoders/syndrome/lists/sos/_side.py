@@ -3,6 +3,7 @@
 import numpy as np
 
 from qsim_codes.algebra import _linear as linear
+from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.codes._syndromes import any_errors, measuring
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
@@ -17,13 +18,13 @@ class Side:
     """Half 0 is X and half 1 is Z. A *word* is that half of an error, with the qudits in the code's order."""
 
     def __init__(self, code: AelCode, half: int) -> None:
-        if code._num_qubits > MAX_QUDITS:
+        if code.num_qudits > MAX_QUDITS:
             raise InputError(
-                f"sos: {code.name} has {code._num_qubits:,} qudits, past the limit of {MAX_QUDITS:,}. "
+                f"sos: {code.name} has {code.num_qudits:,} qudits, past the limit of {MAX_QUDITS:,}. "
                 "Use list or ael."
             )
-        self.n, self.places, self.symbol_size = code.n, code._places, code.symbol_size
-        self._half, self._field, self._blocks = half, code._field, Blocks(code)
+        self.n, self.places, self.symbol_size = code.n, built_by(code, Concatenation).places, code.symbol_size
+        self._half, self._field, self._blocks = half, code.field, Blocks(code)
         inner = self._blocks.inner
         kernel = linear.null_space(self._field, (inner.hz, inner.hx)[half])
         if code.q ** len(kernel) > MAX_COSET:
@@ -35,11 +36,11 @@ class Side:
         self._inner_words = linear.product(self._field, digits, kernel)
         self._inner_errors = any_errors(inner)
         self._inner_syndromes = measuring(inner, inner.stabilizers)
-        self._inner_logicals = self._own(linear.dense(inner._logicals[half]))
+        self._inner_logicals = self._own(linear.dense(inner.operators.logicals[half]))
         self._syndromes = measuring(code, code.stabilizers)
-        self._classes = measuring(code, code._logicals[1 - half])
+        self._classes = measuring(code, code.operators.logicals[1 - half])
         self._stabilizers = linear.dense((code.hx, code.hz)[half])
-        self.checks = code._check_types == "ZX"[half]
+        self.checks = code.check_types == "ZX"[half]
 
     def inner_syndromes(self, syndrome: np.ndarray) -> np.ndarray:
         return self._blocks.split(syndrome[None])[0][0]

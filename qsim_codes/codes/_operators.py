@@ -1,0 +1,167 @@
+"""A code's checks and logical operators. Each is derived on first use, and copies of a code share them."""
+
+import copy
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from qsim_codes.algebra import _field_matrices as matrices
+from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra import _linear as linear
+from qsim_codes.algebra import _qudit_paulis as paulis
+from qsim_codes.algebra import _symplectic as symplectic
+from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra.fields._field import Field, field
+from qsim_codes.codes._checks import consistent_signs
+from qsim_codes.codes.standard_form._css import CssForm, css_form
+from qsim_codes.codes.standard_form._qudit import QuditCssForm, one_sided, qudit_css_form, qudit_logicals
+
+
+class Operators:
+    """A subclass gives ``stabilizers``, and whatever else it knows without elimination.
+
+    Counts of qudits are those of the expansion, whose qudits have prime dimension.
+    """
+
+    stabilizers: Matrix
+    has_standard_logicals = True
+    """Whether, if the code is CSS, its logical operators are those of its standard form."""
+
+    def __init__(self, over: Field, num_qudits: int, additive: bool = False) -> None:
+        self.field, self.num_qudits, self.additive = over, num_qudits, additive
+        self.check_digits = 1 if additive else over.m
+
+    def knowing(self, **derived: Any) -> Self:
+        """A copy with the values of some derived attributes, which a construction has for free."""
+        known = copy.copy(self)
+        vars(known).update(derived)
+        return known
+
+    @cached_property
+    def signs(self) -> np.ndarray:
+        if self.field.q == 2:
+            return consistent_signs(self.stabilizers, None)
+        return np.ones(len(self.check_types), np.int8)
+
+    @cached_property
+    def check_types(self) -> np.ndarray:
+        has_x, has_z = (gf2.row_weights(half) > 0 for half in symplectic.halves(self.stabilizers))
+        return np.where(has_x & has_z, "mixed", np.where(has_z, "Z", "X"))
+
+    @property
+    def is_css(self) -> bool:
+        return "mixed" not in self.check_types
+
+    @cached_property
+    def css_checks(self) -> tuple[Matrix, Matrix]:
+        x, z = symplectic.halves(self.stabilizers)
+        is_x = self.check_types == "X"
+        return matrices.compressed(self.field, x[is_x]), matrices.compressed(self.field, z[~is_x])
+
+    @cached_property
+    def css_form(self) -> CssForm:
+        return css_form(*self.css_checks)
+
+    @cached_property
+    def qudit_css_form(self) -> QuditCssForm:
+        return qudit_css_form(self.field, *self.css_checks)
+
+    @cached_property
+    def expanded(self) -> "Operators":
+        return _Expanded(self)
+
+    @cached_property
+    def num_logical_qudits(self) -> int:
+        if self.additive:
+            return self.expanded.num_logical_qudits
+        blocks = self.css_checks if self.is_css else [self.stabilizers]
+        if self.field.q == 2:
+            return self.num_qudits - sum(map(gf2.rank, blocks))
+        return self.num_qudits - self.field.m * sum(linear.rank(self.field, block) for block in blocks)
+
+    @cached_property
+    def logicals(self) -> tuple[Matrix, Matrix]:
+        """The logical X operators, and the logical Z."""
+        if self.field.q == 2:
+            return self._qubit_logicals()
+        if self.additive:
+            pair: Any = [paulis.contracted(self.field, linear.dense(rows)) for rows in self.expanded.logicals]
+        elif self.is_css:
+            form = self.qudit_css_form
+            pair = one_sided(form.logical_x, "X"), one_sided(form.logical_z, "Z")
+        else:
+            pair = qudit_logicals(self.field, self.stabilizers)
+        return matrices.compressed(self.field, pair[0]), matrices.compressed(self.field, pair[1])
+
+    def _qubit_logicals(self) -> tuple[Matrix, Matrix]:
+        if self.is_css:
+            return symplectic.x_type(self.css_form.logical_x), symplectic.z_type(self.css_form.logical_z)
+        stacked = gf2.vstack([self.stabilizers, gf2.null_space(symplectic.swapped(self.stabilizers))])
+        independent = gf2.independent_rows(stacked)
+        return symplectic.paired_basis(stacked[independent[independent >= self.stabilizers.shape[0]]])
+
+    @property
+    def logical_rows(self) -> Matrix:
+        return sparse.vstack(self.logicals, format="csr")
+
+    def forms(self, operators: Matrix, errors: Matrix) -> np.ndarray:
+        """What each operator measures of each error, a row an error."""
+        if self.field.q == 2:
+            return symplectic.anticommutation(errors, operators).toarray()
+        forms = linear.product(self.field, errors, paulis.swapped(self.field, operators).T)
+        return self.field.trace(forms) if self.additive else forms
+
+
+class GivenChecks(Operators):
+    def __init__(self, over: Field, stabilizers: Matrix, signs: np.ndarray, additive: bool) -> None:
+        super().__init__(over, stabilizers.shape[1] // 2 * over.m, additive)
+        self.stabilizers, self.signs = stabilizers, signs
+
+
+class _Expanded(Operators):
+    """Check i of a linear code becomes m checks, whose syndrome is the dual digits of check i's."""
+
+    def __init__(self, source: Operators) -> None:
+        self._source, large = source, source.field
+        super().__init__(field(large.p), source.num_qudits)
+        self.stabilizers = paulis.expanded(large, source.stabilizers, large.basis[: source.check_digits])
+        self.check_types = np.repeat(source.check_types, source.check_digits)
+
+    @cached_property
+    def num_logical_qudits(self) -> int:
+        return super().num_logical_qudits if self._source.additive else self._source.num_logical_qudits
+
+    @cached_property
+    def logicals(self) -> tuple[Matrix, Matrix]:
+        if self._source.additive:
+            return super().logicals
+        (x, z), large = self._source.logicals, self._source.field
+        return paulis.expanded(large, x, large.basis), paulis.expanded(large, z, large.dual_basis)
+
+    @cached_property
+    def css_form(self) -> CssForm:
+        """The source's form, expanded, so that the encoder gives the source's logical operators."""
+        if self._source.additive:
+            return super().css_form
+        large, form = self._source.field, self._source.qudit_css_form
+
+        def x_part(rows: np.ndarray) -> Matrix:
+            return symplectic.halves(paulis.expanded(large, one_sided(rows, "X"), large.basis))[0]
+
+        def z_part(rows: np.ndarray) -> Matrix:
+            return symplectic.halves(paulis.expanded(large, one_sided(rows, "Z"), large.dual_basis))[1]
+
+        def qubits(qudits: np.ndarray) -> np.ndarray:
+            return (large.m * qudits[:, None] + np.arange(large.m)).ravel()
+
+        return CssForm(
+            x_part(form.x_checks),
+            qubits(form.x_pivots),
+            z_part(form.z_checks),
+            qubits(form.z_pivots),
+            qubits(form.message),
+            x_part(form.logical_x),
+            z_part(form.logical_z),
+        )
