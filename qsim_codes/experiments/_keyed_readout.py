@@ -19,12 +19,14 @@ class KeyedReadout(Readout):
     """After the underlying code's detectors come the purity test's syndrome, and the key or its shares.
 
     The key is also the last observable: with a wrong one the decoder would unencode the wrong code.
+    ``keyed`` is the keyed code, and ``code`` the underlying one.
     """
 
     def __init__(self, code: StabilizerCode, basis: str, heralded: bool) -> None:
         assert isinstance(code, KeyedCode)
         super().__init__(code.keying.base, "XZ", heralded)
-        self._keyed, self._tracked, self._p = code, basis, code.field.p
+        self.keyed, self._tracked, self._p = code, basis, code.field.p
+        self._keyed = code
         self.key_bits = code.key_digits * self._bits
         self._tests_at = self.num_detectors
         self._key_at = self._tests_at + code.keying.test.checks * self._bits
@@ -36,14 +38,14 @@ class KeyedReadout(Readout):
         return self._tracked
 
     def shots(self, errors: Errors, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        keys = random.integers(self._p, size=(len(errors.rows), self._keyed.key_digits), dtype=np.int32)
+        keys = random.integers(self._p, size=(len(errors.rows), self.keyed.key_digits), dtype=np.int32)
         tests, message = self._tested(errors.rows, keys)
         bits = [self._base_bits(errors), self.bits_of(tests), self._sent(self.bits_of(keys), errors, random)]
         return gf2.pack_bytes(np.hstack(bits)), self.packed(message, keys)
 
     def _sent(self, keys: np.ndarray, errors: Errors, random: np.random.Generator) -> np.ndarray:
         """The key as the receiver gets it."""
-        sharing = self._keyed.keying.sharing
+        sharing = self.keyed.keying.sharing
         if sharing is None:
             return keys
         shares, hit = sharing.share(keys, random), symbol_supports(errors.rows, self.code.symbol_size)
@@ -58,7 +60,7 @@ class KeyedReadout(Readout):
         return shares.reshape(len(keys), -1)
 
     def read(self, detectors: np.ndarray) -> Seen:
-        seen, sharing = super().read(detectors), self._keyed.keying.sharing
+        seen, sharing = super().read(detectors), self.keyed.keying.sharing
         _, tests, keys = np.split(
             gf2.unpack_bytes(detectors, self.num_detectors), [self._tests_at, self._key_at], axis=1
         )
@@ -75,7 +77,7 @@ class KeyedReadout(Readout):
 
     def _tested(self, rows: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         z, minus_x = np.split(self.logical_digits(rows), 2, axis=1)
-        return self._keyed.keying.test.measure(keys, np.hstack([-minus_x % self._p, z]))
+        return self.keyed.keying.test.measure(keys, np.hstack([-minus_x % self._p, z]))
 
     def packed(self, message: np.ndarray, keys: np.ndarray) -> np.ndarray:
         """The observables of these actions (x | z) on the message, under these keys."""
