@@ -6,15 +6,15 @@ numbers outside those ranges. Counts are only ever positive, since sinter drops 
 """
 
 import collections
-import re
 import sys
 from collections.abc import Iterable
 
 import sinter
 
 from qsim_codes.errors import InputError
+from qsim_codes.results import _schema as schema
 
-SEED = "seed"  # The metadata key.
+SEED = schema.SEED  # Until its importers take it from the schema.
 
 
 def range_counts(batches: Iterable[range]) -> collections.Counter[str]:
@@ -27,7 +27,7 @@ def range_counts(batches: Iterable[range]) -> collections.Counter[str]:
     for batch in batches:
         start = merged.pop().start if merged and merged[-1].stop == batch.start else batch.start
         merged.append(range(start, batch.stop))
-    return collections.Counter(f"shots_{batch.start}_to_{batch.stop}" for batch in merged)
+    return collections.Counter(map(schema.shot_range_key, merged))
 
 
 class Unsampled:
@@ -38,7 +38,7 @@ class Unsampled:
         named = sorted(
             (int(match[1]), int(match[2]))
             for key, count in (stats.custom_counts.items() if stats else ())
-            if (match := re.fullmatch(r"shots_(\d+)_to_(\d+)", key))
+            if (match := schema.SHOT_RANGE.fullmatch(key))
             for _ in range(min(count, 2))
         )
         end = 0

@@ -1,29 +1,14 @@
 """How the rows of decoders that had the same shots say so."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import sinter
 
-from qsim_codes.spec._provenance import short_digest
+from qsim_codes.results import _schema as schema
 
-PAIRED = "paired"  # Metadata: a digest of the decoders, since with another among them all start afresh.
-DECODE_MICROSECONDS = "decode_microseconds"
-GROUP = re.compile(r"paired_([1-9][0-9]*)_[0-9a-f]{12}")
-
-
-def digest(names: Iterable[str]) -> str:
-    return short_digest(repr(sorted(names)).encode())
-
-
-def group_key(ids: Sequence[str]) -> str:
-    """The custom count of the shots that these tasks shared."""
-    return f"paired_{len(ids)}_{digest(ids)}"
-
-
-def alone_key(other_id: str) -> str:
-    """The custom count of the shots that a task lost and the other task did not."""
-    return f"lost_unlike_{other_id[:8]}"
+# Until their importers take them from the schema.
+PAIRED, DECODE_MICROSECONDS, GROUP = schema.PAIRED, schema.DECODE_MICROSECONDS, schema.PAIRED_GROUP
+digest, group_key, alone_key = schema.paired_digest, schema.paired_group_key, schema.failed_alone_key
 
 
 def whole_groups(stats: Iterable[sinter.TaskStats]) -> dict[str, list[sinter.TaskStats]]:

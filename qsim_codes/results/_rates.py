@@ -1,6 +1,5 @@
 """Error rates, their intervals, and the words that say what they are rates of."""
 
-import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -10,52 +9,28 @@ from scipy.special import betainc, betaincinv
 from qsim_codes.algebra.fields._field import prime_power
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._readout import digit_bits
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._schema import TaskMetadata, metadata_of
 
-# Custom counts, each summed over the shots that were kept.
-LOGICAL_QUBITS = "logical_qubits"
-WRONG_QUBITS = "wrong_logical_qubits"
-WRONG_QUBITS_SQUARED = "wrong_logical_qubits_squared"
-
-# Metadata: the name of a circuit that was given whole, and a circuit's number of observables.
-SOURCE = "source"
-OBSERVABLES = "observables"
-KEY_BITS = "key_bits"  # The last observables of a keyed code, which are its key.
-P_KEYS = ("p", "error_rate")
-
-EXACT_SCALE = 10**15
-"""The "shots" of a row that was computed and not sampled."""
+# Until their importers take them from the schema.
+LOGICAL_QUBITS, WRONG_QUBITS = schema.LOGICAL_QUBITS, schema.WRONG_QUBITS
+WRONG_QUBITS_SQUARED, EXACT_SCALE = schema.WRONG_QUBITS_SQUARED, schema.EXACT_SCALE
+SOURCE, OBSERVABLES, KEY_BITS, P_KEYS = schema.SOURCE, schema.OBSERVABLES, schema.KEY_BITS, schema.P_KEYS
+as_number = schema.as_number
 
 HOW_TO_GIVE_ROUNDS = "Use --experiment memory, or put rounds=R in the circuit file's name."
 
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,3})?")
-
-
-def metadata_of(stats: sinter.TaskStats) -> dict[str, Any]:
-    return stats.json_metadata if isinstance(stats.json_metadata, dict) else {}
-
-
 def is_ours(metadata: dict[str, Any]) -> bool:
-    """Whether a row is from one of this package's experiments, so that its keys have known meanings."""
-    return SOURCE not in metadata and {"code", "noise", "basis", "decoder", "experiment"} <= metadata.keys()
+    return TaskMetadata(metadata).is_ours
 
 
 def is_exact(stats: sinter.TaskStats) -> bool:
     return metadata_of(stats).get("experiment") == "exact" and stats.shots % EXACT_SCALE == 0
 
 
-def as_number(value: Any) -> Any:
-    """A number that was saved as text becomes that number, and anything else stays as it is."""
-    if not isinstance(value, str) or not _NUMBER.fullmatch(text := value.strip()):
-        return value
-    return int(text) if text.lstrip("+-").isdigit() else float(text)
-
-
 def first_number(metadata: dict[str, Any], keys: Iterable[str]) -> float | None:
-    """The value of the first key that holds a finite number."""
-    values = (as_number(metadata.get(key)) for key in keys)
-    numbers = (value for value in values if isinstance(value, int | float) and not isinstance(value, bool))
-    return next((value for value in numbers if abs(value) < 1e300), None)
+    return TaskMetadata(metadata).number(*keys)
 
 
 def numeric_keys(stats: Iterable[sinter.TaskStats]) -> list[str]:
@@ -64,14 +39,11 @@ def numeric_keys(stats: Iterable[sinter.TaskStats]) -> list[str]:
 
 
 def rounds_of(metadata: dict[str, Any]) -> float | None:
-    rounds = first_number(metadata, ("rounds", "r"))
-    return rounds if rounds is not None and rounds >= 1 else None
+    return TaskMetadata(metadata).rounds
 
 
 def observables_per_qubit(metadata: dict[str, Any]) -> int:
-    """Two where a qubit's logical X and Z are both tracked."""
-    is_even = (first_number(metadata, [OBSERVABLES]) or 0) % 2 == 0  # A file's name may say anything.
-    return 2 if metadata.get("basis") == "XZ" and is_even else 1
+    return TaskMetadata(metadata).observables_per_qubit
 
 
 def bits_per_digit(metadata: dict[str, Any]) -> int:
