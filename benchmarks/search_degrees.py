@@ -10,6 +10,7 @@ import multiprocessing
 
 import numpy as np
 
+from qsim_codes.codes._construction import Stages
 from qsim_codes.codes.composite._stage import Degrees
 from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
 from qsim_codes.families.expander._spielman import TUNED, Design, Stack
@@ -52,8 +53,10 @@ def decoded(candidate: Design, k: int, rates: np.ndarray, seed: int, iterations:
         measured[plus] = z[plus] + stage.a @ z[message] + stage.d.T @ z[zero] & 1
     p = rates.mean()
     joint = np.array([[1 - p, p / 3], [p / 3, p / 3]])
-    decode = WireBelief(stack.stages, np.arange(n) - k, np.arange(k), "XZ", joint, False, iterations)
-    predictions = decode(np.packbits(measured[k:].T, axis=1, bitorder="little"))
+    decode = WireBelief(stages := Stages(tuple(stack.stages)), "XZ", joint, False, iterations)
+    predictions = decode(
+        np.packbits(measured[np.append(stages.pluses, stages.zeros)].T, axis=1, bitorder="little")
+    )
     return (predictions == np.packbits(np.vstack([z[:k], x[:k]]).T, axis=1, bitorder="little")).all(axis=1)
 
 

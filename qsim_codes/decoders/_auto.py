@@ -1,28 +1,33 @@
-"""Choosing a decoder from the structure of the error model."""
+"""Choosing a decoder from the code's construction and the structure of the DEM."""
 
-import contextlib
+import dataclasses
 import warnings
+from collections.abc import Callable
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 import sinter
-import stim
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.circuits import _tags as tags
-from qsim_codes.codes._classical import is_reed_solomon
 from qsim_codes.codes._construction import Concatenation, Stages, built_by, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.decoders._contract import BuiltInDecoder
+from qsim_codes.decoders._contract import (
+    BuiltInDecoder,
+    Capabilities,
+    Compiled,
+    capabilities_of,
+    compile_decoder,
+)
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.decoders.dem._sectors import sectors
 from qsim_codes.decoders.syndrome._base import Channel
-from qsim_codes.decoders.syndrome._lookup import strikes_symbols
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable, TableTooLarge
-from qsim_codes.decoders.syndrome.linear_time._decoder import describes_staged_code
 from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.families._named import UnknownCode, is_plain
+from qsim_codes.families._named import UnknownChecks
+from qsim_codes.list_decoding._algebraic import is_of_reed_solomon
 from qsim_codes.spec._arguments import Added
 
 _LOOKUP_BITS = 20
@@ -45,105 +50,126 @@ def auto(hold: Annotated[bool, Added] = False) -> sinter.Decoder:
 
 
 class _Auto(BuiltInDecoder):
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        chosen = decoders.build(_choose(dem))
-        compiled = chosen.compile_decoder_for_dem(dem=dem)
-        compiled.chosen = compiled.chosen or chosen
-        return compiled
+    capabilities = Capabilities(chooses=True)
 
-    def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
-        return not (_needs_structure(outline) or _for_symbols(outline) or _is_dense_stack(outline))
+    def capabilities_for(self, problem: DecodingProblem) -> Capabilities:
+        spec, needs_errors = _choose(problem)
+        chosen, holds = capabilities_of(decoders.build(spec), problem), self.capabilities.holds_choice
+        return dataclasses.replace(chosen, needs_errors=needs_errors, chooses=True, holds_choice=holds)
+
+    def compile_for(self, problem: DecodingProblem) -> Compiled:
+        chosen = decoders.build(_choose(problem)[0])
+        compiled = compile_decoder(chosen, problem)
+        compiled.choice = compiled.choice or chosen
+        return compiled
 
 
 class HoldingAuto(_Auto):
-    """It differs only in how a study plans it."""
+    capabilities = Capabilities(chooses=True, holds_choice=True)
 
 
-def _needs_structure(dem: stim.DetectorErrorModel) -> bool:
-    """Whether it is a linear-time code, unless one so small that erasure can be decoded exactly."""
-    fields = tags.of_first_detector(dem)
-    return describes_staged_code(fields) and (
-        tags.ERASURE not in fields or dem.num_detectors > _DENSE_DETECTORS
-    )
+class _Traits:
+    """What the tables ask of a problem. Only the rows that are reached pay for theirs."""
+
+    def __init__(self, problem: DecodingProblem) -> None:
+        self.problem, self.tag = problem, problem.tag
+
+    @cached_property
+    def _known(self) -> Channel | None:
+        """The code-capacity experiment with perfect gates, if it is one and its code can be had."""
+        try:
+            return Channel.of(self.problem) if self.tag.code and not self.tag.noisy_gates else None
+        except InputError as error:  # A circuit's file may be edited, or name a code that cannot be rebuilt.
+            if self.tag.algebraic:
+                raise
+            if not isinstance(error, UnknownChecks):
+                warnings.warn(f"auto chooses from the error model alone, since {error}", StudyWarning, 2)
+            return None
+
+    def on_symbols(self, holds: Callable[[Channel], object]) -> object:
+        return self.tag.only_symbol_noise and self._known and holds(self._known)
+
+    def on_erased_symbols(self, holds: Callable[[StabilizerCode], object]) -> object:
+        return self.tag.heralded and self.on_symbols(lambda known: holds(known.code))
+
+    def on_blocks(self, holds: Callable[[StabilizerCode], object]) -> object:
+        return self._known and _has_blocks(self._known.code) and holds(self._known.code)
+
+    @property
+    def needs_stages(self) -> bool:
+        """Whether it is a linear-time code, unless one so small that erasure can be decoded exactly."""
+        is_exact = self.tag.heralded and self.problem.num_detectors <= _DENSE_DETECTORS
+        return self.tag.code is not None and self.tag.code.is_staged and not is_exact
+
+    @cached_property
+    def is_graph(self) -> bool:
+        return not self.problem.model.is_heralded.any() and _is_graph(self.problem.model)
+
+
+_Table = list[tuple[Callable[[_Traits], object], str]]
+
+# The first row whose condition holds is the choice. The first table never derives the DEM.
+_FROM_THE_CODE: _Table = [
+    (lambda it: it.on_symbols(lambda known: known.has_keyed_blocks), "ael"),
+    (lambda it: it.on_symbols(lambda known: known.keyed_radius is not None), "list"),
+    (lambda it: it.on_erased_symbols(lambda code: code.num_qudits <= _DENSE_DETECTORS), "erasure"),
+    (lambda it: it.on_erased_symbols(is_of_reed_solomon), "unique"),  # On others it gives up too soon.
+    (lambda it: it.on_erased_symbols(_has_blocks), "ael"),
+    (lambda it: it.on_erased_symbols(lambda code: True), "erasure"),
+    (lambda it: it.on_symbols(_has_small_table), "lookup"),
+    (lambda it: it.on_symbols(lambda known: _has_blocks(known.code)), "ael"),
+    (lambda it: it.on_symbols(lambda known: constituents(known.code)), "unique"),
+    (lambda it: it.on_symbols(lambda known: it.tag.algebraic), "lookup"),
+    (lambda it: it.needs_stages, 'error_reduction(method="bp")'),
+    (lambda it: it.on_blocks(_has_dense_model), "ael"),
+]
+_FROM_THE_ERRORS: _Table = [
+    (lambda it: _flipped_bits(it.problem.model) <= _LOOKUP_BITS, "lookup"),
+    (lambda it: _is_erasure(it.problem.model), "bp_osd"),  # It is maximum likelihood there.
+    # More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing.
+    (lambda it: it.on_blocks(lambda code: len(it.problem.model.probabilities) <= 3 * code.num_qudits), "ael"),
+    (lambda it: it.tag.alternant and not it.tag.noisy_gates, "unique"),  # Dense checks defeat BP.
+    (lambda it: it.is_graph and _has_split_errors(it.problem.model), "matching(correlated=True)"),
+    (lambda it: it.is_graph, "matching(correlated=False)"),
+    # Further solutions lower the failures, and cost a small model little.
+    (lambda it: it.problem.model.symptoms.nnz <= _SMALL_MODEL_EDGES, "relay(solutions=3, osd_order=7)"),
+    (lambda it: True, "relay(solutions=1, osd_order=7)"),
+]
+
+
+def _choose(problem: DecodingProblem) -> tuple[str, bool]:
+    """The spec, and whether choosing it took the DEM's errors."""
+    traits = _Traits(problem)
+    rows = enumerate(_FROM_THE_CODE + _FROM_THE_ERRORS)
+    return next((spec, row >= len(_FROM_THE_CODE)) for row, (holds, spec) in rows if holds(traits))
 
 
 def _has_blocks(code: StabilizerCode) -> bool:
     return isinstance(code.construction, Concatenation) and code.construction.blocks > 1
 
 
-def _channel(dem: stim.DetectorErrorModel) -> Channel | None:
-    """The code-capacity experiment that the model describes, if its code can be had."""
-    fields = tags.of_first_detector(dem)
-    if tags.GATES in fields or not {tags.BASIS, tags.CODE} <= fields.keys():
-        return None
+def _has_dense_model(code: StabilizerCode) -> bool:
+    outer = built_by(code, Concatenation).outer
+    return isinstance(outer.construction, Stages) and code.num_qudits > _DENSE_DETECTORS
+
+
+def _has_small_table(known: Channel) -> bool:
     try:
-        return Channel.of(dem)
-    except InputError as error:  # A circuit's file may be edited, or name a code that cannot be rebuilt.
-        if tags.ALGEBRA in fields:
-            raise
-        if not (isinstance(error, UnknownCode) and is_plain(fields[tags.CODE])):
-            warnings.warn(f"auto chooses from the error model alone, since {error}", StudyWarning, 2)
-        return None
+        return SymbolTable(known).entries <= 1 << _LOOKUP_BITS + 4
+    except TableTooLarge:
+        return False
 
 
-def _stack(dem: stim.DetectorErrorModel) -> StabilizerCode | None:
-    """The code of a channel experiment, if it is made of blocks."""
-    code = channel.code if (channel := _channel(dem)) else None
-    return code if code and _has_blocks(code) else None
+def _flipped_bits(model: ErrorModel) -> int:
+    return len(np.union1d(model.symptoms.indices, model.heralds[model.is_heralded]))
 
 
-def _is_dense_stack(dem: stim.DetectorErrorModel) -> bool:
-    code = _stack(dem)
-    return (
-        code is not None
-        and isinstance(built_by(code, Concatenation).outer.construction, Stages)
-        and code.num_qudits > _DENSE_DETECTORS
-    )
+def _is_erasure(model: ErrorModel) -> bool:
+    return bool(model.is_heralded.all() and model.merged().with_choices_as_checks().is_heralded.all())
 
 
-def _for_symbols(dem: stim.DetectorErrorModel) -> str | None:
-    """A decoder that works from the code, if the noise strikes whole symbols and one fits."""
-    if not strikes_symbols(dem) or not (channel := _channel(dem)):
-        return None
-    has_model = tags.ALGEBRA not in tags.of_first_detector(dem)
-    if channel.keyed_radius is not None:
-        return "ael" if channel.has_keyed_blocks else "list"
-    sides = constituents(channel.code)
-    if channel.readout.heralded:
-        is_mds = bool(sides) and all(map(is_reed_solomon, sides))  # Otherwise unique gives up too soon.
-        if channel.code.num_qudits <= _DENSE_DETECTORS:
-            return "erasure"
-        return "unique" if is_mds else "ael" if _has_blocks(channel.code) else "erasure"
-    with contextlib.suppress(TableTooLarge):
-        if SymbolTable(channel).entries <= 1 << _LOOKUP_BITS + 4:
-            return "lookup"
-    if _has_blocks(channel.code):
-        return "ael"
-    return "unique" if sides else None if has_model else "lookup"
-
-
-def _choose(dem: stim.DetectorErrorModel) -> str:
-    if choice := _for_symbols(dem):
-        return choice
-    if _needs_structure(dem):
-        return 'error_reduction(method="bp")'
-    if _is_dense_stack(dem):
-        return "ael"
-    model = ErrorModel.from_dem(dem).without_likely_errors()[0]
-    if len(np.union1d(model.symptoms.indices, model.heralds[model.is_heralded])) <= _LOOKUP_BITS:
-        return "lookup"
-    if model.is_heralded.all() and model.merged().with_choices_as_checks().is_heralded.all():
-        return "bp_osd"  # Maximum likelihood on erasure.
-    # More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing.
-    if (code := _stack(dem)) and len(model.probabilities) <= 3 * code.num_qudits:
-        return "ael"
-    fields = tags.of_first_detector(dem)
-    if tags.ALTERNANT in fields and tags.GATES not in fields:
-        return "unique"  # Its checks are dense, which defeats belief propagation.
-    if not model.is_heralded.any() and _is_graph(model):
-        return f"matching(correlated={len(model.owners) > len(model.probabilities)})"
-    # Further solutions lower the failures, and cost a small model little.
-    return f"relay(solutions={3 if model.symptoms.nnz <= _SMALL_MODEL_EDGES else 1}, osd_order=7)"
+def _has_split_errors(model: ErrorModel) -> bool:
+    return len(model.owners) > len(model.probabilities)
 
 
 def _is_graph(model: ErrorModel) -> bool:

@@ -1,87 +1,123 @@
-"""What the built-in decoders share: reading the error model, and checking the shots."""
+"""What a decoder declares and implements, and the adapters to and from sinter's interface."""
 
 import abc
 import warnings
-from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import sinter
 import stim
 
-from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.decoders._problem import DecodingProblem
+from qsim_codes.decoders._result import Decode, DecodeResult, Predict
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.errors import GaveUp, InputError, StudyWarning
+from qsim_codes.families._named import remember
 from qsim_codes.spec._provenance import provenance_of
 
-Decode = Callable[[np.ndarray], np.ndarray]
-"""Bit-packed detectors in, a new array of bit-packed observable flips out, a row a shot."""
 
+@dataclass(frozen=True)
+class Capabilities:
+    """What studies and other decoders may ask of a decoder without running it."""
 
-class Lists(NamedTuple):
-    """The packed flips of every listed error, the shot that each belongs to, and which lists were cut."""
-
-    owners: np.ndarray
-    entries: np.ndarray
-    cut: np.ndarray
-
-
-class Answers(NamedTuple):
-    predictions: np.ndarray
-    lists: Lists | None = None
-    gave_up: np.ndarray | None = None
-
-
-Answer = Callable[[np.ndarray], Answers]
-
-
-class BuiltInDecoder(sinter.Decoder):
-    """Holds settings alone."""
-
-    _least_batch: ClassVar[int] = 64
+    least_batch: int = 64
     """The fewest shots worth decoding at once."""
+    needs_errors: bool = True
+    """Whether it reads the DEM's errors. If not, it works from the code, and takes only a whole one."""
+    lists: bool = False
+    confidence: bool = False
+    erasures: bool = False
+    """Whether its ``corrector`` uses erasures and returns low-weight errors, as GMD decoding needs."""
+    matching: bool = False
+    """Whether it runs minimum-weight perfect matching, and so sees an error on many detectors as several."""
+    chooses: bool = False
+    """Whether it only picks another decoder. With ``holds_choice``, a study picks one for a whole family."""
+    holds_choice: bool = False
 
-    def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
-        """Whether a study must derive the circuit's errors, or may pass only its sizes and first tag."""
-        return True
+    @staticmethod
+    def around(*parts: "Capabilities") -> "Capabilities":
+        """Those of a decoder that cuts up the DEM for these."""
+        return Capabilities(
+            least_batch=max(part.least_batch for part in parts),
+            confidence=all(part.confidence for part in parts),
+            matching=any(part.matching for part in parts),
+        )
+
+
+class BuiltInDecoder(sinter.Decoder, abc.ABC):
+    """Holds settings alone. A subclass with fixed ``capabilities`` sets them as a class attribute."""
+
+    @property
+    def capabilities(self) -> Capabilities:
+        return Capabilities()
+
+    def capabilities_for(self, problem: DecodingProblem) -> Capabilities:
+        """They differ from ``capabilities`` only if the method depends on the problem."""
+        return self.capabilities
+
+    @abc.abstractmethod
+    def compile_for(self, problem: DecodingProblem) -> "Compiled": ...
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        return self.compile_for(DecodingProblem.from_dem(dem))
 
     def __repr__(self) -> str:
         return f"<decoder: {provenance_of(self).full}>"
 
 
-class OutlineDecoder(BuiltInDecoder):
-    """A decoder that reads only a model's sizes and first tag, and fits only the circuits that it knows."""
-
-    def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
-        return False
-
-
-class ModelDecoder(BuiltInDecoder, abc.ABC):
+class ModelDecoder(BuiltInDecoder):
     """A decoder that works from an ``ErrorModel``."""
 
     @abc.abstractmethod
-    def _prepare(self, model: ErrorModel) -> Decode:
+    def _prepare(self, model: ErrorModel) -> Predict | Decode:
         """Get ready for a model whose unheralded mechanisms have probabilities of at most 1/2."""
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        model, offset = ErrorModel.from_dem(dem).without_likely_errors()
-        decode = self._prepare(model)
-        if not offset.any():
-            return Compiled(decode, dem)
-        detectors, observables = map(gf2.pack_bytes, np.split(offset, [model.num_detectors]))
-        return Compiled(lambda shots: decode(shots ^ detectors) ^ observables, dem)
+    def compile_for(self, problem: DecodingProblem) -> "Compiled":
+        return Compiled.of_model(problem, self._prepare(problem.model))
 
 
 class Compiled(sinter.CompiledDecoder):
-    chosen: sinter.Decoder | None = None
-    """What runs, if the decoder chose its method from the model. Compiling it gives the same decoder."""
+    """``choice`` is what runs, if the decoder chose its method. Compiling that gives the same decoder."""
 
     def __init__(
-        self, decode: Decode, dem: stim.DetectorErrorModel, with_lists: Answer | None = None
+        self, problem: DecodingProblem, decode: Predict | Decode, choice: sinter.Decoder | None = None
     ) -> None:
-        self.answer = with_lists or (lambda shots: Answers(decode(shots)))
-        self._num_detectors, self._num_observables = dem.num_detectors, dem.num_observables
+        self._decode, self.choice = decode, choice
+        self._num_detectors, self._num_observables = problem.num_detectors, problem.num_observables
+
+    @staticmethod
+    def of_model(problem: DecodingProblem, decode: Predict | Decode) -> "Compiled":
+        """From a decoder of ``problem.model``, which takes the likely errors as having happened."""
+        if not (offset := problem.model_and_offset[1]).any():
+            return Compiled(problem, decode)
+        detectors, observables = map(gf2.pack_bytes, np.split(offset, [problem.num_detectors]))
+
+        def shifted(shots: np.ndarray) -> DecodeResult:
+            result = DecodeResult.of(decode(shots ^ detectors))
+            lists = result.lists and result.lists._replace(entries=result.lists.entries ^ observables)
+            return result._replace(predictions=result.predictions ^ observables, lists=lists)
+
+        return Compiled(problem, shifted)
+
+    def decode_or_give_up(self, shots: np.ndarray) -> DecodeResult:
+        """For a decoder that holds this one: ``GaveUp`` passes through to the outermost."""
+        return DecodeResult.of(self._decode(np.ascontiguousarray(shots)))
+
+    def decode(self, shots: np.ndarray) -> DecodeResult:
+        """If it gives up on a batch, it is asked for each shot alone. A refused one gets no flips."""
+        try:
+            return self.decode_or_give_up(shots.copy())
+        except GaveUp as reason:
+            warnings.warn(f"the decoder gave up on a shot: {reason}", StudyWarning, 2)
+        nothing = np.zeros((len(shots), (self._num_observables + 7) // 8), np.uint8)
+        results = [DecodeResult(nothing[:0], gave_up=np.zeros(0, np.bool_))]
+        for shot in shots:
+            try:
+                results.append(self.decode_or_give_up(shot[None].copy()))
+            except GaveUp:
+                results.append(DecodeResult(nothing[:1], gave_up=np.ones(1, np.bool_)))
+        return DecodeResult.joined(results)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
         shots, width = np.asarray(bit_packed_detection_event_data), (self._num_detectors + 7) // 8
@@ -95,66 +131,34 @@ class Compiled(sinter.CompiledDecoder):
                 f"the shots have bits set past the model's {self._num_detectors} detectors. "
                 "Sample with separate_observables=True, from the circuit that gave the model."
             )
-        return isolating_refusals(self.answer, self._num_observables)(shots).predictions
+        predictions, discarded, *_ = self.decode(shots)
+        return predictions if discarded is None else np.column_stack([predictions, discarded])
 
 
-def needs_errors(decoder: sinter.Decoder, outline: stim.DetectorErrorModel) -> bool:
-    return not isinstance(decoder, BuiltInDecoder) or decoder._needs_errors(outline)
+def capabilities_of(decoder: sinter.Decoder, problem: DecodingProblem | None = None) -> Capabilities:
+    """Those of any sinter decoder: on this problem or, without one, before it has chosen a method."""
+    if not isinstance(decoder, BuiltInDecoder):
+        return Capabilities(least_batch=1)
+    return decoder.capabilities if problem is None else decoder.capabilities_for(problem)
 
 
-def compiled(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> Decode:
-    """Any sinter decoder as a function, with the shape of its answers checked."""
-    answer, _ = _prepared(decoder, dem)
-    return lambda shots: answer(shots).predictions
-
-
-def answering(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> tuple[Answer, sinter.Decoder | None]:
-    """As ``compiled``, with lists and refused shots, and the decoder that it chose to be, if it chooses."""
-    answer, chosen = _prepared(decoder, dem)
-    return isolating_refusals(answer, dem.num_observables), chosen
-
-
-def isolating_refusals(answer: Answer, observables: int) -> Answer:
-    """If a decoder gives up on a batch, ask again shot by shot. A refused shot gets no correction."""
-    width = (observables + 7) // 8
-
-    def isolating(shots: np.ndarray) -> Answers:
-        try:
-            return answer(shots.copy())
-        except GaveUp as reason:
-            warnings.warn(f"the decoder gave up on a shot: {reason}", StudyWarning, 2)
-        predictions = np.zeros((len(shots), width + 1), np.uint8)
-        gave_up, lists = np.zeros(len(shots), np.bool_), []
-        for shot in range(len(shots)):
-            try:
-                own = answer(shots[shot : shot + 1].copy())
-            except GaveUp:
-                gave_up[shot] = True
-                continue
-            predictions[shot, : own.predictions.shape[1]] = own.predictions
-            lists += [own.lists._replace(owners=own.lists.owners + shot)] if own.lists else []
-        return Answers(
-            predictions if predictions[:, width].any() else predictions[:, :width].copy(),
-            Lists(*map(np.concatenate, zip(*lists, strict=True))) if lists else None,
-            gave_up,
-        )
-
-    return isolating
-
-
-def _prepared(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> tuple[Answer, sinter.Decoder | None]:
-    name, width = provenance_of(decoder).given, (dem.num_observables + 7) // 8
+def compile_decoder(decoder: sinter.Decoder, problem: DecodingProblem) -> Compiled:
+    """Any sinter decoder. A user's gets a DEM, and the shape of its answers is checked."""
+    # A user's CodeDecoder may override sinter's method, and must then be called through it.
+    if getattr(decoder.compile_decoder_for_dem, "__func__", None) is BuiltInDecoder.compile_decoder_for_dem:
+        return decoder.compile_for(problem)
+    name, width = provenance_of(decoder).given, (problem.num_observables + 7) // 8
+    dem = problem.dem if capabilities_of(decoder, problem).needs_errors else problem.outline
+    if problem.given_code is not None:
+        remember(problem.given_code)  # It may pass the DEM on to a built-in decoder.
     try:
         inner = decoder.compile_decoder_for_dem(dem=dem)
     except NotImplementedError:
         raise InputError(f"the decoder {name} must implement compile_decoder_for_dem.") from None
+    if isinstance(inner, Compiled):  # Its choice is dropped, since the user's decoder may differ from that.
+        return Compiled(problem, inner.decode_or_give_up)
 
-    if isinstance(inner, Compiled):
-        # A user's decoder that wraps ours is not the same as what ours chose.
-        chosen = inner.chosen if isinstance(decoder, BuiltInDecoder) else None
-        return lambda shots: inner.answer(np.ascontiguousarray(shots)), chosen
-
-    def decode(shots: np.ndarray) -> Answers:
+    def decode(shots: np.ndarray) -> DecodeResult:
         predictions = inner.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
         shapes = [(len(shots), width), (len(shots), width + 1)]  # sinter's extra byte marks a discard.
         if getattr(predictions, "dtype", None) != np.uint8 or predictions.shape not in shapes:
@@ -163,23 +167,7 @@ def _prepared(decoder: sinter.Decoder, dem: stim.DetectorErrorModel) -> tuple[An
                 f"the decoder {name} must return a uint8 array of shape {shapes[0]}, but returned {found} of "
                 f"shape {np.shape(predictions)}. Pack with np.packbits(bits, axis=1, bitorder='little')."
             )
-        return Answers(predictions)
+        discarded = predictions[:, width:].any(axis=1)
+        return DecodeResult(predictions[:, :width], discarded if discarded.any() else None)
 
-    return decode, None
-
-
-def copying(sources: np.ndarray, targets: np.ndarray) -> Callable[[np.ndarray, np.ndarray], None]:
-    """A function that copies these bits of packed rows into those bits of other rows, where they are 0."""
-    breaks = (np.diff(sources, prepend=-2) != 1) | (np.diff(targets, prepend=-2) != 1)
-    starts = np.flatnonzero(breaks | (sources % 8 == 0) | (targets % 8 == 0))
-    pieces = np.column_stack(
-        [sources[starts], targets[starts], (1 << np.diff(starts, append=len(sources))) - 1]
-    )
-    return lambda source, target: kernels.copy_bits(source, pieces, target)
-
-
-def multiplying(matrix: gf2.Matrix) -> Decode:
-    """A function that takes each packed row x to the packed ``matrix @ x``."""
-    return lambda shots: gf2.pack_bytes(
-        np.ascontiguousarray((matrix @ gf2.unpack_bytes(shots, matrix.shape[1]).T).T) & 1
-    )
+    return Compiled(problem, decode)

@@ -1,49 +1,81 @@
-"""Finding the code that a circuit's tag names."""
+"""Finding the code that a circuit's tag names, where a circuit or its DEM is all that there is."""
 
+import functools
+import inspect
 import weakref
+from dataclasses import dataclass
 
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.errors import InputError
+from qsim_codes.families._files import file
 from qsim_codes.families._registry import classical_families, families, graphs, groups
-from qsim_codes.spec._syntax import Spec, parse, specs_within
+from qsim_codes.spec._syntax import Spec, parse, quoted_spec, specs_within
 
 _alive: weakref.WeakValueDictionary[str, StabilizerCode] = weakref.WeakValueDictionary()
 
 
-class UnknownCode(InputError):
-    """A tag names a code that cannot be rebuilt from its name."""
+class UnknownChecks(InputError):
+    """A tag names a code that cannot be rebuilt, and that no built-in construction made."""
 
 
 def remember(code: StabilizerCode) -> None:
-    """Let decoders in this process find a code while it lives, even one that has no spec."""
+    """Let sinter's interface, which passes only a DEM, find a code while it lives in this process."""
     _alive[code.name] = code
 
 
-def code_named(name: str) -> StabilizerCode:
+@dataclass(frozen=True)
+class CodeName:
     """A tag is someone else's text, so it never opens a file or imports a module."""
-    if (code := _alive.get(name)) is not None:
-        return code
-    spec = parse(name)
-    if not families.is_built_in(spec.name) or _reaches_outside(spec):
-        raise UnknownCode(
-            f"the circuit names the code {name:.80}, which needs a file or a plug-in, or has no spec. "
-            "Give the code itself to a study, or keep it alive in the process that made the circuit."
+
+    text: str
+
+    @property
+    def living(self) -> StabilizerCode | None:
+        return _alive.get(self.text)
+
+    @functools.cached_property
+    def is_staged(self) -> bool:
+        """Whether its family declares that it builds a ``StagedCode``. The code is not built."""
+        spec = quoted_spec(self.text)
+        if spec is None or not families.is_built_in(spec.name):
+            return False
+        return inspect.signature(families.factory(spec.name)).return_annotation is StagedCode
+
+    def find(self, num_detectors: int, num_observables: int) -> StabilizerCode:
+        """The living code, or else the code rebuilt, for a circuit of these sizes."""
+        if (code := self.living) is not None:
+            return code
+        spec = parse(self.text)
+        if not families.is_built_in(spec.name) or _reaches_outside(spec):
+            is_constructed = families.is_built_in(spec.name) and families.factory(spec.name) is not file
+            raise (InputError if is_constructed else UnknownChecks)(
+                f"the circuit names the code {self.text:.80}, which needs a file or a plug-in, or has no "
+                "spec. Give the code itself to a study, or keep it alive in the process that made the "
+                "circuit."
+            )
+        if not self.is_staged:
+            return families.build(spec)
+        # Before building, so that a small file cannot ask for a huge code.
+        k, m = spec.kwargs.get("k"), spec.kwargs.get("m", 0)
+        if k not in (num_observables, num_observables / 2) or m not in range(num_detectors):
+            raise self.mismatch()
+        return _staged(self.text)
+
+    def mismatch(self) -> InputError:
+        return InputError(
+            f"the circuit's first detector names {self.text:.80}, but the circuit and its tag do not match "
+            "that code's code-capacity experiment. Write the circuit again with `qsim-codes circuit`."
         )
+
+
+@functools.lru_cache(maxsize=1)  # A worker compiles the same code for each p.
+def _staged(spec: str) -> StabilizerCode:
     return families.build(spec)
-
-
-def living_code(name: str) -> StabilizerCode | None:
-    return _alive.get(name)
-
-
-def is_plain(name: str) -> bool:
-    """Whether a name shows no built-in construction, so that its code has only its checks to offer."""
-    spec = parse(name)
-    return spec.name == "file" or not families.is_built_in(spec.name)
 
 
 def _reaches_outside(spec: Spec) -> bool:
     """Whether building it would open a file or import a plug-in."""
     registries = (families, classical_families, graphs, groups)
-    outside = {name for each in registries for name in each.names() if not each.is_built_in(name)} | {"file"}
-    return any(each.name in outside for each in specs_within(spec))
+    plug_ins = {name for each in registries for name in each.names() if not each.is_built_in(name)}
+    return any(each.name in plug_ins | {file.__name__} for each in specs_within(spec))

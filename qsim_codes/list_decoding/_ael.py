@@ -12,15 +12,14 @@ from scipy import sparse
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
-from qsim_codes.codes._classical import is_reed_solomon
-from qsim_codes.codes._construction import CssConstituents, Expanded, constituents
+from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import undigited
 from qsim_codes.codes.composite._ael import AelCode, is_unregrouped_ael
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding import _exhaustive as exhaustive
 from qsim_codes.list_decoding._ael_blocks import AelBlocks, Word, algebraic_reach
-from qsim_codes.list_decoding._algebraic import AlgebraicLists, side_decoders
+from qsim_codes.list_decoding._algebraic import AlgebraicLists, has_list_recovery, side_decoders
 from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, Lister
 from qsim_codes.list_decoding._plans import johnson_bound, most_codewords
 from qsim_codes.list_decoding._reed_solomon import ListDecoder
@@ -95,14 +94,7 @@ def recovery_bound(side: ListDecoder, candidates: int, misses: int) -> int:
 
 def has_recovery(code: StabilizerCode) -> bool:
     """Whether it is an AEL code, as built, on a plain or folded Reed-Solomon code."""
-    if not (is_unregrouped_ael(code)) or isinstance(code.outer.construction, Expanded):
-        return False
-    sides = constituents(code.outer)
-    return (
-        isinstance(code.outer.construction, CssConstituents)
-        and bool(sides)
-        and all(map(is_reed_solomon, sides))
-    )
+    return is_unregrouped_ael(code) and has_list_recovery(code.outer)
 
 
 def recovery_lister(

@@ -9,10 +9,21 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._forms import from_symplectic, to_symplectic
 from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.codes._classical import ClassicalCode, alternant_of, is_reed_solomon
+from qsim_codes.codes._construction import CssConstituents, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, any_errors, measuring
 from qsim_codes.list_decoding._lister import Found
 from qsim_codes.list_decoding._reed_solomon import ListDecoder
+
+
+def is_of_reed_solomon(code: StabilizerCode) -> bool:
+    """Whether it has constituent classical codes, and all are Reed-Solomon codes."""
+    return bool(constituents(code)) and all(map(is_reed_solomon, constituents(code)))
+
+
+def has_list_recovery(code: StabilizerCode) -> bool:
+    """Whether it is a plain or folded CSS Reed-Solomon code."""
+    return isinstance(code.construction, CssConstituents) and is_of_reed_solomon(code)
 
 
 def side_decoders(code: StabilizerCode, sides: list[ClassicalCode]) -> list[ListDecoder]:

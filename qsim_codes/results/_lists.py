@@ -6,7 +6,7 @@ import re
 import numpy as np
 import sinter
 
-from qsim_codes.decoders._contract import Lists
+from qsim_codes.decoders._result import Lists
 
 HELD = "list_held_error"
 CUT = "list_cut"

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import sinter
-import stim
 
-from qsim_codes.decoders._contract import Answer, answering, needs_errors
+from qsim_codes.decoders._contract import compile_decoder
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Decode
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import specs_within
@@ -26,32 +27,25 @@ class Decoding:
     choice: str | None
 
     @staticmethod
-    def settled(
-        decoder: sinter.Decoder,
-        outline: stim.DetectorErrorModel,
-        model: Callable[[], stim.DetectorErrorModel],
-    ) -> "Decoding":
+    def settled(decoder: sinter.Decoder, problem: DecodingProblem) -> "Decoding":
         """Compile the decoder to see what it becomes. That also caches its kernels for the workers."""
-        _, chosen = answering(decoder, model() if needs_errors(decoder, outline) else outline)
+        chosen = compile_decoder(decoder, problem).choice
         return Decoding(decoder, None) if chosen is None else Decoding(chosen, spec_of(chosen))
 
     @property
     def metadata(self) -> dict[str, str]:
         return {} if self.choice is None else {CHOICE: self.choice}
 
-    def compile(
-        self, outline: stim.DetectorErrorModel, model: Callable[[], stim.DetectorErrorModel]
-    ) -> Answer:
+    def compile(self, problem: DecodingProblem) -> Decode:
         """In a worker, which must run exactly what is recorded."""
-        given = model() if needs_errors(self.decoder, outline) else outline
         with warnings.catch_warnings(action="ignore", category=StudyWarning):  # Planning has shown them.
-            answer, chosen = answering(self.decoder, given)
-        if chosen is not None and spec_of(chosen) != self.choice:
+            compiled = compile_decoder(self.decoder, problem)
+        if (chosen := compiled.choice) is not None and spec_of(chosen) != self.choice:
             raise RunError(
                 f"A worker would run {spec_of(chosen)}, but the rows record {self.choice}. "
                 "Install the same packages wherever the study runs."
             )
-        return answer
+        return compiled.decode
 
 
 def spec_of(decoder: sinter.Decoder) -> str:

@@ -13,9 +13,8 @@ import sinter
 import stim
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._contract import Answer, Answers
-from qsim_codes.experiments._build import error_model
-from qsim_codes.families._named import remember
+from qsim_codes.decoders._contract import capabilities_of
+from qsim_codes.decoders._result import Decode, DecodeResult
 from qsim_codes.results._in_flight import Note, fresh_seed
 from qsim_codes.results._lists import list_counts
 from qsim_codes.results._rates import (
@@ -31,7 +30,7 @@ from qsim_codes.sampling._batches import BatchSize
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._chunks import Chunks, Shots
 from qsim_codes.sampling._drawn import DrawnErrors
-from qsim_codes.sampling._setting import Setting
+from qsim_codes.sampling._setting import Setting, decoding_problem
 from qsim_codes.sampling.workers._interpreter import end_with_parent
 
 GAVE_UP = "gave_up"
@@ -55,7 +54,7 @@ class StudySampler(sinter.Sampler):
     _needs: dict[str, _Needs] = field(default_factory=dict)
 
     def add(self, task: sinter.Task, decoding: Decoding, setting: Setting) -> None:
-        least_batch = getattr(decoding.decoder, "_least_batch", 1)
+        least_batch = capabilities_of(decoding.decoder, setting.problem).least_batch
         self._needs[task.strong_id()] = _Needs(
             cloudpickle.dumps(decoding), setting.pickled_code, least_batch, setting.drawn
         )
@@ -75,14 +74,12 @@ class StudySampler(sinter.Sampler):
 
     def judges(self, tasks: Sequence[sinter.Task]) -> list["Judge"]:
         """One for each of some tasks that differ only in their decoder."""
-        circuit, outline = tasks[0].circuit, tasks[0].detector_error_model
-        if code := cloudpickle.loads(self._needs[tasks[0].strong_id()].code):
-            remember(code)
-        model = functools.cache(lambda: error_model(circuit))
+        circuit = tasks[0].circuit
+        problem = decoding_problem(circuit, cloudpickle.loads(self._needs[tasks[0].strong_id()].code))
         return [
             Judge(
                 functools.partial(self._shots, task),
-                self.decoding(task).compile(outline, model),
+                self.decoding(task).compile(problem),
                 Note(self.notes, [task.strong_id()]),
                 batch=BatchSize(self.least_batch(task), _width(circuit)),
                 observables=circuit.num_observables,
@@ -110,11 +107,10 @@ def _width(circuit: stim.Circuit) -> int:
     return max(circuit.num_detectors, circuit.num_qubits)
 
 
-def verdicts(answers: Answers, flips: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def verdicts(answers: DecodeResult, flips: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which shots a decoder got wrong or gave up on, and which it discarded."""
-    predictions, marks = np.split(answers.predictions, [flips.shape[1]], axis=1)
-    discarded = np.asarray(marks.any(axis=1))
-    failed = (predictions != flips).any(axis=1) & ~discarded
+    discarded = np.zeros(len(flips), np.bool_) if answers.discarded is None else answers.discarded
+    failed = (answers.predictions != flips).any(axis=1) & ~discarded
     return failed if answers.gave_up is None else failed | answers.gave_up, discarded
 
 
@@ -123,7 +119,7 @@ class Judge(sinter.CompiledSampler):
     """Where predictions meet the truth. The decoder gets the detectors alone."""
 
     source: Callable[[int], Shots]
-    decode: Answer
+    decode: Decode
     note: Note
     batch: BatchSize
     observables: int
@@ -144,10 +140,10 @@ class Judge(sinter.CompiledSampler):
         self.batch.took(stats.shots, stats.seconds)
         return stats
 
-    def score(self, answers: Answers, flips: np.ndarray, start: float) -> sinter.AnonTaskStats:
+    def score(self, answers: DecodeResult, flips: np.ndarray, start: float) -> sinter.AnonTaskStats:
         failed, discarded = verdicts(answers, flips)
         qubits = (self.observables - self.key_bits) // (self.per_qubit * self.digit_bits)
-        differences = answers.predictions[failed, : flips.shape[1]] ^ flips[failed]
+        differences = answers.predictions[failed] ^ flips[failed]
         message, key = np.split(
             gf2.unpack_bytes(differences, self.observables), [self.observables - self.key_bits], axis=1
         )

@@ -8,12 +8,11 @@ from typing import Any
 import cloudpickle
 import stim
 
-from qsim_codes.circuits import _tags as tags
 from qsim_codes.codes._construction import Stages
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._build import error_model, outline
-from qsim_codes.families._named import living_code
 from qsim_codes.results._rates import SOURCE
 from qsim_codes.sampling._drawn import DrawnErrors
 
@@ -30,27 +29,22 @@ class Setting:
     drawn: DrawnErrors | None = None
 
     @cached_property
-    def outline(self) -> stim.DetectorErrorModel:
-        return outline(self.circuit)
+    def problem(self) -> DecodingProblem:
+        return decoding_problem(self.circuit, self.code)
 
-    @cached_property
+    @property
+    def outline(self) -> stim.DetectorErrorModel:
+        return self.problem.outline
+
+    @property
     def error_model(self) -> stim.DetectorErrorModel:
-        if (
-            self.code
-            and isinstance(self.code.construction, Stages)
-            and len(self.code.construction.stages) > 1
-            and self.code.num_qudits > _MAX_QUBITS_OF_DENSE_MODEL
-        ):
-            raise InputError(
-                f"this code's error model is dense, and is derived only up to {_MAX_QUBITS_OF_DENSE_MODEL:,} "
-                'qubits. Use error_reduction(method="bp") on the code itself, which does not need it.'
-            )
-        return error_model(self.circuit)
+        return self.problem.dem
 
     @cached_property
     def pickled_code(self) -> bytes:
         """For the workers, whose decoders must see the code that the plan saw."""
-        code = self.code or living_code(tags.of_first_detector(self.outline).get(tags.CODE, ""))
+        named = self.problem.tag.code
+        code = self.code or (named.living if named else None)
         # A linear-time code is quicker built than sent.
         is_rebuilt = code and isinstance(code.construction, Stages) and code.name == code.spec
         return _pickled(None if is_rebuilt else code)
@@ -59,6 +53,20 @@ class Setting:
         if self.code is None:
             return self.metadata[SOURCE]
         return "{code} under {noise} in basis {basis}".format(**self.metadata)
+
+
+def decoding_problem(circuit: stim.Circuit, code: StabilizerCode | None = None) -> DecodingProblem:
+    return DecodingProblem(outline(circuit), functools.partial(_error_model, circuit, code), code)
+
+
+def _error_model(circuit: stim.Circuit, code: StabilizerCode | None) -> stim.DetectorErrorModel:
+    is_dense = code and isinstance(code.construction, Stages) and len(code.construction.stages) > 1
+    if code and is_dense and code.num_qudits > _MAX_QUBITS_OF_DENSE_MODEL:
+        raise InputError(
+            f"this code's error model is dense, and is derived only up to {_MAX_QUBITS_OF_DENSE_MODEL:,} "
+            'qubits. Use error_reduction(method="bp") on the code itself, which does not need it.'
+        )
+    return error_model(circuit)
 
 
 @functools.lru_cache(maxsize=1)  # Settings of one code follow each other, and share these bytes.

@@ -1,7 +1,6 @@
 """From a study to sinter tasks. Whatever cannot run is refused here, before any worker starts."""
 
 import functools
-import re
 import warnings
 from collections.abc import Collection, Container, Iterator
 from typing import Any
@@ -12,8 +11,7 @@ import stim
 
 from qsim_codes.analysis._basis import other_basis_caveat
 from qsim_codes.analysis.thresholds._sweeps import family_of
-from qsim_codes.decoders._auto import HoldingAuto
-from qsim_codes.decoders._contract import needs_errors
+from qsim_codes.decoders._contract import capabilities_of
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._source import source_digest
 from qsim_codes.errors import InputError, StudyWarning
@@ -85,8 +83,8 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
             task = task_with(decoding.choice)
             if kept := recorded.instead_of(task, task_with):
                 decoding, task = _as_recorded(kept, setting), task_with(kept)
-            if needs_errors(decoder, setting.outline):
-                cautions += _cautions(setting, spec)
+            if capabilities_of(decoder, setting.problem).needs_errors:
+                cautions += _cautions(setting, decoder)
             if task.strong_id() in uncorrected and (reason := correction(decoder, decoding, setting)):
                 cautions.append(
                     f"the rows of {label} on {setting} may be wrong: this folder was begun by a release in "
@@ -100,7 +98,7 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
     return result
 
 
-def _cautions(setting: Setting, decoder_spec: str) -> Iterator[str]:
+def _cautions(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
     if setting.metadata.get("p") != 0 and not _flips_an_observable(setting.error_model):
         if setting.code is None:
             yield f"{setting} cannot fail: it has no noise that flips an observable."
@@ -108,7 +106,7 @@ def _cautions(setting: Setting, decoder_spec: str) -> Iterator[str]:
             yield f"{setting} cannot fail: no error flips that basis's observables. Try basis XZ."
     if (
         setting.code is not None
-        and re.search(r"\bmatching\(", decoder_spec)
+        and capabilities_of(decoder).matching
         and (checks := setting.code.expanded.stabilizers.sum(axis=0).max()) > 2
     ):
         yield (
@@ -133,7 +131,7 @@ def _task(setting: Setting, label: str, metadata: dict[str, Any], choice: str | 
 
 def settled(decoder: sinter.Decoder, label: str, setting: Setting) -> Decoding:
     try:
-        return Decoding.settled(decoder, setting.outline, lambda: setting.error_model)
+        return Decoding.settled(decoder, setting.problem)
     except InputError as error:
         raise InputError(f"{label} cannot decode {setting}: {error}") from None
     except Exception as error:
@@ -163,7 +161,8 @@ def _sweep_of(setting: Setting) -> tuple[Any, ...]:
 
 def _held_choices(study: Study, label: str, decoder: sinter.Decoder) -> dict[tuple[Any, ...], sinter.Decoder]:
     """For each sweep over sizes, the choice that suits the largest. A threshold search always holds it."""
-    if not (isinstance(decoder, HoldingAuto) or (study.find_threshold and spec_of(decoder) == "auto")):
+    capabilities = capabilities_of(decoder)
+    if not (capabilities.holds_choice or (study.find_threshold and capabilities.chooses)):
         return {}
     by_size = sorted(
         settings(study), key=lambda each: (each.metadata.get("p") != 0, each.circuit.num_detectors)

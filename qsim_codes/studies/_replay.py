@@ -9,15 +9,15 @@ import numpy as np
 import sinter
 import stim
 
-from qsim_codes.decoders._contract import answering, needs_errors
+from qsim_codes.decoders._contract import compile_decoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError
-from qsim_codes.experiments._build import error_model, outline
 from qsim_codes.formats._recognition import FAILURES, expecting
 from qsim_codes.formats._stim import parse_circuit
 from qsim_codes.results._failures import read_failures
 from qsim_codes.sampling._choices import CHOICE, recorded_decoder
 from qsim_codes.sampling._sampler import verdicts
+from qsim_codes.sampling._setting import decoding_problem
 from qsim_codes.spec._provenance import provenance_of
 
 MAX_BITS = 2**32
@@ -52,9 +52,9 @@ def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = 
     detectors = _bits(shots, "detectors", circuit.num_detectors, path)
     observables = _bits(shots, "observables", circuit.num_observables, path)
     built = _saved_decoder(header, path) if decoder is None else decoders.build(decoder)
-    name, sizes = str(provenance_of(built).given), outline(circuit)
+    name = str(provenance_of(built).given)
     try:
-        decode, _ = answering(built, error_model(circuit) if needs_errors(built, sizes) else sizes)
+        decode = compile_decoder(built, decoding_problem(circuit)).decode
     except (ValueError, IndexError) as error:
         raise InputError(f"{name} cannot decode the circuit in {path}: {error}") from None
     packed, flips = (np.packbits(bits, axis=1, bitorder="little") for bits in (detectors, observables))

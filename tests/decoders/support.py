@@ -10,7 +10,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.decoders._contract import OutlineDecoder
+from qsim_codes.decoders._contract import capabilities_of
 
 PEER_MODULES = {
     "ldpc_bp_osd": "ldpc",
@@ -29,7 +29,7 @@ def if_installed(spec):
 
 def for_any_model():
     """The registered decoders, less those that work from one family's structure and refuse the rest."""
-    return [name for name, decoder in qc.sinter_decoders().items() if not isinstance(decoder, OutlineDecoder)]
+    return [name for name, decoder in qc.sinter_decoders().items() if capabilities_of(decoder).needs_errors]
 
 
 def packed(bits):

@@ -31,7 +31,7 @@ def random_errors(code, w, shots):
 def lists(code, decoder, errors, erased=None):
     """For each shot, the weight of each class, after checking what every list promises."""
     syndromes = code.syndrome(errors).astype(np.int32)
-    owners, entries, _ = qc.decoder(decoder)._lister(code, None).decode(syndromes, erased)
+    owners, entries, _ = qc.decoder(decoder).lists_for(code).decode(syndromes, erased)
     assert np.array_equal(code.syndrome(entries), syndromes[owners])
     weights = symbol_supports(entries, code.symbol_size).sum(axis=1)
     found = [{} for _ in errors]
@@ -74,7 +74,7 @@ def test_the_heuristic_finds_the_classes_of_exhaustive_search_past_half_the_dist
 @pytest.mark.parametrize("spec", [SEVEN, REDUCED, "ael(reed_solomon(5, 5, 1), reed_solomon(5, 5, 1))"])
 def test_recovery_finds_the_classes_of_exhaustive_search_at_its_radius(spec):
     code = qc.code(spec)
-    radius = qc.decoder("list(method='algebraic')")._lister(code, None).radius
+    radius = qc.decoder("list(method='algebraic')").lists_for(code).radius
     errors = random_errors(code, radius, 20)
     assert radius >= 1
     assert lists(code, "list(method='algebraic')", errors) == lists(
@@ -96,7 +96,7 @@ def test_recovery_lists_both_halves_of_a_logical_operator():
 
 def test_recovery_mends_the_blocks_whose_lists_miss_the_error():
     code = qc.code("ael(reed_solomon(32, 31, 1), reed_solomon(32, 7, 1))")
-    errors = random_errors(code, radius := qc.decoder("list")._lister(code, None).radius, 10)
+    errors = random_errors(code, radius := qc.decoder("list").lists_for(code).radius, 10)
     hits = symbol_supports(errors, code.symbol_size)[:, code.graph.neighbours].sum(axis=2)
     assert hits.max() >= 2  # The inner code corrects one.
     assert lists(code, "list", errors) == [{kind: radius} for kind in classes(code, errors)]
@@ -138,7 +138,7 @@ def test_no_shots_and_hopeless_syndromes_give_no_entries(decoder):
     code = qc.code(SEVEN)
     syndromes = code.syndrome(random_errors(code, 7, 3)).astype(np.int32)
     for batch in (syndromes, syndromes[:0]):
-        assert qc.decoder(decoder)._lister(code, None).decode(batch, None)[1].shape == (0, 2 * 147)
+        assert qc.decoder(decoder).lists_for(code).decode(batch, None)[1].shape == (0, 2 * 147)
 
 
 def test_a_list_past_its_limit_is_cut():

@@ -30,6 +30,6 @@ def test_the_choice_follows_the_structure_and_is_what_decodes(circuit, choice):
         dem, detectors, _ = sample(circuit(), 300)
     except ValueError:
         dem, detectors, _ = sample(circuit(), 300, decompose=False)
-    chosen = spec_of(qc.decoder("auto").compile_decoder_for_dem(dem=dem).chosen)
+    chosen = spec_of(qc.decoder("auto").compile_decoder_for_dem(dem=dem).choice)
     assert chosen.startswith(choice)
     assert np.array_equal(predict("auto", dem, detectors), predict(chosen, dem, detectors))

@@ -11,6 +11,7 @@ import stim
 
 import qsim_codes as qc
 from qsim_codes.decoders import _auto
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._source import source_digest
 from qsim_codes.sampling._choices import Decoding, spec_of
 from qsim_codes.studies._plan import plan
@@ -71,13 +72,13 @@ def test_auto_says_when_it_cannot_rebuild_a_construction():
 def test_a_worker_that_would_choose_otherwise_stops():
     dem = qc.circuit("steane", p=0.1).detector_error_model()
     with pytest.raises(qc.RunError, match="would run lookup, but the rows record matching"):
-        Decoding(qc.auto(), "matching").compile(dem, lambda: dem)
+        Decoding(qc.auto(), "matching").compile(DecodingProblem.from_dem(dem))
 
 
 def test_a_resumed_folder_keeps_its_choices_and_a_replay_uses_them(tmp_path, monkeypatch):
     study = qc.Study(codes="steane", p=0.2, seed=1, max_shots=300, save_failures=5)
     with monkeypatch.context() as earlier_release:
-        earlier_release.setattr(_auto, "_choose", lambda dem: "bp(iterations=1)")
+        earlier_release.setattr(_auto, "_choose", lambda problem: ("bp(iterations=1)", True))
         qc.run(study, out=tmp_path, workers=1)
     longer = dataclasses.replace(study, p=[0.2, 0.1], max_shots=900)
     with pytest.warns(

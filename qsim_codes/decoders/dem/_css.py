@@ -9,10 +9,19 @@ import sinter
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.decoders._contract import Decode, ModelDecoder, OutlineDecoder, compiled, copying, multiplying
+from qsim_codes.decoders._contract import (
+    BuiltInDecoder,
+    Capabilities,
+    Compiled,
+    capabilities_of,
+    compile_decoder,
+)
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import DecodeResult, least_confidence
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
+from qsim_codes.decoders.dem._packed import copying, multiplying
 from qsim_codes.decoders.dem._sectors import sectors
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
@@ -32,7 +41,7 @@ def css(
     every mechanism is an observable.
     """
     for part in (x, z):
-        if isinstance(part, OutlineDecoder):
+        if not capabilities_of(part).needs_errors:
             raise InputError(
                 f"{provenance_of(part).given} decodes a whole code from its structure, so it cannot take one "
                 "half of a model. Use it on its own; its flipping methods already keep the halves apart."
@@ -41,22 +50,20 @@ def css(
 
 
 @dataclass(frozen=True, repr=False)
-class _Css(ModelDecoder):
+class _Css(BuiltInDecoder):
     x: sinter.Decoder
     z: sinter.Decoder
     sharpen: bool
 
-    def _prepare(self, model: ErrorModel) -> Decode:
-        if not self.sharpen:
-            model = as_heralds(model, apparent_erasures(model))
-        detectors = model.num_detectors
+    @property
+    def capabilities(self) -> Capabilities:
+        return Capabilities.around(capabilities_of(self.x), capabilities_of(self.z))
+
+    def compile_for(self, problem: DecodingProblem) -> Compiled:
+        model = problem.model if self.sharpen else as_heralds(problem.model, apparent_erasures(problem.model))
         masks = sectors(model)
-        if (
-            masks[0].all()
-            and model.num_observables
-            and not model.tags[-1]
-            and (self.sharpen or repr(self.x) != repr(self.z))
-        ):
+        is_whole = masks[0].all() and model.num_observables and not model.tags[-1]
+        if is_whole and (self.sharpen or repr(self.x) != repr(self.z)):
             warnings.warn(
                 "css cannot tell this model's bit flips from its phase flips, so x decodes all of it and z "
                 "is not used. Tag the detectors check=X or check=Z.",
@@ -69,62 +76,53 @@ class _Css(ModelDecoder):
             raise InputError("css cannot sharpen a model that has heralds of its own. Leave sharpen off.")
         if sharpen:
             bit_flips, phase_flips, flipped = _coupled(bit_flips, phase_flips)
-            true_flips, own = multiplying(gf2.mod2(flipped.T)), int(masks[1][:detectors].sum())
+            true_flips, own = multiplying(gf2.mod2(flipped.T)), int(masks[1][: model.num_detectors].sum())
             heralds = copying(np.arange(flipped.shape[0]), own + np.arange(flipped.shape[0]))
-        parts = [
-            _Part(*part, detectors)
-            for part in zip((self.x, self.z), (bit_flips, phase_flips), masks, strict=True)
-        ]
+        x, z = _Part(self.x, bit_flips, masks[0], problem), _Part(self.z, phase_flips, masks[1], problem)
 
-        def decode(shots: np.ndarray) -> np.ndarray:
+        def decode(shots: np.ndarray) -> DecodeResult:
             predictions = np.zeros((len(shots), (model.num_observables + 7) // 8), np.uint8)
-            from_x, for_z = parts[0].decode(parts[0].inputs(shots)), parts[1].inputs(shots)
+            from_x, for_z = x.decode(x.inputs(shots)), z.inputs(shots)
             if sharpen:
-                heralds(from_x, for_z)
-            parts[0].write(true_flips(from_x) if sharpen else from_x, predictions)
-            parts[1].write(parts[1].decode(for_z), predictions)
-            return predictions
+                heralds(from_x.predictions, for_z)
+            from_z = z.decode(for_z)
+            x.write(true_flips(from_x.predictions) if sharpen else from_x.predictions, predictions)
+            z.write(from_z.predictions, predictions)
+            run = [own.confidence for part, own in ((x, from_x), (z, from_z)) if part.is_run]
+            return DecodeResult(predictions, confidence=least_confidence(run))
 
-        return decode
+        return Compiled.of_model(problem, decode)
 
 
 class _Part:
     """A sector's decoder, and where its bits are. With no error that flips an observable, it is not run."""
 
-    def __init__(self, decoder: sinter.Decoder, model: ErrorModel, mask: np.ndarray, detectors: int) -> None:
-        model, inputs, outputs = (
-            model.merged(),
-            np.flatnonzero(mask[:detectors]),
-            np.flatnonzero(mask[detectors:]),
-        )
-        self._name = provenance_of(decoder).given
-        self._input_bytes, self._output_bytes = (
-            (model.num_detectors + 7) // 8,
-            (model.num_observables + 7) // 8,
-        )
-        is_needed = model.symptoms[:, model.num_detectors :].nnz > 0
-        self._decode = compiled(decoder, model.to_dem()) if is_needed else None
-        inputs = inputs if is_needed else inputs[:0]
-        self._read, self.write = (
-            copying(inputs, np.arange(len(inputs))),
-            copying(np.arange(len(outputs)), outputs),
-        )
+    def __init__(self, decoder: sinter.Decoder, model: ErrorModel, mask: np.ndarray, whole: DecodingProblem):
+        self._name, model = provenance_of(decoder).given, model.merged()
+        self._input_bytes, self._output_bytes = -(-model.num_detectors // 8), -(-model.num_observables // 8)
+        self.is_run = model.symptoms[:, model.num_detectors :].nnz > 0
+        inputs, outputs = map(np.flatnonzero, np.split(mask, [whole.num_detectors]))
+        if self.is_run:
+            self._compiled = compile_decoder(decoder, whole.part(model.to_dem()))
+        self._read = copying(inputs, np.arange(len(inputs)))
+        self.write = copying(np.arange(len(outputs)), outputs)
 
     def inputs(self, shots: np.ndarray) -> np.ndarray:
         own = np.zeros((len(shots), self._input_bytes), np.uint8)
-        self._read(shots, own)
+        if self.is_run:
+            self._read(shots, own)
         return own
 
-    def decode(self, own: np.ndarray) -> np.ndarray:
-        if self._decode is None:
-            return np.zeros((len(own), self._output_bytes), np.uint8)
-        predictions = self._decode(own)
-        if predictions[:, self._output_bytes :].any():
+    def decode(self, own: np.ndarray) -> DecodeResult:
+        if not self.is_run:
+            return DecodeResult(np.zeros((len(own), self._output_bytes), np.uint8))
+        result = self._compiled.decode_or_give_up(own)
+        if result.discarded is not None and result.discarded.any():
             raise InputError(
                 f"the decoder {self._name} discarded a shot, but css needs a prediction "
                 "for every shot. Use that decoder on its own."
             )
-        return np.ascontiguousarray(predictions[:, : self._output_bytes])
+        return result._replace(predictions=np.ascontiguousarray(result.predictions))
 
 
 def _coupled(first: ErrorModel, second: ErrorModel) -> tuple[ErrorModel, ErrorModel, gf2.Matrix]:

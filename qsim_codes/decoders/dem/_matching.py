@@ -12,8 +12,9 @@ from scipy import sparse
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.circuits import _tags as tags
-from qsim_codes.decoders._contract import Decode, ModelDecoder
+from qsim_codes.decoders._contract import Capabilities, ModelDecoder
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._apparent_heralds import apparent_heralds, as_heralds
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel, log_odds_against, odd_probabilities
 from qsim_codes.errors import InputError, StudyWarning
@@ -37,7 +38,9 @@ def matching(correlated: bool = False) -> sinter.Decoder:
 class _Matching(ModelDecoder):
     correlated: bool
 
-    def _prepare(self, model: ErrorModel) -> Decode:
+    capabilities = Capabilities(matching=True)
+
+    def _prepare(self, model: ErrorModel) -> Predict:
         import pymatching
 
         _require_graph(model)

@@ -159,6 +159,11 @@ class ErrorModel:
         probabilities = np.where(likely, 1 - self.probabilities, self.probabilities)
         return dataclasses.replace(self, probabilities=probabilities).keeping(probabilities > 0), offset
 
+    def outline(self) -> stim.DetectorErrorModel:
+        """A DEM with only this model's sizes."""
+        sizes = {"detector D": self.num_detectors, "logical_observable L": self.num_observables}
+        return stim.DetectorErrorModel("\n".join(f"{head}{n - 1}" for head, n in sizes.items() if n))
+
     def to_dem(self) -> stim.DetectorErrorModel:
         names = [f"D{index}" for index in range(self.num_detectors)]
         names += [f"L{index}" for index in range(self.num_observables)]

@@ -6,11 +6,11 @@ import sinter
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.decoders._contract import OutlineDecoder, compiled
+from qsim_codes.decoders._contract import capabilities_of
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._base import CodeDecoder
 from qsim_codes.decoders.syndrome._correctors import Corrector
-from qsim_codes.decoders.syndrome._herald_levels import revealing_model
+from qsim_codes.decoders.syndrome._herald_levels import error_finder
 from qsim_codes.errors import InputError
 from qsim_codes.spec._provenance import provenance_of
 
@@ -30,12 +30,9 @@ def corrector_of(decoder: sinter.Decoder, code: StabilizerCode) -> Corrector:
     if isinstance(decoder, CodeDecoder):
         return decoder.corrector(code)
     name = provenance_of(decoder).given
-    if code.q > 2 or isinstance(decoder, OutlineDecoder):
+    if code.q > 2 or not capabilities_of(decoder).needs_errors:
         raise InputError(
             f"{name} cannot give the errors of {code.name}. Use {provenance_of(default_for(code)).given}."
         )
-    model = revealing_model(code, np.array([_FLIP_CHANCE]))
-    decode, width = compiled(decoder, model.to_dem()), 2 * code.num_qudits
-    return lambda syndromes, erased: gf2.unpack_bytes(decode(gf2.pack_bytes(syndromes)), width).astype(
-        np.int32
-    )
+    find = error_finder(decoder, code, np.array([_FLIP_CHANCE]))
+    return lambda syndromes, erased: find(gf2.pack_bytes(syndromes))

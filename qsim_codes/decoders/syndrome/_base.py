@@ -4,34 +4,31 @@ import abc
 from dataclasses import dataclass
 
 import numpy as np
-import sinter
-import stim
 
 from qsim_codes.algebra.fields._field import holds_integers_below
 from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.approximate_codes._purity import PurityTest
-from qsim_codes.circuits import _tags as tags
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.decoders._contract import Compiled, Decode, OutlineDecoder
+from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled
+from qsim_codes.decoders._problem import DecodingProblem
+from qsim_codes.decoders._result import Decode, DecodeResult, Predict
 from qsim_codes.decoders.syndrome._correctors import Corrector
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._keyed_readout import readout_of
 from qsim_codes.experiments._readout import Readout
-from qsim_codes.families._named import code_named
-from qsim_codes.noise_models._symbols import Shares
 
 _MOST_CELLS = 1 << 22
 
 
 @dataclass(frozen=True)
 class Channel:
-    """A channel experiment, as the tag on its first detector describes it.
+    """A code-capacity experiment, for a decoder that works from the code.
 
-    ``kinds`` are the chances that a symbol suffers an X, a mixed and a Z error. They are 0 under erasure.
+    ``paulis`` are the probabilities of an X, a mixed and a Z error on a symbol. They are 0 under erasure.
     """
 
     readout: Readout
-    kinds: Shares
+    paulis: tuple[float, float, float]
     named: StabilizerCode
 
     @property
@@ -53,42 +50,25 @@ class Channel:
         return self
 
     @staticmethod
-    def of(dem: stim.DetectorErrorModel) -> "Channel":
-        fields = tags.of_first_detector(dem)
-        if tags.BASIS not in fields or tags.CODE not in fields:
+    def of(problem: DecodingProblem) -> "Channel":
+        tag = problem.tag
+        if tag.code is None or problem.code is None:
             raise InputError(
                 "this decoder works from the code, so it needs a channel or teleport experiment with at "
                 "least one check, whose first detector names the code. Use auto."
             )
-        code, heralded = code_named(fields[tags.CODE]), tags.ERASURE in fields
-        readout = readout_of(code, fields[tags.BASIS], heralded)
+        readout = readout_of(problem.code, tag.basis, tag.heralded)
         sizes = (readout.num_detectors, readout.num_observables)
-        if readout.basis not in ("X", "Z", "XZ") or sizes != (dem.num_detectors, dem.num_observables):
-            raise edited(code.name)
-        return Channel(readout, pauli_kinds(fields), code)
+        fits = tag.basis in ("X", "Z", "XZ") and sizes == (problem.num_detectors, problem.num_observables)
+        if not fits or tag.paulis is None:
+            raise tag.code.mismatch()
+        return Channel(readout, tag.paulis, problem.code)
 
 
-def pauli_kinds(fields: dict[str, str]) -> Shares:
-    try:
-        x, y, z = (0.0, 0.0, 0.0) if tags.ERASURE in fields else map(float, fields[tags.PAULI].split(","))
-    except (KeyError, ValueError):
-        raise edited(fields[tags.CODE]) from None
-    if not (min(x, y, z) >= 0 and x + y + z < 1.0001):
-        raise edited(fields[tags.CODE])
-    return x, y, z
-
-
-def edited(spec: str) -> InputError:
-    return InputError(
-        f"the circuit's first detector names {spec:.80}, but the circuit and its tag do not match that "
-        "code's channel experiment. Write the circuit again with `qsim-codes circuit`."
-    )
-
-
-class CodeDecoder(OutlineDecoder, abc.ABC):
+class CodeDecoder(BuiltInDecoder):
     """The base of decoders that turn a code's syndromes into errors. Subclass it to write your own."""
 
-    _least_batch = 4
+    capabilities = Capabilities(least_batch=4, needs_errors=False)
 
     @abc.abstractmethod
     def corrector(self, code: StabilizerCode) -> Corrector:
@@ -98,7 +78,7 @@ class CodeDecoder(OutlineDecoder, abc.ABC):
         symbols alone. Erasures are a boolean mask of symbols, or None where the noise has no heralds.
         """
 
-    def _for_channel(self, channel: Channel) -> Decode:
+    def _decode_for(self, channel: Channel) -> Decode:
         code, readout = channel.code, channel.readout
         correct = self.corrector(code)
 
@@ -116,17 +96,13 @@ class CodeDecoder(OutlineDecoder, abc.ABC):
 
         return in_slices(decode, code)
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return Compiled(self._for_channel(Channel.of(dem).as_one_block()), dem)
+    def compile_for(self, problem: DecodingProblem) -> Compiled:
+        return Compiled(problem, self._decode_for(Channel.of(problem).as_one_block()))
 
 
-def in_slices(decode: Decode, code: StabilizerCode, errors_a_shot: int = 1) -> Decode:
-    return lambda shots: np.concatenate(
-        [decode(shots[part]) for part in slices(len(shots), code, errors_a_shot)]
+def in_slices(decode: Predict | Decode, code: StabilizerCode, errors_per_shot: int = 1) -> Decode:
+    """Errors take several bytes per qudit, so a batch is decoded a slice at a time."""
+    step = max(1, _MOST_CELLS // (code.num_qudits * errors_per_shot))
+    return lambda shots: DecodeResult.joined(
+        [DecodeResult.of(decode(part)) for part in np.split(shots, range(step, len(shots), step))]
     )
-
-
-def slices(shots: int, code: StabilizerCode, errors_a_shot: int = 1) -> list[slice]:
-    """Errors take several bytes a qudit, so a batch is decoded a part at a time."""
-    step = max(1, _MOST_CELLS // (code.num_qudits * errors_a_shot))
-    return [slice(first, first + step) for first in range(0, max(1, shots), step)]

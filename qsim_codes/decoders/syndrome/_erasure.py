@@ -8,8 +8,9 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import effects
-from qsim_codes.decoders._contract import Decode
+from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Decode
 from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder
 from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch
 from qsim_codes.errors import InputError
@@ -25,10 +26,12 @@ def erasure_decoder() -> sinter.Decoder:
 
 
 class _Erasure(CodeDecoder):
-    def _for_channel(self, channel: Channel) -> Decode:
+    capabilities = Capabilities(least_batch=4, needs_errors=False, erasures=True)
+
+    def _decode_for(self, channel: Channel) -> Decode:
         if not channel.readout.heralded:
             raise _needs_heralds()
-        return super()._for_channel(channel)
+        return super()._decode_for(channel)
 
     def corrector(self, code: StabilizerCode) -> Corrector:
         solved = code.expanded if code.additive else code  # An additive code is linear only there.

@@ -9,7 +9,9 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import effects
-from qsim_codes.decoders._contract import ModelDecoder, compiled
+from qsim_codes.decoders._contract import compile_decoder
+from qsim_codes.decoders._problem import DecodingProblem
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
 
 # Log odds against an error. The first has no herald. They are closest where an error is likeliest.
@@ -33,16 +35,13 @@ class HeraldLevels:
     """Takes a qubit code's syndromes, and the chance of each bit (x | z) of its error, to errors."""
 
     def __init__(self, decoder: sinter.Decoder, code: StabilizerCode, levels: np.ndarray = _LEVELS) -> None:
-        model, self._levels = revealing_model(code, special.expit(-levels)), levels
-        is_ours = isinstance(decoder, ModelDecoder)  # Which spares writing the model as text.
-        self._decode = decoder._prepare(model) if is_ours else compiled(decoder, model.to_dem())
+        self._find, self._levels = error_finder(decoder, code, special.expit(-levels)), levels
 
     def __call__(self, syndromes: np.ndarray, doubts: np.ndarray) -> np.ndarray:
         log_odds = as_log_odds(doubts)
         # The likeliest error does not depend on their scale, so each shot uses all of the levels.
         log_odds *= self._levels[0] / log_odds.max(axis=1, keepdims=True, initial=1e-6)
-        flips = self._decode(with_heralds(syndromes, log_odds, self._levels))
-        return gf2.unpack_bytes(flips, doubts.shape[1]).astype(np.int32)
+        return self._find(with_heralds(syndromes, log_odds, self._levels))
 
 
 def follows_heralds(decoder: sinter.Decoder) -> bool:
@@ -52,7 +51,14 @@ def follows_heralds(decoder: sinter.Decoder) -> bool:
     return np.array_equal(correct(code.syndrome(errors), np.where(errors, 0.3, 1e-4)), errors)
 
 
-def revealing_model(code: StabilizerCode, chances: np.ndarray) -> ErrorModel:
+def error_finder(decoder: sinter.Decoder, code: StabilizerCode, chances: np.ndarray) -> Predict:
+    """A function from packed shots of ``_revealing_model`` to the errors that the decoder finds."""
+    decode = compile_decoder(decoder, DecodingProblem.from_model(_revealing_model(code, chances)))
+    bits = 2 * code.num_qudits
+    return lambda shots: gf2.unpack_bytes(decode.decode_or_give_up(shots).predictions, bits).astype(np.int32)
+
+
+def _revealing_model(code: StabilizerCode, chances: np.ndarray) -> ErrorModel:
     """Independent bit flips and phase flips, each of which is an observable of its own.
 
     Each chance after the first gives each bit a herald, which fires with it or alone, as an erasure's does.

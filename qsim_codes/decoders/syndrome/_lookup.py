@@ -4,14 +4,15 @@ from functools import cached_property
 
 import numpy as np
 import sinter
-import stim
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.circuits import _tags as tags
-from qsim_codes.decoders._contract import Compiled, Decode, ModelDecoder, multiplying
+from qsim_codes.decoders._contract import Capabilities, Compiled, ModelDecoder
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.decoders.dem._packed import multiplying
 from qsim_codes.decoders.syndrome._base import Channel
 from qsim_codes.decoders.syndrome._erasure import erasure_decoder
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable
@@ -32,25 +33,18 @@ def lookup() -> sinter.Decoder:
     return _Lookup()
 
 
-def strikes_symbols(dem: stim.DetectorErrorModel) -> bool:
-    """Whether all the noise is on whole symbols, so that the first tag describes it exactly."""
-    fields = tags.of_first_detector(dem)
-    return tags.SYMBOLS in fields and tags.GATES not in fields
-
-
 class _Lookup(ModelDecoder):
-    def _needs_errors(self, outline: stim.DetectorErrorModel) -> bool:
-        return not strikes_symbols(outline)
+    def capabilities_for(self, problem: DecodingProblem) -> Capabilities:
+        return Capabilities(needs_errors=not problem.tag.only_symbol_noise)
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        if not strikes_symbols(dem):
-            return super().compile_decoder_for_dem(dem=dem)
-        channel = Channel.of(dem)
-        if channel.readout.heralded:  # Every solution is as likely, so no table could do better.
-            return erasure_decoder().compile_decoder_for_dem(dem=dem)
-        return Compiled(SymbolTable(channel), dem)
+    def compile_for(self, problem: DecodingProblem) -> Compiled:
+        if not problem.tag.only_symbol_noise:
+            return super().compile_for(problem)
+        if problem.tag.heralded:  # Every solution is as likely, so no table could do better.
+            return erasure_decoder().compile_for(problem)
+        return Compiled(problem, SymbolTable(Channel.of(problem)))
 
-    def _prepare(self, model: ErrorModel) -> Decode:
+    def _prepare(self, model: ErrorModel) -> Predict:
         return _Table(model.merged())
 
 

@@ -28,7 +28,7 @@ class SymbolTable:
         self._channel, source = channel, channel.code
         if channel.keyed_radius is not None:
             raise InputError("lookup would need a table for each key. Use list, or for keyed blocks ael.")
-        x, y, z = channel.kinds
+        x, y, z = channel.paulis
         self._strikes = np.array([x + y > 0, z + y > 0])
         if source.num_qudits > _MAX_QUBITS:
             raise TableTooLarge(
@@ -63,7 +63,7 @@ class SymbolTable:
         """Every term is positive, so even the smallest chances keep their order."""
         p, digits = self._field.p, len(self._places)
         others = float(p) ** self._shifts.shape[2] - 1
-        x, y, z = self._channel.kinds
+        x, y, z = self._channel.paulis
         chances = np.zeros((p ** (digits // 2), p ** (digits - digits // 2)))
         chances[0, 0] = 1
         for x_shifts, z_shifts in zip(*self._shifts, strict=True):

@@ -8,6 +8,7 @@ from qsim_codes.codes._classical import ClassicalCode, alternant_of
 from qsim_codes.codes._construction import Expanded, constituents, unexpanded
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import any_errors
+from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._base import CodeDecoder
 from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch, through_source
@@ -25,6 +26,8 @@ def unique() -> sinter.Decoder:
 
 
 class _Unique(CodeDecoder):
+    capabilities = Capabilities(least_batch=4, needs_errors=False, erasures=True)
+
     def corrector(self, code: StabilizerCode) -> Corrector:
         if isinstance(code.construction, Expanded):
             return checked_batch(code, through_source(code, self.corrector(unexpanded(code))))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import stim
 
-from qsim_codes.families._named import remember
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling.rare._faults import Faults
 from qsim_codes.sampling.rare._judge import Judge, OutOfTime
@@ -53,10 +53,9 @@ class Problem:
         self, faults: Faults, decoding: Decoding, model: stim.DetectorErrorModel, pickled_code: bytes
     ) -> None:
         self._arguments = (faults, decoding, model, pickled_code)
-        if code := pickle.loads(pickled_code):
-            remember(code)
+        problem = DecodingProblem.from_dem(model, pickle.loads(pickled_code))
         self.strata = Strata(faults)
-        self._judge = Judge(faults, decoding.compile(model, lambda: model))
+        self._judge = Judge(faults, decoding.compile(problem))
         self._splitting = Splitting(faults, self.strata, self._judge)
 
     def __reduce__(self) -> tuple[Any, ...]:

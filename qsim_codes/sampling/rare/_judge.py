@@ -7,7 +7,7 @@ import numpy as np
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._contract import Answer, Answers
+from qsim_codes.decoders._result import Decode, DecodeResult
 from qsim_codes.errors import InputError, QsimCodesError, RunError
 from qsim_codes.sampling._sampler import verdicts
 from qsim_codes.sampling.rare._faults import Faults
@@ -20,7 +20,7 @@ class OutOfTime(Exception):
 class Judge:
     """The only place where predictions meet the truth. The decoder gets the detectors alone."""
 
-    def __init__(self, faults: Faults, decode: Answer) -> None:
+    def __init__(self, faults: Faults, decode: Decode) -> None:
         self.deadline = math.inf
         self._decode = decode
         detectors, columns = faults.num_detectors, faults.symptoms.indices.astype(np.int64)
@@ -45,7 +45,7 @@ class Judge:
                 raise InputError("the decoder discards shots, which rare cannot account for. Use run.")
         return failed
 
-    def _predict(self, detectors: np.ndarray) -> Answers:
+    def _predict(self, detectors: np.ndarray) -> DecodeResult:
         try:
             return self._decode(detectors)
         except QsimCodesError:

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import sinter
 
-from qsim_codes.decoders._contract import Decode, ModelDecoder
+from qsim_codes.decoders._contract import ModelDecoder
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.decoders.dem.bp._solvers import Iterations, RelaySettings, Scaling, as_problem, relay_solver
 from qsim_codes.errors import InputError
@@ -51,5 +52,5 @@ class _Relay(ModelDecoder):
     settings: RelaySettings
     osd_order: int | None
 
-    def _prepare(self, model: ErrorModel) -> Decode:
+    def _prepare(self, model: ErrorModel) -> Predict:
         return relay_solver(as_problem(model), self.settings, self.osd_order)

@@ -8,9 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._contract import Decode, ModelDecoder, multiplying
+from qsim_codes.decoders._contract import Capabilities, ModelDecoder
 from qsim_codes.decoders._registry import MissingPackage
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.decoders.dem._packed import multiplying
 
 
 class PeerProblem:
@@ -40,7 +42,7 @@ class PeerProblem:
 class PeerDecoder(ModelDecoder):
     """A dataclass of settings for another package's decoder, which is imported only to compile."""
 
-    _least_batch = 1  # The peers decode one shot at a time.
+    capabilities = Capabilities(least_batch=1)  # These packages decode one shot at a time.
 
     module: ClassVar[str]
     package: ClassVar[str]
@@ -53,10 +55,10 @@ class PeerDecoder(ModelDecoder):
             )
 
     @abc.abstractmethod
-    def _solver(self, problem: PeerProblem) -> Decode:
+    def _solver(self, problem: PeerProblem) -> Predict:
         """A function from syndromes that the checks explain to observable flips, both as plain bits."""
 
-    def _prepare(self, model: ErrorModel) -> Decode:
+    def _prepare(self, model: ErrorModel) -> Predict:
         problem, detectors, observables = PeerProblem(model), model.num_detectors, model.num_observables
         if not problem.observables.nnz:
             return lambda shots: np.zeros((len(shots), (observables + 7) // 8), np.uint8)

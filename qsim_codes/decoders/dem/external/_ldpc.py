@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 import sinter
 
-from qsim_codes.decoders._contract import Decode
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem.bp._solvers import Iterations, Scaling
 from qsim_codes.decoders.dem.external._adapter import PeerDecoder, PeerProblem
 from qsim_codes.spec._arguments import Count
@@ -29,7 +29,7 @@ class LdpcDecoder(PeerDecoder):
     def _build(self, checks: Any, order: int, **options: Any) -> Any:
         """ldpc's decoder object, given the options of its belief propagation."""
 
-    def _solver(self, problem: PeerProblem) -> Decode:
+    def _solver(self, problem: PeerProblem) -> Predict:
         decoder = self._build(
             problem.checks,
             min(self.order, problem.free_columns),  # ldpc does not check this bound.

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import sinter
 
-from qsim_codes.decoders._contract import Decode
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem.bp._solvers import Iterations
 from qsim_codes.decoders.dem.external._adapter import PeerDecoder, PeerProblem
 from qsim_codes.errors import InputError
@@ -46,7 +46,7 @@ class _RelayBp(PeerDecoder):
     gammas: tuple[float, float]
     solutions: int
 
-    def _solver(self, problem: PeerProblem) -> Decode:
+    def _solver(self, problem: PeerProblem) -> Predict:
         from relay_bp import ObservableDecoderRunner, RelayDecoderF32
 
         decoder = RelayDecoderF32(

@@ -7,8 +7,8 @@ import numpy as np
 import sinter
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._contract import Decode
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
 from qsim_codes.decoders.dem.external._adapter import PeerDecoder, PeerProblem
 from qsim_codes.spec._arguments import Range
@@ -31,7 +31,7 @@ class _Tesseract(PeerDecoder):
 
     beam: int
 
-    def _solver(self, problem: PeerProblem) -> Decode:
+    def _solver(self, problem: PeerProblem) -> Predict:
         import tesseract_decoder
 
         symptoms = gf2.vstack([problem.checks, problem.observables]).T

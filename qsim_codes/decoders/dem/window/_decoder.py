@@ -8,11 +8,17 @@ import sinter
 import stim
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.circuits import _tags as tags
-from qsim_codes.decoders._contract import BuiltInDecoder, Compiled, Decode, compiled
+from qsim_codes.decoders._contract import (
+    BuiltInDecoder,
+    Capabilities,
+    Compiled,
+    capabilities_of,
+    compile_decoder,
+)
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Decode, DecodeResult, least_confidence
 from qsim_codes.decoders.dem._apparent_heralds import apparent_heralds, as_heralds
-from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.decoders.dem.window._windows import Window, rounds_of, windows
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import PositiveCount
@@ -41,31 +47,38 @@ class _Window(BuiltInDecoder):
     size: int
     commit: int
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        sliding = None if _is_channel(dem) else self._sliding(dem)
-        return Compiled(sliding or compiled(self.decoder, dem), dem)
+    @property
+    def capabilities(self) -> Capabilities:
+        return Capabilities.around(capabilities_of(self.decoder))
 
-    def _sliding(self, dem: stim.DetectorErrorModel) -> Decode | None:
-        model, offset = ErrorModel.from_dem(dem).without_likely_errors()
-        model = as_heralds(model, apparent_heralds(model)).merged()
-        coordinates = dem.flattened().get_detector_coordinates()
+    def capabilities_for(self, problem: DecodingProblem) -> Capabilities:
+        return Capabilities.around(capabilities_of(self.decoder, problem if _is_one_round(problem) else None))
+
+    def compile_for(self, problem: DecodingProblem) -> Compiled:
+        if not _is_one_round(problem) and (sliding := self._sliding(problem)):
+            return Compiled.of_model(problem, sliding)
+        whole = compile_decoder(self.decoder, problem)
+        return Compiled(problem, lambda shots: whole.decode_or_give_up(shots)._replace(lists=None))
+
+    def _sliding(self, problem: DecodingProblem) -> Decode | None:
+        model = as_heralds(problem.model, apparent_heralds(problem.model)).merged()
+        coordinates = problem.dem.flattened().get_detector_coordinates()
         rounds = rounds_of(model, coordinates)
         if rounds.max(initial=0) < self.size:
             return None
-        sliding = _Sliding(offset, model.num_detectors)
-        known: dict[Hashable, Decode] = {}
+        sliding = _Sliding(problem.num_detectors, problem.num_observables)
+        known: dict[Hashable, Compiled] = {}
         for piece in windows(model, rounds, self.size, self.commit):
             if len(piece.outputs):
                 if (key := piece.fingerprint()) not in known:
-                    known[key] = compiled(self.decoder, _as_dem(piece, coordinates))
-                sliding.add(piece, known[key])
+                    known[key] = compile_decoder(self.decoder, problem.part(_as_dem(piece, coordinates)))
+                sliding.add(piece, known[key].decode_or_give_up)
         return sliding
 
 
-def _is_channel(dem: stim.DetectorErrorModel) -> bool:
-    """The channel experiment has one round, though the rows of a planar code can look like many."""
-    described = {tags.PAULI, tags.ERASURE} & tags.of_first_detector(dem).keys()
-    return bool(described) and not dem.get_detector_coordinates(only=[0])[0]
+def _is_one_round(problem: DecodingProblem) -> bool:
+    """A code-capacity experiment has one round, though the rows of a planar code can look like many."""
+    return problem.tag.describes_noise and not problem.dem.get_detector_coordinates(only=[0])[0]
 
 
 def _as_dem(piece: Window, coordinates: dict[int, list[float]]) -> stim.DetectorErrorModel:
@@ -83,7 +96,6 @@ class _Bits:
     def __init__(self, columns: np.ndarray) -> None:
         self._bytes, places = np.unique(columns >> 3, return_inverse=True)
         self._places = 8 * places + (columns & 7)
-        self.width = (len(columns) + 7) // 8
 
     def read(self, rows: np.ndarray) -> np.ndarray:
         bits = gf2.unpack_bytes(rows.take(self._bytes, axis=1), 8 * len(self._bytes))
@@ -98,23 +110,21 @@ class _Bits:
 class _Sliding:
     """Works on a row a shot: the bytes of the detectors not yet explained, then those of the prediction."""
 
-    def __init__(self, offset: np.ndarray, num_detectors: int) -> None:
-        self._detector_offset, self._observable_offset = map(
-            gf2.pack_bytes, np.split(offset, [num_detectors])
-        )
-        self._num_detectors = num_detectors
+    def __init__(self, num_detectors: int, num_observables: int) -> None:
+        self._num_detectors, self._output_bytes = num_detectors, (num_observables + 7) // 8
         self._steps: list[tuple[_Bits, Decode, _Bits]] = []
 
     def add(self, piece: Window, decode: Decode) -> None:
         padding = -self._num_detectors % 8 * (piece.outputs >= self._num_detectors)
         self._steps.append((_Bits(piece.inputs), decode, _Bits(piece.outputs + padding)))
 
-    def __call__(self, shots: np.ndarray) -> np.ndarray:
-        rows = np.hstack([shots ^ self._detector_offset, np.tile(self._observable_offset, (len(shots), 1))])
-        discarded = np.zeros(len(shots), np.bool_)
+    def __call__(self, shots: np.ndarray) -> DecodeResult:
+        rows = np.pad(shots, ((0, 0), (0, self._output_bytes)))
+        discarded, confidences = None, []
         for inputs, decode, outputs in self._steps:
-            flips = decode(inputs.read(rows))
-            discarded |= flips[:, outputs.width :].any(axis=1)
-            outputs.flip(rows, flips)
-        predictions = rows[:, shots.shape[1] :]
-        return np.column_stack([predictions, discarded]) if discarded.any() else predictions.copy()
+            result = decode(inputs.read(rows))
+            outputs.flip(rows, result.predictions)
+            confidences.append(result.confidence)
+            if result.discarded is not None:
+                discarded = result.discarded if discarded is None else discarded | result.discarded
+        return DecodeResult(rows[:, shots.shape[1] :].copy(), discarded, least_confidence(confidences))

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import sinter
-import stim
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.codes._construction import Concatenation, built_by
+from qsim_codes.codes._construction import Concatenation
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.decoders._contract import Compiled, Decode
+from qsim_codes.decoders._contract import Capabilities, Compiled
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
+from qsim_codes.decoders._result import Decode
 from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, in_slices
 from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch
 from qsim_codes.decoders.syndrome.concatenated._inner_blocks import InnerBlocks
@@ -37,13 +38,12 @@ class _Ael(CodeDecoder):
     outer: sinter.Decoder | None
     reliabilities: bool
 
-    _least_batch = 64
+    capabilities = Capabilities(needs_errors=False)
 
     def corrector(self, code: StabilizerCode) -> Corrector:
-        stacked, others = _stacked(code), min(code.q**code.symbol_size, 1 << 60) - 1
+        outer, others = self._outer_step(code), min(code.q**code.symbol_size, 1 << 60) - 1
         pure = _RARE / (others + 2)
-        blocks, inner = Blocks(stacked), InnerBlocks(stacked, (pure, pure * others, pure))
-        outer = self._outer_step(code)
+        blocks, inner = Blocks(code), InnerBlocks(code, (pure, pure * others, pure))
 
         def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
             of_blocks, of_outer = blocks.split(syndromes)
@@ -52,30 +52,23 @@ class _Ael(CodeDecoder):
 
         return checked_batch(code, correct)
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        channel = Channel.of(dem)
+    def compile_for(self, problem: DecodingProblem) -> Compiled:
+        channel = Channel.of(problem)
         if channel.has_keyed_blocks:
-            from qsim_codes.decoders.syndrome.concatenated._keyed import (
-                KeyedBlocks,  # It loads scipy's statistics.
-            )
+            # It loads scipy's statistics.
+            from qsim_codes.decoders.syndrome.concatenated._keyed import KeyedBlocks
 
-            decode, chosen = in_slices(KeyedBlocks(channel, self.outer), channel.code, 4), self
-        else:
-            outer = self._outer_step(channel.code)
-            decode, chosen = (
-                self._decode(channel, outer),
-                ael_decoder(outer.decoder, outer.uses_reliabilities),
-            )
-        result = Compiled(decode, dem)
-        result.chosen = chosen
-        return result
+            return Compiled(problem, in_slices(KeyedBlocks(channel, self.outer), channel.code, 4), self)
+        outer = self._outer_step(channel.code)
+        choice = ael_decoder(outer.decoder, outer.uses_reliabilities)
+        return Compiled(problem, self._decode(channel, outer), choice)
 
     def _decode(self, channel: Channel, outer: OuterStep) -> Decode:
         """The logical operators are the outer code's, so the errors on the blocks are never needed."""
         if channel.keyed_radius is not None:
-            return self._for_channel(channel)
-        code, readout = _stacked(channel.code), channel.readout
-        blocks, inner = Blocks(code), InnerBlocks(code, channel.kinds)
+            return self._decode_for(channel)
+        code, readout = channel.code, channel.readout
+        blocks, inner = Blocks(code), InnerBlocks(code, channel.paulis)
         logical_digits = outer.logical_digits(readout.basis)
 
         def decode(shots: np.ndarray) -> np.ndarray:
@@ -87,12 +80,9 @@ class _Ael(CodeDecoder):
         return in_slices(decode, code)
 
     def _outer_step(self, code: StabilizerCode) -> OuterStep:
-        return OuterStep(built_by(_stacked(code), Concatenation).outer, self.outer, self.reliabilities)
-
-
-def _stacked(code: StabilizerCode) -> StabilizerCode:
-    if not isinstance(code.construction, Concatenation):
-        raise InputError(
-            f"the decoder ael needs a code made by ael or concatenate, and {code.name} is not one. Use auto."
-        )
-    return code
+        if not isinstance(code.construction, Concatenation):
+            raise InputError(
+                f"the decoder ael needs a code made by ael or concatenate, and {code.name} is not one. "
+                "Use auto."
+            )
+        return OuterStep(code.construction.outer, self.outer, self.reliabilities)

@@ -21,7 +21,7 @@ class KeyedBlocks:
     def __init__(self, channel: Channel, outer: sinter.Decoder | None) -> None:
         assert isinstance(channel.code, AelCode)
         assert isinstance(channel.readout, KeyedReadout)
-        tests = channel.readout._keyed.keying.test
+        tests = channel.readout.keyed.keying.test
         assert isinstance(tests, BlockTests)
         self._readout, self._tests = channel.readout, tests
         self._blocks, self._inner = Blocks(channel.code), channel.code.inner

@@ -12,7 +12,7 @@ from qsim_codes.codes._construction import Expanded, Stages, constituents, unexp
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, measuring
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.decoders._contract import OutlineDecoder
+from qsim_codes.decoders._contract import capabilities_of
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
 from qsim_codes.decoders.syndrome._base import CodeDecoder
@@ -21,7 +21,6 @@ from qsim_codes.decoders.syndrome._herald_levels import HeraldLevels, follows_he
 from qsim_codes.decoders.syndrome.concatenated._gmd import ErasureTrials
 from qsim_codes.decoders.syndrome.concatenated._staged_outer import Frames, StagedOuter
 from qsim_codes.decoders.syndrome.linear_time._decoder import ErrorReduction
-from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
 
@@ -30,7 +29,7 @@ SoftCorrector = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def _chosen(given: sinter.Decoder | None, code: StabilizerCode, reliabilities: bool) -> sinter.Decoder:
-    if given is not None and provenance_of(given).full.name != "auto":
+    if given is not None and not capabilities_of(given).chooses:
         return given
     if isinstance(code.construction, Stages):
         return decoders.build('error_reduction(method="bp")')
@@ -49,7 +48,7 @@ class OuterStep:
     def __init__(self, code: StabilizerCode, decoder: sinter.Decoder | None, reliabilities: bool) -> None:
         self._code = code = code.expanded
         self.decoder, self.uses_reliabilities = _chosen(decoder, code, reliabilities), reliabilities
-        self._frames = Frames(code) if isinstance(code.construction, Stages) else None
+        self._frames = Frames(code.construction) if isinstance(code.construction, Stages) else None
         self._syndromes = self._frames.syndromes if self._frames else measuring(code, code.stabilizers)
         self._correct = self._corrector()
         if reliabilities and not self.uses_reliabilities:
@@ -87,12 +86,12 @@ class OuterStep:
 
     def _corrector(self) -> SoftCorrector:
         code, decoder = self._code, self.decoder
-        if isinstance(decoder, ErrorReduction) and isinstance(code.construction, Stages) and self._frames:
+        if isinstance(decoder, ErrorReduction) and self._frames:
             self.uses_reliabilities &= decoder.method == "bp"
-            return StagedOuter(code, self._frames, decoder.method, decoder.iterations)
-        if self.uses_reliabilities and _takes_erasures(decoder):
+            return StagedOuter(self._frames, decoder.method, decoder.iterations)
+        if self.uses_reliabilities and capabilities_of(decoder).erasures:
             return ErasureTrials(code, self._plain(), self._syndromes)
-        if self.uses_reliabilities and code.q == 2 and not isinstance(decoder, OutlineDecoder):
+        if self.uses_reliabilities and code.q == 2 and capabilities_of(decoder).needs_errors:
             # A decoder that refuses heralds may still take the plain model. If not, it says why below.
             with contextlib.suppress(InputError):
                 if follows_heralds(decoder):
@@ -105,13 +104,7 @@ class OuterStep:
         code, decoder = self._code, self.decoder
         if isinstance(code.construction, Expanded) and isinstance(decoder, CodeDecoder):
             source = unexpanded(code)
-            if (
-                not source.additive and source.symbol_width == code.symbol_size
-            ):  # Its algebra is in its own field.
+            # Its algebra is in its own field.
+            if not source.additive and source.symbol_width == code.symbol_size:
                 return through_source(code, decoder.corrector(source))
         return corrector_of(decoder, code)
-
-
-def _takes_erasures(decoder: sinter.Decoder) -> bool:
-    """Whether it is known to use erasures and to return light errors, which the trials compare."""
-    return isinstance(decoder, ListingDecoder) or provenance_of(decoder).full.name in ("unique", "erasure")

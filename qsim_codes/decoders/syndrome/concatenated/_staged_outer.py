@@ -4,13 +4,12 @@ import numpy as np
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.codes._construction import Stages, built_by
-from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.decoders._contract import Decode
+from qsim_codes.codes._construction import Stages
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem.bp._solvers import as_words
 from qsim_codes.decoders.syndrome._herald_levels import as_log_odds, with_heralds
 from qsim_codes.decoders.syndrome.linear_time._flipping import Flipping
-from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief, detectors_by_qubit
+from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
 
 # Sum-product, unlike min-sum, needs log odds on their true scale.
 _LEVELS = np.array([12, 9, 7, 5.5, 4.3, 3.3, 2.4, 1.6, 0.8, 0])
@@ -22,11 +21,11 @@ class Frames:
     Before the encoder, an error is its syndrome on the check qubits and its logical flips on the message.
     """
 
-    def __init__(self, code: StabilizerCode) -> None:
-        n = self._qubits = code.num_qudits
-        self._checks = np.concatenate([n + built_by(code, Stages).pluses, built_by(code, Stages).zeros])
-        self._logicals = {"X": n + built_by(code, Stages).message, "Z": built_by(code, Stages).message}
-        groups = [group for stage in built_by(code, Stages).stages for group in stage.cnots()]
+    def __init__(self, stages: Stages) -> None:
+        self.stages, n = stages, stages.num_qubits
+        self._checks = np.concatenate([n + stages.pluses, stages.zeros])
+        self._logicals = {"X": n + stages.message, "Z": stages.message}
+        groups = [group for stage in stages.stages for group in stage.cnots()]
         controls, targets = (np.concatenate(side).astype(np.int64) for side in zip(*groups, strict=True))
         # A CNOT copies X from its control, and Z from its target.
         self._encoder = np.concatenate([controls, n + targets]), np.concatenate([targets, n + controls])
@@ -40,7 +39,7 @@ class Frames:
 
     def errors(self, syndromes: np.ndarray, flips: np.ndarray) -> np.ndarray:
         """Some errors with these syndromes, and these flips in basis XZ."""
-        bare = np.zeros((len(flips), 2 * self._qubits), np.uint8)
+        bare = np.zeros((len(flips), 2 * self.stages.num_qubits), np.uint8)
         bare[:, self._checks], bare[:, self._of_basis("XZ")] = syndromes, flips
         return _through(self._encoder, bare)
 
@@ -57,24 +56,15 @@ def _through(additions: tuple[np.ndarray, np.ndarray], rows: np.ndarray) -> np.n
 class StagedOuter:
     """Takes syndromes, and the chance of each bit of an error, to errors. Only bp reads those chances."""
 
-    def __init__(self, code: StabilizerCode, frames: Frames, method: str, iterations: int) -> None:
-        self._frames, self._flips, self._is_soft = (
-            frames,
-            2 * len(built_by(code, Stages).message),
-            method == "bp",
-        )
-        layout = (
-            built_by(code, Stages).stages,
-            detectors_by_qubit(code),
-            built_by(code, Stages).message,
-            "XZ",
-        )
-        self._decode: Decode
+    def __init__(self, frames: Frames, method: str, iterations: int) -> None:
+        self._frames, self._flips, self._is_soft = frames, 2 * len(frames.stages.message), method == "bp"
+        self._decode: Predict
         if self._is_soft:
             clear = np.array([1, np.exp(-_LEVELS[0])])
-            self._decode = WireBelief(*layout, np.outer(clear, clear), False, iterations, _LEVELS[1:])
+            joint = np.outer(clear, clear)
+            self._decode = WireBelief(frames.stages, "XZ", joint, False, iterations, _LEVELS[1:])
         else:
-            self._decode = Flipping(*layout, method == "parallel")
+            self._decode = Flipping(frames.stages, "XZ", method == "parallel")
 
     def __call__(self, syndromes: np.ndarray, doubts: np.ndarray) -> np.ndarray:
         if self._is_soft:

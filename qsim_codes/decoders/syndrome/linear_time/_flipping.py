@@ -1,13 +1,13 @@
 """Error reduction by bit flipping, stage by stage in the unencoder's order."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.codes._construction import Stages
 from qsim_codes.codes.composite._stage import Stage
 from qsim_codes.decoders.dem.bp._solvers import rows
+from qsim_codes.decoders.syndrome.linear_time._wire_graph import detectors_by_qubit
 
 
 class _Reduction:
@@ -53,18 +53,12 @@ class _Reduction:
 class Flipping:
     """Decodes shots whose first detectors are the check qubits' measurements."""
 
-    def __init__(
-        self,
-        stages: Sequence[Stage],
-        detector_of: np.ndarray,
-        message: np.ndarray,
-        basis: str,
-        parallel: bool,
-    ) -> None:
-        self._qubits, self._message, self._parallel = len(detector_of), message, parallel
+    def __init__(self, stages: Stages, basis: str, parallel: bool) -> None:
+        self._qubits, self._message, self._parallel = stages.num_qubits, stages.message, parallel
+        detector_of = detectors_by_qubit(stages)
         # Phase flips change logical X, and bit flips logical Z.
         self._reductions = [
-            [_Reduction(stage, {"X": "Z", "Z": "X"}[kind], detector_of) for stage in reversed(stages)]
+            [_Reduction(stage, {"X": "Z", "Z": "X"}[kind], detector_of) for stage in reversed(stages.stages)]
             for kind in basis
         ]
 

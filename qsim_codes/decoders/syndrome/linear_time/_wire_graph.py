@@ -12,9 +12,7 @@ import numpy as np
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.codes._construction import Stages, built_by
-from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.composite._stage import Stage
+from qsim_codes.codes._construction import Stages
 from qsim_codes.decoders.dem.bp._solvers import as_words, rows
 from qsim_codes.kernels.bp._layout import SOFT_UNIT, UNUSED, Problem, Rows
 
@@ -56,14 +54,12 @@ class _Constraints:
         self.count += terms[0][0].shape[0]
 
 
-def _wire_graph(
-    stages: Sequence[Stage], detector_of: np.ndarray, detectors: int
-) -> tuple[_Constraints, np.ndarray, np.ndarray]:
+def _wire_graph(stages: Stages, detectors: int) -> tuple[_Constraints, np.ndarray, np.ndarray]:
     """The constraints in unencoding order, and each qubit's last X and Z variable."""
-    qubits = len(detector_of)
+    qubits, detector_of = stages.num_qubits, detectors_by_qubit(stages)
     x, z = 2 * np.arange(qubits), 2 * np.arange(qubits) + 1
     graph = _Constraints(2 * qubits, detectors)
-    for stage in reversed(stages):
+    for stage in reversed(stages.stages):
         plus, message, zero = stage.x_checks, stage.message, stage.z_checks
         graph.measured(detector_of[zero], x[zero], (stage.b, x[message]), (stage.d, x[plus]))
         x[message] = graph.wires(x[message], stage.a.T, x[plus])
@@ -83,12 +79,9 @@ def _hints(qubits: int, checks: int, heralded: bool, levels: np.ndarray) -> tupl
     return Rows(starts.astype(np.uint32), hinted.astype(np.uint32)), priors.astype(np.int16)
 
 
-def detectors_by_qubit(code: StabilizerCode) -> np.ndarray:
+def detectors_by_qubit(stages: Stages) -> np.ndarray:
     """The detector that measures each check qubit, and -1 for the message."""
-    checks, detector_of = (
-        np.concatenate([built_by(code, Stages).pluses, built_by(code, Stages).zeros]),
-        np.full(code.num_qudits, -1),
-    )
+    checks, detector_of = np.concatenate([stages.pluses, stages.zeros]), np.full(stages.num_qubits, -1)
     detector_of[checks] = np.arange(len(checks))
     return detector_of
 
@@ -102,18 +95,16 @@ class WireBelief:
 
     def __init__(
         self,
-        stages: Sequence[Stage],
-        detector_of: np.ndarray,
-        message: np.ndarray,
+        stages: Stages,
         basis: str,
         joint: np.ndarray,
         heralded: bool,
         iterations: int,
         levels: Sequence[float] | np.ndarray = (),
     ) -> None:
-        qubits, checks = len(detector_of), len(detector_of) - len(message)
-        hints, hint_priors = _hints(qubits, checks, heralded, np.asarray(levels))
-        graph, x, z = _wire_graph(stages, detector_of, len(hints.starts) - 1)
+        qubits, message = stages.num_qubits, stages.message
+        hints, hint_priors = _hints(qubits, qubits - len(message), heralded, np.asarray(levels))
+        graph, x, z = _wire_graph(stages, len(hints.starts) - 1)
         # Phase flips change logical X, and bit flips logical Z.
         outputs = np.concatenate([{"X": z, "Z": x}[kind][message] for kind in basis])
         joint = np.maximum(joint, _LEAST_PROBABILITY)

@@ -3,22 +3,27 @@
 import abc
 
 import numpy as np
-import sinter
-import stim
 
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.decoders._contract import Answers, Compiled, Lists
-from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, slices
+from qsim_codes.decoders._contract import Capabilities
+from qsim_codes.decoders._result import Decode, DecodeResult, Lists
+from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, in_slices
 from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch
 from qsim_codes.list_decoding._lister import Lister
 
 
 class ListingDecoder(CodeDecoder):
+    capabilities = Capabilities(least_batch=4, needs_errors=False, lists=True, erasures=True)
+
+    radius: int | None
+    """The radius that the user asked for."""
+
     @abc.abstractmethod
-    def _lister(self, code: StabilizerCode, channel: Channel | None) -> Lister: ...
+    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
+        """``keyed_radius`` is that of the keyed code which this code underlies, if any."""
 
     def corrector(self, code: StabilizerCode) -> Corrector:
-        lists = self._lister(code, None)
+        lists = self.lists_for(code)
 
         def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
             owners, errors, _ = lists.decode(syndromes, erased)
@@ -29,11 +34,10 @@ class ListingDecoder(CodeDecoder):
 
         return checked_batch(code, correct)
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        channel = Channel.of(dem).as_one_block()
-        readout, lists = channel.readout, self._lister(channel.code, channel)
+    def _decode_for(self, channel: Channel) -> Decode:
+        readout, lists = channel.readout, self.lists_for(channel.code, channel.keyed_radius)
 
-        def answer_part(shots: np.ndarray, first: int) -> tuple[np.ndarray, ...]:
+        def decode(shots: np.ndarray) -> DecodeResult:
             seen = readout.read(shots)
             owners, errors, cut = lists.decode(seen.syndromes, seen.erased)
             entries, passed = readout.explained(errors, seen, owners)
@@ -41,11 +45,6 @@ class ListingDecoder(CodeDecoder):
             predictions = readout.explained(nothing, seen, np.arange(len(shots)))[0]
             decided, firsts = np.unique(owners[passed], return_index=True)
             predictions[decided] = entries[passed][firsts]
-            return predictions, first + owners, entries, cut
+            return DecodeResult(predictions, lists=Lists(owners, entries, cut))
 
-        def answer(shots: np.ndarray) -> Answers:
-            parts = [answer_part(shots[part], part.start) for part in slices(len(shots), channel.code, 16)]
-            predictions, *listed = map(np.concatenate, zip(*parts, strict=True))
-            return Answers(predictions, Lists(*listed))
-
-        return Compiled(lambda shots: answer(shots).predictions, dem, answer)
+        return in_slices(decode, channel.code, 16)

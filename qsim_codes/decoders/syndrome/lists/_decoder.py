@@ -9,7 +9,6 @@ import sinter
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import is_unregrouped_ael
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._base import Channel
 from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.list_decoding._choice import lister
@@ -45,9 +44,9 @@ class _List(ListingDecoder):
     trials: int
     seed: int
 
-    def _lister(self, code: StabilizerCode, channel: Channel | None) -> Lister:
-        if channel is not None and channel.keyed_radius is not None:
-            return self._keyed_lister(code, channel.keyed_radius)
+    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
+        if keyed_radius is not None:
+            return self._keyed_lister(code, keyed_radius)
         return self._plain_lister(code, self.radius, self.limit or DEFAULT_LIMIT)
 
     def _keyed_lister(self, code: StabilizerCode, radius: int) -> Lister:

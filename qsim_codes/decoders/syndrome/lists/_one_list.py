@@ -9,15 +9,19 @@ import sinter
 
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.codes._classical import is_reed_solomon
-from qsim_codes.codes._construction import CssConstituents, constituents
+from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._correctors import as_batch
 from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._registry import families
-from qsim_codes.list_decoding._algebraic import AlgebraicLists, missed_symbols, side_decoders
+from qsim_codes.list_decoding._algebraic import (
+    AlgebraicLists,
+    has_list_recovery,
+    missed_symbols,
+    side_decoders,
+)
 from qsim_codes.list_decoding._lister import DEFAULT_LIMIT
 from qsim_codes.spec._arguments import Count, PositiveCount, checked
 
@@ -49,9 +53,9 @@ def list_decode(
     if not isinstance(built, ListingDecoder):
         raise InputError(f"{built} gives no lists. Use list.")
     syndromes, mask = _one_syndrome(code, syndrome, erased)
-    lists = built._lister(code, None)
+    lists = built.lists_for(code)
     radius = lists.radius if mask is None or lists.reach is None else lists.reach(int(mask.sum()))
-    if radius < 0 or (radius < lists.radius and getattr(built, "radius", None) is not None):
+    if radius < 0 or (radius < lists.radius and built.radius is not None):
         largest = f"The largest radius is {radius}" if radius >= 0 else "It reaches no radius"
         raise InputError(
             f"these erasures leave the algebraic decoder short. {largest}; "
@@ -75,7 +79,7 @@ def list_recover(
     """
     code, limit = families.build(code), checked(limit, PositiveCount, "limit")
     syndromes, sides = _one_syndrome(code, syndrome, None)[0], constituents(code)
-    if not (isinstance(code.construction, CssConstituents) and sides and all(map(is_reed_solomon, sides))):
+    if not has_list_recovery(code):
         raise InputError(
             f"list recovery needs a plain or folded Reed-Solomon code, and {code.name} is not one."
         )

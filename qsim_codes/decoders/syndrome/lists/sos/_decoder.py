@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import sinter
 
-from qsim_codes.codes._construction import Concatenation, built_by
+from qsim_codes.codes._construction import Concatenation, Expanded, built_by
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.composite._ael import AelCode
+from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import MissingPackage, decoders
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
-from qsim_codes.decoders.syndrome._base import Channel
 from qsim_codes.decoders.syndrome._correctors import through_source
 from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
 from qsim_codes.errors import InputError
@@ -61,27 +62,25 @@ class _Sos(ListingDecoder):
     iterations: int
     seed: int
 
-    _least_batch = 1
+    capabilities = Capabilities(least_batch=1, needs_errors=False, lists=True, erasures=True)
 
-    def _lister(self, code: StabilizerCode, channel: Channel | None) -> Lister:
-        lists = self._lists(code, None if channel is None else channel.keyed_radius)
+    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
+        lists = self._lists(code, keyed_radius)
         radius, classes = lists.settings.radius, code.q ** (2 * code.num_logical_qudits)
         return Lister(radius, classes, lists.decode, lambda: radius < lists.distance)
 
     def _lists(self, code: StabilizerCode, keyed_radius: int | None = None) -> "SosLists":
-        from qsim_codes.codes._construction import Expanded
-        from qsim_codes.codes.composite._ael import AelCode
         from qsim_codes.decoders.syndrome.lists.sos._lists import Settings, SosLists, johnson_radius
         from qsim_codes.decoders.syndrome.lists.sos._side import Side
 
-        if not (isinstance(code, AelCode) and built_by(code, Concatenation).has_css_parts):
+        if not (isinstance(code, AelCode) and (parts := built_by(code, Concatenation)).has_css_parts):
             raise InputError(
                 f"sos needs a code made by ael from two CSS codes, and {code.name} is not one. Use list."
             )
         sides = Side(code, 0), Side(code, 1)
         outer = corrector_of(self.outer or default_for(code.outer), code.outer)
-        if code.outer.field.m > 1 and isinstance(built_by(code, Concatenation).outer.construction, Expanded):
-            outer = through_source(built_by(code, Concatenation).outer, outer)
+        if code.outer.field.m > 1 and isinstance(parts.outer.construction, Expanded):
+            outer = through_source(parts.outer, outer)
         lower, upper = _distance(code)
         radius = keyed_radius if self.radius is None else self.radius
         if radius is None:

@@ -1,0 +1,109 @@
+"""What a decoder is compiled for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import stim
+
+from qsim_codes.circuits import _tags as tags
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.families._named import CodeName
+
+
+@dataclass(frozen=True)
+class ExperimentTag:
+    """What the first detector says of a code-capacity experiment. Other circuits have an empty one."""
+
+    code: CodeName | None
+    basis: str
+    paulis: tuple[float, float, float] | None
+    """The probabilities of an X, a mixed and a Z error on a symbol: 0 under erasure, None if unreadable."""
+    describes_noise: bool
+    heralded: bool
+    noisy_gates: bool
+    only_symbol_noise: bool
+    """Whether all the noise acts on whole symbols, so that this tag describes it exactly."""
+    alternant: bool
+    algebraic: bool
+    """Whether the shots come from linear algebra, so that there is no DEM."""
+
+    @staticmethod
+    def of(dem: stim.DetectorErrorModel) -> "ExperimentTag":
+        fields = tags.of_first_detector(dem)
+        return ExperimentTag(
+            code=CodeName(fields[tags.CODE]) if {tags.CODE, tags.BASIS} <= fields.keys() else None,
+            basis=fields.get(tags.BASIS, ""),
+            paulis=(0.0, 0.0, 0.0) if tags.ERASURE in fields else _paulis(fields.get(tags.PAULI, "")),
+            describes_noise=tags.PAULI in fields or tags.ERASURE in fields,
+            heralded=tags.ERASURE in fields,
+            noisy_gates=tags.GATES in fields,
+            only_symbol_noise=tags.SYMBOLS in fields and tags.GATES not in fields,
+            alternant=tags.ALTERNANT in fields,
+            algebraic=tags.ALGEBRA in fields,
+        )
+
+
+def _paulis(text: str) -> tuple[float, float, float] | None:
+    try:
+        x, y, z = map(float, text.split(","))
+    except ValueError:
+        return None
+    return (x, y, z) if min(x, y, z) >= 0 and x + y + z < 1.0001 else None
+
+
+class DecodingProblem:
+    """All that a decoder may know before it sees a shot. What is costly is derived at its first use.
+
+    ``outline`` has the sizes and the first tag of the detector error model (DEM), and need have no errors.
+    """
+
+    def __init__(
+        self,
+        outline: stim.DetectorErrorModel,
+        derive_dem: Callable[[], stim.DetectorErrorModel],
+        code: StabilizerCode | None = None,
+    ) -> None:
+        self.outline, self._derive_dem, self.given_code = outline, derive_dem, code
+        self.num_detectors, self.num_observables = outline.num_detectors, outline.num_observables
+
+    @staticmethod
+    def from_dem(dem: stim.DetectorErrorModel, code: StabilizerCode | None = None) -> "DecodingProblem":
+        return DecodingProblem(dem, lambda: dem, code)
+
+    @staticmethod
+    def from_model(model: ErrorModel) -> "DecodingProblem":
+        """The model is written as a DEM only for a decoder that asks for one."""
+        problem = DecodingProblem(model.outline(), model.to_dem)
+        problem.model_and_offset = model.without_likely_errors()
+        return problem
+
+    def part(self, dem: stim.DetectorErrorModel) -> "DecodingProblem":
+        """A piece cut from this problem's DEM, whose first tag may still name the code."""
+        return DecodingProblem.from_dem(dem, self.given_code)
+
+    @cached_property
+    def tag(self) -> ExperimentTag:
+        return ExperimentTag.of(self.outline)
+
+    @cached_property
+    def dem(self) -> stim.DetectorErrorModel:
+        return self._derive_dem()
+
+    @cached_property
+    def model_and_offset(self) -> tuple[ErrorModel, np.ndarray]:
+        """The DEM as matrices, as ``ErrorModel.without_likely_errors`` gives it."""
+        return ErrorModel.from_dem(self.dem).without_likely_errors()
+
+    @property
+    def model(self) -> ErrorModel:
+        return self.model_and_offset[0]
+
+    @cached_property
+    def code(self) -> StabilizerCode | None:
+        """The code that was given. A bare circuit has the one that its tag names, which may be refused."""
+        if self.given_code is None and self.tag.code:
+            return self.tag.code.find(self.num_detectors, self.num_observables)
+        return self.given_code
