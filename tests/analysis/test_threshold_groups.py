@@ -5,18 +5,12 @@ import json
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.analysis.thresholds import _scaling
 from qsim_codes.cli._app import main
 from qsim_codes.studies._threshold_search import search
-from tests.analysis.test_thresholds import PS, rows, scaling_law
+from tests.analysis.sweeps import PS, rows, scaling_law
 from tests.studies.rows import csv_text, row
 
 OURS = row().json_metadata.keys() - {"p", "n"}
-
-
-@pytest.fixture(autouse=True)
-def _few_resamples(monkeypatch):
-    monkeypatch.setattr(_scaling, "_RESAMPLES", 3)
 
 
 def exact(extra, at=0.1, **options):

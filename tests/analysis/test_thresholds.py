@@ -3,41 +3,18 @@ import json
 import numpy as np
 import pytest
 import sinter
-from scipy.special import expit
 
 import qsim_codes as qc
 from qsim_codes.cli._app import main
 from qsim_codes.studies._threshold_search import search
-
-PS = np.linspace(0.085, 0.115, 7).round(4).tolist()
-
-
-def scaling_law(d, p, threshold=0.1):
-    return 0.75 * expit(-0.7 + 8 * (p - threshold) * d ** (1 / 1.5))
+from tests.analysis.sweeps import PS, rows, scaling_law
 
 
-def rows(
-    law=scaling_law,
-    sizes=(8, 12, 16),
-    ps=PS,
-    shots=20_000,
-    seed=0,
-    keys=("d", "p"),
-    decoder="m",
-    extra=lambda d: {},
-):
-    random, found = np.random.default_rng(seed), []
-    for d in sizes:
-        for p in ps:
-            metadata = dict(zip(keys, (d, p), strict=True)) | extra(d)
-            errors = round(shots * law(d, p)) if seed is None else int(random.binomial(shots, law(d, p)))
-            found.append(sinter.TaskStats(decoder + json.dumps(metadata), decoder, metadata, shots, errors))
-    return found
-
-
-def test_the_interval_holds_a_known_threshold():
-    fits = [qc.threshold(rows(seed=seed))[0] for seed in range(12)]
-    assert sum(fit.low <= 0.1 <= fit.high for fit in fits) >= 10
+@pytest.mark.usefixtures("full_bootstrap")
+@pytest.mark.parametrize(("seeds", "held"), [(1, 1), pytest.param(12, 10, marks=pytest.mark.slow)])
+def test_the_interval_holds_a_known_threshold(seeds, held):
+    fits = [qc.threshold(rows(seed=seed))[0] for seed in range(seeds)]
+    assert sum(fit.low <= 0.1 <= fit.high for fit in fits) >= held
     assert all(fit.high - fit.low < 0.004 for fit in fits)
     assert np.median([fit.nu for fit in fits]) == pytest.approx(1.5, abs=0.1)
 
@@ -175,15 +152,20 @@ def test_a_search_that_finds_no_crossing_says_so():
         search(qc.Study(codes=["toric(8)", "toric(16)"]), lambda step: rows(lambda d, p: p / d, ps=step.p))
 
 
-def test_a_run_finds_the_toric_codes_erasure_threshold_at_one_half(tmp_path):
+@pytest.mark.parametrize(
+    ("sizes", "shots", "seed", "workers"),
+    [((3, 6), 4000, 0, 1), pytest.param((6, 12), 8000, None, None, marks=pytest.mark.slow)],
+)
+def test_a_run_finds_the_toric_codes_erasure_threshold_at_one_half(tmp_path, sizes, shots, seed, workers):
     study = qc.Study(
-        codes=["toric(6)", "toric(12)"],
+        codes=[f"toric({d})" for d in sizes],
         noise="erasure",
         p=[0.4, 0.45, 0.55],
         find_threshold=True,
-        max_shots=8000,
+        max_shots=shots,
+        seed=seed,
     )
-    [fit] = qc.threshold(qc.run(study, out=tmp_path))
+    [fit] = qc.threshold(qc.run(study, out=tmp_path, workers=workers))
     assert fit.threshold == pytest.approx(0.5, abs=0.025)
 
 

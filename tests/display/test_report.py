@@ -8,7 +8,7 @@ import sinter
 
 import qsim_codes as qc
 from qsim_codes.analysis._curves import panels
-from tests.analysis.test_thresholds import rows
+from tests.analysis.sweeps import rows
 
 AWKWARD = '<script>alert("x")</script> $\\frac & [b]'
 

@@ -1,0 +1,1 @@
+from tests.analysis.conftest import few_resamples  # noqa: F401
