@@ -1,4 +1,4 @@
-"""Which logical errors a row's basis counts, and whether the noise is mostly of the other kind."""
+"""What a row's rate is a rate of: where its noise acts, and which errors its basis counts or misses."""
 
 import functools
 from collections.abc import Iterable
@@ -8,14 +8,30 @@ import sinter
 
 from qsim_codes.errors import InputError
 from qsim_codes.noise_models._base import PauliNoise, noise_models
-from qsim_codes.results._rates import KEY_BITS, SOURCE, first_number, is_ours, metadata_of
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._schema import TaskMetadata, metadata_of
+from qsim_codes.spec._syntax import specs_within
 
 _OTHER = {"X": "Z", "Z": "X"}
 
 
+def noise_placement(stats: Iterable[sinter.TaskStats]) -> str:
+    """Where the rows' noise acts, or nothing for rows that do not say."""
+    places = set()
+    for metadata in map(metadata_of, stats):
+        if metadata.is_circuit:
+            places.add("the circuit's own noise")
+        elif metadata.get(schema.EXPERIMENT) in (schema.CODE_CAPACITY, schema.TELEPORT, schema.EXACT):
+            places.add("code-capacity noise" + " and gate noise" * bool(metadata.get(schema.GATE_NOISE)))
+        elif metadata.get(schema.EXPERIMENT) == schema.MEMORY:
+            is_phenomenological = metadata.get(schema.NOISE) == "phenomenological"
+            places.add("phenomenological noise" if is_phenomenological else "circuit noise")
+    return ", ".join(sorted(places))
+
+
 def counted_errors(metadata: dict[str, Any]) -> str:
     """What fails a shot. Only the rows of this package's experiments say what their observables are."""
-    basis = str(metadata.get("basis")) if is_ours(metadata) else None
+    basis = str(metadata[schema.BASIS]) if TaskMetadata(metadata).is_ours else None
     if basis in _OTHER:
         return f"logical {_OTHER[basis]} errors only"
     return "all logical errors" if basis == "XZ" else "flips of the circuit's observables"
@@ -41,36 +57,40 @@ def rate_name(stats: Iterable[sinter.TaskStats], per_qubit: bool = False, per_ro
     return f"logical error rate per {unit}\n({counted_by(stats) or 'the errors that each basis counts'})"
 
 
-def misses_errors(metadata: dict[str, Any]) -> bool:
+def misses_errors(metadata: TaskMetadata) -> bool:
     """Whether some of a row's noise may be of the kind that only the other basis sees."""
-    if not is_ours(metadata) or str(metadata["basis"]) not in _OTHER:
+    if not metadata.is_ours or (basis := str(metadata[schema.BASIS])) not in _OTHER:
         return False
-    shares = _shares(str(metadata["noise"]))
-    return shares is None or shares["XYZ".index(metadata["basis"])] > 0
+    fractions = _pauli_fractions(str(metadata[schema.NOISE]))
+    return fractions is None or fractions["XYZ".index(basis)] > 0
 
 
 def other_basis_caveat(metadata: dict[str, Any]) -> str | None:
     """A sentence if at least half of a row's errors are of the kind that only the other basis sees."""
-    basis = str(metadata.get("basis"))
+    metadata = TaskMetadata(metadata)
+    basis, noise = str(metadata.get(schema.BASIS)), str(metadata.get(schema.NOISE))
     # A keyed code mixes X and Z, so every basis sees both.
-    if basis not in _OTHER or SOURCE in metadata or KEY_BITS in metadata or metadata.get("p") == 0:
+    if basis not in _OTHER or metadata.is_circuit or schema.KEY_BITS in metadata or metadata.is_noiseless:
         return None
-    if (shares := _shares(str(metadata.get("noise")))) is None:
+    if (fractions := _pauli_fractions(noise)) is None:
         return None
-    x, y, z = shares
-    mixed = y * max(1, (first_number(metadata, ["q"]) or 2) - 1)  # A qudit has more mixed errors.
+    x, y, z = fractions
+    mixed = y * max(1, (metadata.number(schema.Q) or 2) - 1)  # A qudit has more mixed errors.
     unseen, seen = (z, x) if basis == "Z" else (x, z)
     if unseen <= seen or unseen < (seen + mixed) * (1 - 1e-9):
         return None
     return (
-        f"basis {basis} counts only logical {_OTHER[basis]} errors, but half or more of {metadata['noise']} "
+        f"basis {basis} counts only logical {_OTHER[basis]} errors, but half or more of {noise} "
         f"is {basis} errors, which basis {_OTHER[basis]} sees. Use basis XZ to count every logical error."
     )
 
 
 @functools.lru_cache(maxsize=256)
-def _shares(spec: str) -> tuple[float, float, float] | None:
-    """The shares of X, Y and Z, for Pauli noise and for a fixed number of its errors."""
+def _pauli_fractions(spec: str) -> tuple[float, float, float] | None:
+    """The fractions of X, Y and Z, for Pauli noise and for a fixed number of its errors."""
+    named = {each.name for each in specs_within(spec)}.intersection(noise_models.names())
+    if not named or not all(map(noise_models.is_built_in, named)):  # A stored name loads no plug-in.
+        return None
     try:
         noise = noise_models.build(spec)
     except InputError:  # Other people's noise, or a user's function, whose bias no row records.

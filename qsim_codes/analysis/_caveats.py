@@ -8,8 +8,8 @@ import sinter
 from qsim_codes.analysis._basis import other_basis_caveat
 from qsim_codes.analysis._low_distance import distance_caveat
 from qsim_codes.analysis._saturation import is_saturated, observables_of, reaches_guessing
-from qsim_codes.results._rates import metadata_of, rounds_of
-from qsim_codes.sampling._sampler import GAVE_UP
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._schema import TaskMetadata, metadata_of
 
 
 class Caveat(NamedTuple):
@@ -47,14 +47,15 @@ def setting_caveats(metadata: dict[str, Any]) -> list[Caveat]:
 
 
 def row_caveats(stats: sinter.TaskStats, per_qubit: bool = False) -> list[Caveat]:
-    found = [SATURATED] * is_saturated(stats, per_qubit) + [_GAVE_UP] * (stats.custom_counts[GAVE_UP] > 0)
-    return found + setting_caveats(metadata_of(stats))
+    gave_up = [_GAVE_UP] * (stats.custom_counts[schema.GAVE_UP] > 0)
+    return [SATURATED] * is_saturated(stats, per_qubit) + gave_up + setting_caveats(metadata_of(stats))
 
 
 def estimate_caveats(metadata: dict[str, Any], rate: float, high: float) -> list[Caveat]:
     """Those of a rate per shot that was not found by counting shots."""
-    is_lost = (rounds_of(metadata) or 1) > 1 and reaches_guessing(rate, high, observables_of(metadata))
-    return [SATURATED] * is_lost + setting_caveats(metadata)
+    metadata = TaskMetadata(metadata)
+    saturated = (metadata.rounds or 1) > 1 and reaches_guessing(rate, high, observables_of(metadata))
+    return [SATURATED] * saturated + setting_caveats(metadata)
 
 
 def marks(caveats: Iterable[Caveat]) -> str:

@@ -9,23 +9,24 @@ from typing import Any
 import sinter
 
 from qsim_codes.analysis._caveats import Caveat, row_caveats, sentences
-from qsim_codes.analysis._curves import natural
-from qsim_codes.results._pairing import DECODE_MICROSECONDS, alone_key, whole_groups
-from qsim_codes.results._rates import SOURCE, first_number, metadata_of
-from qsim_codes.results._stats_file import add_to
+from qsim_codes.analysis._names import decoder_labels, natural
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._schema import metadata_of
+from qsim_codes.results._stats_file import add_to, whole_groups
 
 _Z = 1.959963984540054
-_NAMING = (SOURCE, "code", "noise", "gate_noise", "basis", "rounds", "p", "seed", "sampling_seed")
+_SETTING = (schema.SOURCE, schema.CODE, schema.NOISE, schema.GATE_NOISE, schema.BASIS, schema.ROUNDS)
+_NAMING = (*_SETTING, schema.P, schema.SEED, schema.SAMPLING_SEED)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two decoders on the same shots. A shot that a decoder discards counts as lost.
+    """Two decoders on the same shots. A shot that a decoder discards counts as a failure.
 
-    ``only_first`` and ``only_second`` are the shots that one lost and the other did not. ``difference`` is
-    the first's rate minus the second's, per shot and for the errors that the basis counts, and ``low`` to
-    ``high`` is its 95% interval. ``first_seconds`` and ``second_seconds`` are the times to decode a shot.
-    ``caveats`` are sentences that qualify either rate.
+    ``only_first`` and ``only_second`` count the shots on which one failed and the other did not.
+    ``difference`` is the first's rate minus the second's, per shot and for the errors that the basis counts,
+    and ``low`` to ``high`` is its 95% interval. ``first_seconds`` and ``second_seconds`` are the decoding
+    times per shot. ``caveats`` are sentences that qualify either rate.
     """
 
     first: sinter.TaskStats
@@ -54,25 +55,18 @@ def paired_groups(stats: Iterable[sinter.TaskStats]) -> list[list[sinter.TaskSta
 
 def _place(group: Sequence[sinter.TaskStats]) -> tuple[list[Any], float]:
     metadata = metadata_of(group[0])
-    others = " ".join(str(metadata.get(key)) for key in _NAMING if key != "p")
-    return natural(others), first_number(metadata, ["p"]) or 0
+    others = " ".join(str(metadata.get(key)) for key in _NAMING if key != schema.P)
+    return natural(others), metadata.number(schema.P) or 0
 
 
 def decode_seconds(task: sinter.TaskStats) -> float:
-    """The time that a paired decoder took for a shot, without drawing or judging it."""
-    return task.custom_counts[DECODE_MICROSECONDS] / 1e6 / task.shots
+    """The time that a paired decoder took per shot, without sampling or scoring."""
+    return task.custom_counts[schema.DECODE_MICROSECONDS] / 1e6 / task.shots
 
 
-def decoder_names(group: Iterable[sinter.TaskStats]) -> dict[str, str]:
-    """By task id: the short name, unless it stands for several settings."""
-    tasks = list(group)
-    specs: dict[str, set[str]] = {}
-    for task in tasks:
-        specs.setdefault(task.decoder, set()).add(task.json_metadata["decoder"])
-    return {
-        task.strong_id: task.decoder if len(specs[task.decoder]) == 1 else task.json_metadata["decoder"]
-        for task in tasks
-    }
+def decoder_names(group: Sequence[sinter.TaskStats]) -> dict[str, str]:
+    """The decoders' labels by task id."""
+    return {task.strong_id: label for task, label in zip(group, decoder_labels(group), strict=True)}
 
 
 def setting_names(groups: Sequence[Sequence[sinter.TaskStats]]) -> tuple[str, list[str]]:
@@ -95,8 +89,8 @@ def group_caveats(group: Iterable[sinter.TaskStats]) -> list[Caveat]:
 
 
 def _compared(first: sinter.TaskStats, second: sinter.TaskStats) -> Comparison:
-    only_first = first.custom_counts[alone_key(second.strong_id)]
-    only_second = second.custom_counts[alone_key(first.strong_id)]
+    only_first = first.custom_counts[schema.failed_alone_key(second.strong_id)]
+    only_second = second.custom_counts[schema.failed_alone_key(first.strong_id)]
     return Comparison(
         first,
         second,

@@ -1,26 +1,17 @@
 """Sorting rows of statistics into panels and curves."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import sinter
 
-from qsim_codes.analysis._decoder_changes import changed_choices, choice_of
-from qsim_codes.analysis._key_roles import SIZE_KEYS, Entry, families
+from qsim_codes.analysis._key_roles import Entry, families
+from qsim_codes.analysis._names import changed_choices, choice_of, decoder_labels, natural, without_values
 from qsim_codes.errors import InputError
 from qsim_codes.formats._stim import name_terms
-from qsim_codes.results._rates import (
-    P_KEYS,
-    SOURCE,
-    first_number,
-    is_exact,
-    is_ours,
-    kept_shots,
-    metadata_of,
-    numeric_keys,
-)
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._rates import is_exact, kept_shots, numeric_keys
+from qsim_codes.results._schema import P_KEYS, SIZE_KEYS, SOURCE, TaskMetadata, metadata_of
 
 Points = list[tuple[float, sinter.TaskStats]]
 
@@ -41,22 +32,22 @@ class Panel:
         return [task for points in self.curves.values() for _, task in points]
 
     def per_physical_qubit(self) -> "Panel":
-        """With a number of errors as a share of the code's length, like p."""
-        if self.x_key != "w":
+        """With a number of errors as a fraction of the code's length, like p."""
+        if self.x_key != schema.W:
             return self
-        shares = {
-            key: [(w / (first_number(metadata_of(task), ["n"]) or 1), task) for w, task in points]
+        fractions = {
+            key: [(w / (metadata_of(task).number(schema.N) or 1), task) for w, task in points]
             for key, points in self.curves.items()
         }
-        return Panel(self.title, "w/n", shares)
+        return Panel(self.title, "w/n", fractions)
 
 
 def has_place(task: sinter.TaskStats, x: str | None = None) -> bool:
     """Whether a row has something to be plotted against."""
     metadata = metadata_of(task)
     if x is not None:
-        return first_number(metadata, [x]) is not None
-    return first_number(metadata, [*P_KEYS, "w"]) is not None or SOURCE in metadata or is_exact(task)
+        return metadata.number(x) is not None
+    return metadata.number(*P_KEYS, schema.W) is not None or metadata.is_circuit or is_exact(task)
 
 
 def panels(stats: Iterable[sinter.TaskStats], x: str | None = None) -> list[Panel]:
@@ -77,14 +68,14 @@ def panels(stats: Iterable[sinter.TaskStats], x: str | None = None) -> list[Pane
     places: dict[str, int] = {}
     for task, decoder, subject in zip(rows, decoders, subjects, strict=True):
         metadata = metadata_of(task)
-        if (place := first_number(metadata, x_keys)) is not None:
-            x_key = x or "p"
-        elif SOURCE in metadata:  # With no p, each circuit gets a place of its own along the axis.
+        if (place := metadata.number(*x_keys)) is not None:
+            x_key = x or schema.P
+        elif metadata.is_circuit:  # With no p, each circuit gets a place of its own along the axis.
             x_key, place, subject = SOURCE, places.setdefault(str(metadata[SOURCE]), len(places)), ""
         elif is_exact(task):  # Noise with no p, which has a panel of its own.
             x_key, place = "none", 0
         else:
-            x_key, place = "w", first_number(metadata, ["w"]) or 0
+            x_key, place = schema.W, metadata.number(schema.W) or 0
         title, subject = apart.get(id(task), (_title(metadata), subject))
         panel = found.setdefault((title, x_key), Panel(title, x_key, {}))
         panel.curves.setdefault((subject, decoder), []).append((place, task))
@@ -101,14 +92,14 @@ def _families_apart(
     entries, curves = [], {}
     for task, label in zip(rows, labels, strict=True):
         metadata = metadata_of(task)
-        size, x = first_number(metadata, SIZE_KEYS), first_number(metadata, x_keys)
-        if not is_ours(metadata) and SOURCE not in metadata and None not in (size, x):
+        size, x = metadata.number(*SIZE_KEYS), metadata.number(*x_keys)
+        if metadata.is_foreign and None not in (size, x):
             terms = {key: value for key, value in metadata.items() if key not in (*SIZE_KEYS, *x_keys)}
-            entries.append(Entry(task, size, x, terms | {"decoder": label[1]}))
+            entries.append(Entry(task, size, x, terms | {schema.DECODER: label[1]}))
             curves[id(task)] = label
     if len(set(curves.values())) <= _CROWDED:
         return {}
-    found = families(entries, lambda task: ["decoder"])
+    found = families(entries, lambda task: [schema.DECODER])
     if len(found) > min(_MOST_PANELS, len(set(curves.values())) // 2):
         return {}
     apart = {}
@@ -122,8 +113,8 @@ def _families_apart(
     return apart
 
 
-def _size_label(metadata: dict[str, Any]) -> str:
-    return next(f"{key}={metadata[key]}" for key in SIZE_KEYS if first_number(metadata, [key]) is not None)
+def _size_label(metadata: TaskMetadata) -> str:
+    return next(f"{key}={metadata[key]}" for key in SIZE_KEYS if metadata.number(key) is not None)
 
 
 def _with_choices(rows: list[sinter.TaskStats], labels: list[str]) -> list[str]:
@@ -138,46 +129,22 @@ def _with_choices(rows: list[sinter.TaskStats], labels: list[str]) -> list[str]:
     ]
 
 
-def brief(label: str) -> str:
-    """A spec without the options that were left unset."""
-    return re.sub(r", \w+=None\b", "", label)
-
-
-def natural(text: str) -> list[Any]:
-    """A sort key under which d=9 comes before d=11."""
-    return [
-        int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"([0-9]{1,18})", text))
-    ]
-
-
-def _title(metadata: dict[str, Any]) -> str:
-    if not is_ours(metadata):
+def _title(metadata: TaskMetadata) -> str:
+    if not metadata.is_ours:
         return ""
-    noise = re.sub(r"\bw=\d+", "w", str(metadata["noise"]))
-    gates = f", gate noise {metadata['gate_noise']}" if metadata.get("gate_noise") else ""
-    if metadata["experiment"] == "exact":
+    experiment, noise = metadata[schema.EXPERIMENT], without_values(str(metadata[schema.NOISE]), schema.W)
+    if experiment == schema.EXACT:
         return f"exact, {noise}"
-    experiment = f"{metadata['experiment']}, " * (metadata["experiment"] != "channel")
-    output = f", into {metadata['output']}" if "output" in metadata else ""
-    return f"{experiment}{noise}{gates}{output}, basis {metadata['basis']}"
-
-
-def decoder_labels(rows: Sequence[sinter.TaskStats]) -> list[str]:
-    """The short name, unless it stands for several settings."""
-    specs = [str(metadata_of(task).get("decoder", task.decoder)) for task in rows]
-    meanings: dict[str, set[str]] = {}
-    for task, spec in zip(rows, specs, strict=True):
-        meanings.setdefault(task.decoder, set()).add(spec)
-    return [
-        task.decoder if len(meanings[task.decoder]) == 1 else spec
-        for task, spec in zip(rows, specs, strict=True)
-    ]
+    named = f"{experiment}, " * (experiment != schema.CODE_CAPACITY)
+    gates = f", gate noise {gate_noise}" if (gate_noise := metadata.get(schema.GATE_NOISE)) else ""
+    output = f", into {metadata[schema.OUTPUT]}" if schema.OUTPUT in metadata else ""
+    return f"{named}{noise}{gates}{output}, basis {metadata[schema.BASIS]}"
 
 
 def _subject_labels(rows: list[sinter.TaskStats], x_keys: list[str]) -> list[str]:
     """The code, or for other people's rows every metadata value that is not the same throughout."""
     every = [metadata_of(task) for task in rows]
-    foreign = [metadata for metadata in every if not is_ours(metadata) and SOURCE not in metadata]
+    foreign = [metadata for metadata in every if metadata.is_foreign]
     keys = sorted({key for metadata in foreign for key in metadata} - set(x_keys))
     varying = [key for key in keys if len({str(metadata.get(key)) for metadata in foreign}) > 1]
     # A key that only restates the decoder, such as its settings, would split the colours for nothing.
@@ -187,20 +154,19 @@ def _subject_labels(rows: list[sinter.TaskStats], x_keys: list[str]) -> list[str
         for key in varying
         if len({(task.decoder, str(metadata_of(task).get(key))) for task in rows}) > by_decoder
     ]
-    names = _circuit_labels({str(metadata[SOURCE]) for metadata in every if SOURCE in metadata}, x_keys)
+    names = _circuit_labels({str(metadata[SOURCE]) for metadata in every if metadata.is_circuit}, x_keys)
 
-    def label(metadata: dict[str, Any]) -> str:
-        if SOURCE in metadata:
+    def label(metadata: TaskMetadata) -> str:
+        if metadata.is_circuit:
             return names[str(metadata[SOURCE])]
-        if not is_ours(metadata):
+        if not metadata.is_ours:
             return ", ".join(f"{key}={metadata[key]}" for key in varying if key in metadata)
-        terms = [str(metadata["code"])]
-        if (rounds := metadata.get("rounds")) and "rounds" not in x_keys:
+        terms = [str(metadata[schema.CODE])]
+        if (rounds := metadata.get(schema.ROUNDS)) and schema.ROUNDS not in x_keys:
             terms.append(f"{rounds} round{'s' * (rounds != 1)}")
         if x_keys != list(P_KEYS):  # Against another key, each strength of noise has its own curve.
-            terms += [
-                f"{key}={metadata[key]}" for key in "pw" if metadata.get(key) is not None and [key] != x_keys
-            ]
+            strengths = (key for key in (schema.P, schema.W) if [key] != x_keys)
+            terms += [f"{key}={metadata[key]}" for key in strengths if metadata.get(key) is not None]
         return ", ".join(terms)
 
     return [label(metadata) for metadata in every]

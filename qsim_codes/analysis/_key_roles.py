@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 
 import sinter
 
-DISTANCE_KEYS = ("d", "distance", "L")
-SIZE_KEYS = (*DISTANCE_KEYS, "n")
-
 Rows = list[sinter.TaskStats]
 
 

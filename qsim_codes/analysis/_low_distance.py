@@ -9,8 +9,9 @@ import numpy as np
 
 from qsim_codes.codes._construction import Stages, built_by
 from qsim_codes.errors import InputError
+from qsim_codes.families._named import CodeName
 from qsim_codes.families._registry import families
-from qsim_codes.families.expander._linear_time import error_reduction, spielman
+from qsim_codes.results import _schema as schema
 from qsim_codes.spec._arguments import bind
 from qsim_codes.spec._syntax import Spec, parse
 
@@ -19,7 +20,7 @@ _MOST_QUBITS_BUILT = 1 << 17  # A few seconds' work.
 
 def distance_caveat(metadata: dict[str, Any]) -> str | None:
     """A phrase such as "distance at most 5" for a row of a linear-time code, and None for any other row."""
-    code = metadata.get("code") if isinstance(metadata, dict) else None
+    code = metadata.get(schema.CODE)
     return _caveat(code) if isinstance(code, str) else None
 
 
@@ -35,9 +36,9 @@ def _of_spec(spec: Spec) -> str | None:
     if spec.name == "fold":  # An operator touches no more symbols than qubits.
         inner = spec.kwargs.get("code")
         return _of_spec(inner) if isinstance(inner, Spec) else None
-    if spec.name not in (spielman.__name__, error_reduction.__name__):
+    if not CodeName(spec.name).is_staged:
         return None
-    # These two take only numbers, so neither binding nor building can read a file.
+    # Staged families take only numbers, so neither binding nor building can read a file.
     call = bind(spec.name, inspect.signature(families.factory(spec.name)), spec.args, spec.kwargs)
     call.apply_defaults()
     given = call.arguments
@@ -46,6 +47,4 @@ def _of_spec(spec: Spec) -> str | None:
     if "m" in given and given["k"] + 2 * given["m"] > _MOST_QUBITS_BUILT:
         # X on the first message qubit and on the Z-check qubits that it meets is a logical operator.
         return f"distance at most {1 + math.ceil(np.max(np.ravel(given['d1'])[:1], initial=1))}"
-    code = families.build(spec)
-    assert isinstance(code.construction, Stages)
-    return f"distance at most {built_by(code, Stages).distance_at_most}"
+    return f"distance at most {built_by(families.build(spec), Stages).distance_at_most}"

@@ -12,14 +12,17 @@ import sinter
 from qsim_codes.analysis._caveats import SATURATED, Caveat, code_caveats, sentences
 from qsim_codes.analysis._saturation import is_saturated
 from qsim_codes.errors import InputError
+from qsim_codes.families._named import CodeName
 from qsim_codes.families._registry import families
-from qsim_codes.results._rates import OBSERVABLES, SOURCE, interval, kept_shots, metadata_of
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._rates import interval, kept_shots
+from qsim_codes.results._schema import metadata_of
 from qsim_codes.results._stats_file import given_stats
 
 Estimate = tuple[float, float, float]
 """A value, and the ends of its 95% interval."""
 
-_PER_BASIS = {"basis", "decoder_choice", OBSERVABLES, SOURCE}
+_PER_BASIS = {schema.BASIS, schema.DECODER_CHOICE, schema.OBSERVABLES, schema.SOURCE}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,12 +58,12 @@ def in_both_bases(stats: Iterable[sinter.TaskStats]) -> list[dict[str, sinter.Ta
     for task in stats:
         if kept_shots(task):
             by_basis = groups.setdefault(json.dumps([task.decoder, _setting(task)], sort_keys=True), {})
-            basis = str(metadata_of(task).get("basis")).upper()
+            basis = str(metadata_of(task).get(schema.BASIS)).upper()
             by_basis[basis] = max(by_basis.get(basis, task), task, key=kept_shots)  # Rows are never pooled.
     return [rows for rows in groups.values() if {"X", "Z"} <= rows.keys()]
 
 
-def _caveats(rows: dict[str, sinter.TaskStats]) -> list[Caveat]:
+def both_bases_caveats(rows: dict[str, sinter.TaskStats]) -> list[Caveat]:
     """Both bases count here, so neither misses the other's noise."""
     return [SATURATED] * any(map(is_saturated, rows.values())) + code_caveats(metadata_of(rows["X"]))
 
@@ -85,7 +88,7 @@ def _from_rows(rows: dict[str, sinter.TaskStats]) -> QuantumError:
         return math.sqrt(first * (2 - first)) + math.sqrt(second)
 
     setting = _setting(rows["X"])
-    is_css = setting.get("css") is True or _is_css(setting.get("code"))
+    is_css = setting.get(schema.CSS) is True or _is_css(setting.get(schema.CODE))
     return QuantumError(
         decoder=rows["X"].decoder,
         setting=setting,
@@ -94,13 +97,13 @@ def _from_rows(rows: dict[str, sinter.TaskStats]) -> QuantumError:
         bound=of(lambda x, z: math.sqrt(x + z) if is_css else min(corollary(x, z), corollary(z, x))),
         bound_name="Eq. 23" if is_css else "Corollary 1",
         sampled=_estimate(rows["XZ"], 0.95) if "XZ" in rows else None,
-        caveats=tuple(sentences(_caveats(rows))),
+        caveats=tuple(sentences(both_bases_caveats(rows))),
     )
 
 
 def _is_css(name: Any) -> bool:
-    """False for a name that is no built-in spec, since Corollary 1 holds for every code."""
+    """False for a name that cannot be rebuilt by itself, since Corollary 1 holds for every code."""
     try:
-        return families.is_built_in(str(name).partition("(")[0]) and families.build(name).is_css
+        return CodeName(str(name)).is_self_contained and families.build(str(name)).is_css
     except InputError:
         return False

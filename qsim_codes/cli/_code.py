@@ -48,8 +48,7 @@ def code(
     force: Annotated[bool, Option("--force", help="Let --export overwrite.")] = False,
 ) -> None:
     """Describe a code and its encoder, or export it."""
-    from qsim_codes.display.text._codes import facts, sentences
-    from qsim_codes.display.text._dense_codes import describe
+    from qsim_codes.display.text._codes import describe, facts, sentences
     from qsim_codes.display.text._distance import Report, classical_report
     from qsim_codes.exact._codes import DenseCode
 

@@ -17,7 +17,7 @@ def plot(
     stats: Annotated[Path, Argument(metavar="STATS.csv", help="Statistics in sinter's format.")],
     out: Annotated[Path, Option(metavar="FILE", help="A .png, .pdf or .svg file.")],
     per_qubit: Annotated[bool, Option("--per-qubit", help="Errors out against errors in.")] = False,
-    per_round: Annotated[bool, Option("--per-round", help="Rates of a round, not of a shot.")] = False,
+    per_round: Annotated[bool, Option("--per-round", help="Rates per round, not per shot.")] = False,
     x: Annotated[
         str | None, Option("--x", metavar="KEY", help="The key to plot against. Default: p.")
     ] = None,
@@ -62,7 +62,7 @@ def threshold(
     from qsim_codes.display.plots._collapse import draw_collapse
     from qsim_codes.display.plots._figures import require_image_name, save
     from qsim_codes.display.text._thresholds import paragraphs
-    from qsim_codes.results._rates import is_ours, metadata_of
+    from qsim_codes.results._schema import metadata_of
 
     if out is not None:
         require_image_name(out)
@@ -75,7 +75,7 @@ def threshold(
     split = [analysis for analysis in found if analysis.result.split_by]
     # Our own keys are known settings, so for our rows the lone sizes' pseudo-thresholds are the answer.
     if all(len(analysis.result.sizes) < 2 for analysis in found):
-        for analysis in (each for each in split if not is_ours(metadata_of(each.sweep.rows[0]))):
+        for analysis in (each for each in split if not metadata_of(each.sweep.rows[0]).is_ours):
             raise InputError(f"no fit is possible. In the first group of rows {analysis.result.reason}.")
     if out is not None and any(analysis.scaling for analysis in found):
         save(lambda: draw_collapse(found), out)

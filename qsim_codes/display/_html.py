@@ -57,11 +57,11 @@ def from_terminal(renderable: Any) -> str:
         return "\n".join(map(from_terminal, renderable.renderables))
     if not isinstance(renderable, Table):
         return element("p", renderable)
-    sides = [' class="right"' * (column.justify == "right") for column in renderable.columns]
+    alignments = [' class="right"' * (column.justify == "right") for column in renderable.columns]
 
     def row(tag: str, cells: Iterable[Any]) -> str:
-        pairs = zip(sides, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{side}>{escape(str(cell))}</{tag}>' for side, cell in pairs)}</tr>\n"
+        pairs = zip(alignments, cells, strict=True)
+        return f"<tr>{''.join(f'<{tag}{align}>{escape(str(cell))}</{tag}>' for align, cell in pairs)}</tr>\n"
 
     head = row("th", (column.header for column in renderable.columns))
     body = "".join(

@@ -21,6 +21,7 @@ from qsim_codes.display.text._rates import table
 from qsim_codes.display.text._thresholds import heading, lines
 from qsim_codes.errors import InputError
 from qsim_codes.formats._text import load_json, load_toml, read_text
+from qsim_codes.results import _schema as schema
 from qsim_codes.results._stats_file import read_stats
 
 Stats = list[sinter.TaskStats]
@@ -47,14 +48,14 @@ def report(
         The page's path.
     """
     folder = Path(folder)
-    out = folder / "report.html" if out is None else Path(out)
+    out = folder / schema.REPORT_FILE if out is None else Path(out)
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"a report's file name must end in .html, but {out} does not.")
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the one that holds stats.csv.")
-    stats, runs = read_stats(folder / "stats.csv"), _runs(folder / "runs.jsonl")
+    stats, runs = read_stats(folder / schema.STATS_FILE), _runs(folder / schema.RUNS_FILE)
     if not stats:
-        raise InputError(f"{folder / 'stats.csv'} holds no shots, so there is nothing to report.")
+        raise InputError(f"{folder / schema.STATS_FILE} holds no shots, so there is nothing to report.")
     sections = [
         *_rates(stats, runs, noise_key),
         *_thresholds(stats, size_key, noise_key, ignore_keys),

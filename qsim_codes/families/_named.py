@@ -34,6 +34,12 @@ class CodeName:
     def living(self) -> StabilizerCode | None:
         return _alive.get(self.text)
 
+    @property
+    def is_self_contained(self) -> bool:
+        """Whether it is a spec that can be built without a file or a plug-in."""
+        spec = quoted_spec(self.text)
+        return spec is not None and families.is_built_in(spec.name) and not _reaches_outside(spec)
+
     @functools.cached_property
     def is_staged(self) -> bool:
         """Whether its family declares that it builds a ``StagedCode``. The code is not built."""

@@ -1,4 +1,4 @@
-"""Files of failing shots: JSON lines, first the task with its circuit, then a shot a line."""
+"""Files of failing shots: JSON lines, first the task with its circuit, then one shot per line."""
 
 import json
 from collections.abc import Iterable
@@ -10,13 +10,12 @@ import sinter
 
 from qsim_codes.errors import InputError
 from qsim_codes.formats._text import load_json, read_text
+from qsim_codes.results import _schema as schema
 from qsim_codes.results._store import append, stopping_if_unwritable
-
-FORMAT = 1
 
 
 class Failure(TypedDict):
-    """A shot's number if it has a seed, and the indices of its bits that are set."""
+    """A shot's index if it has a seed, and the indices of its bits that are set."""
 
     shot: int | None
     detectors: list[int]
@@ -52,8 +51,8 @@ def read_failures(path: Path) -> tuple[dict[str, Any], dict[int, Any]]:
         raise InputError(
             f"{path} does not hold saved shots. `run --save-failures N` writes them to DIR/failures."
         )
-    if header.get("format") != FORMAT:
-        raise InputError(f"{path} has format {header.get('format')!r:.60}, but this release reads {FORMAT}.")
+    if (found := header.get("format")) != schema.FORMAT:
+        raise InputError(f"{path} has format {found!r:.60}, but this release reads {schema.FORMAT}.")
     return header, entries
 
 
@@ -77,7 +76,7 @@ class FailureFiles:
         with stopping_if_unwritable(path):
             self._folder.mkdir(exist_ok=True)
             if not path.exists() or not path.stat().st_size:
-                about = {"format": FORMAT, "decoder": task.decoder, "metadata": task.json_metadata}
+                about = {"format": schema.FORMAT, "decoder": task.decoder, "metadata": task.json_metadata}
                 entries.insert(0, about | {"strong_id": key, "circuit": str(task.circuit)})
             append(
                 path, "".join(json.dumps(entry, separators=(",", ":")) + "\n" for entry in entries).encode()

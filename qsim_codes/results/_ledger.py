@@ -1,8 +1,8 @@
-"""Which of a seeded task's numbered shots its rows hold.
+"""Which of a seeded task's shot indices its rows hold.
 
 Batches are counted in order wherever they can be, so the number of shots is usually the whole story. One
 that overtook a straggler is named in a custom count, ``shots_A_to_B``. The other shots have the lowest
-numbers outside those ranges. Counts are only ever positive, since sinter drops the rest when it adds rows.
+indices outside those ranges. Counts are only ever positive, since sinter drops the rest when it adds rows.
 """
 
 import collections
@@ -31,7 +31,7 @@ def range_counts(batches: Iterable[range]) -> collections.Counter[str]:
 
 
 class Unsampled:
-    """Hands out the numbers that a task's rows do not hold, lowest first."""
+    """Hands out the shot indices that a task's rows do not hold, lowest first."""
 
     def __init__(self, stats: sinter.TaskStats | None) -> None:
         self._gaps: collections.deque[range] = collections.deque()

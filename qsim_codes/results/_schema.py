@@ -30,6 +30,7 @@ KEY_BITS = "key_bits"  # The last observables of a keyed code, which are its key
 RADIUS, EXACT_LIMIT, SINGLETON_BOUND = "radius", "exact_limit", "singleton_bound"
 # The experiment.
 EXPERIMENT, BASIS, ROUNDS, OBSERVABLES = "experiment", "basis", "rounds", "observables"
+CODE_CAPACITY, TELEPORT, MEMORY, EXACT = "channel", "teleport", "memory", "exact"  # Its values.
 OUTPUT = "output"  # The code that a state is teleported into.
 SOURCE = "source"  # The name of a circuit that was given whole. Its other keys come from that name.
 # The noise. Fixed-weight noise has w, and its p is null.
@@ -60,7 +61,7 @@ SHOT_RANGE = re.compile(r"shots_(\d+)_to_(\d+)")
 PAIRED_GROUP = re.compile(r"paired_([1-9][0-9]*)_[0-9a-f]{12}")
 
 # A row of the exact experiment stores each figure as a count, out of EXACT_SCALE "shots".
-EXACT, EXACT_SCALE = "exact", 10**15
+EXACT_SCALE = 10**15
 TWIRLED_ERROR, COMPLEMENTARITY, QUANTUM_BOUND = "twirled_error", "complementarity", "quantum_bound"
 CLASSICAL_ERRORS = ("first_classical_error", "second_classical_error")
 CLASSICAL_BOUNDS = ("first_classical_bound", "second_classical_bound")
@@ -99,8 +100,7 @@ def as_number(value: Any) -> Any:
 
 
 class TaskMetadata(dict[str, Any]):
-    """A row's metadata, with every key as it was stored. Other people's rows may hold any JSON under any
-    key, so each reading gives None where the value is missing or has no such meaning."""
+    """A row's metadata, with every key as it was stored. Other people's may hold any JSON under any key."""
 
     def number(self, *keys: str) -> float | None:
         """The value of the first key that holds a finite number, even as text."""

@@ -17,6 +17,7 @@ from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.formats._recognition import STATISTICS, expecting
 from qsim_codes.formats._text import load_json, read_text
 from qsim_codes.results import _cells
+from qsim_codes.results import _schema as schema
 
 COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
 _REQUIRED = [name for name in COLUMNS if name != "custom_counts"]
@@ -28,8 +29,8 @@ _LIMIT_LOCK = threading.RLock()
 def read_stats(path: str | os.PathLike[str]) -> list[sinter.TaskStats]:
     """The statistics in a sinter CSV file, or in a run's folder, with the rows of each task added up."""
     path = Path(path)
-    if os.path.isfile(path / "stats.csv"):
-        path /= "stats.csv"
+    if os.path.isfile(path / schema.STATS_FILE):
+        path /= schema.STATS_FILE
     with expecting(STATISTICS, path):
         return list(parse_stats(read_text(path), path).values())
 
@@ -131,6 +132,19 @@ def add_to(totals: dict[str, sinter.TaskStats], more: Iterable[sinter.TaskStats]
         if known and (known.decoder, known.json_metadata) != (stats.decoder, stats.json_metadata):
             raise ValueError("its strong_id is that of an earlier row with another decoder or metadata")
         totals[stats.strong_id] = known + stats if known else stats
+
+
+def whole_groups(stats: Iterable[sinter.TaskStats]) -> dict[str, list[sinter.TaskStats]]:
+    """The totals of each paired group that has all its decoders, with the same number of shots."""
+    found: dict[tuple[str, int], list[sinter.TaskStats]] = {}
+    for task in stats:
+        for match in filter(None, map(schema.PAIRED_GROUP.fullmatch, task.custom_counts)):
+            found.setdefault((match[0], int(match[1])), []).append(task)
+    return {
+        key: tasks
+        for (key, size), tasks in found.items()
+        if len(tasks) == size and len({task.shots for task in tasks}) == 1
+    }
 
 
 def _stats(cells: dict[str, str], mark: _cells.Mark) -> sinter.TaskStats:

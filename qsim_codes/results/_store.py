@@ -15,10 +15,8 @@ import sinter
 
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.formats._text import read_text
-from qsim_codes.results import _in_flight as in_flight
-from qsim_codes.results._ledger import SEED
-from qsim_codes.results._pairing import GROUP, PAIRED, whole_groups
-from qsim_codes.results._stats_file import COLUMNS, add_to, long_cells, parse_stats
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._stats_file import COLUMNS, add_to, long_cells, parse_stats, whole_groups
 
 _WRITE_SECONDS = 2
 
@@ -31,7 +29,7 @@ class StatsStore:
         self._unwritten: list[tuple[sinter.TaskStats, ...]] = []
         self._written_at = time.monotonic()
         if not path.exists() or path.stat().st_size == 0:
-            shutil.rmtree(path.with_name(in_flight.FOLDER), ignore_errors=True)  # They belong to no rows.
+            shutil.rmtree(path.with_name(schema.IN_FLIGHT_FOLDER), ignore_errors=True)  # Notes of no rows.
             append(path, f"{sinter.CSV_HEADER}\n".encode())
         self.totals = self._resume()
 
@@ -70,7 +68,7 @@ class StatsStore:
             totals = parse_stats("\n".join(lines[:-strays]), self.path)
         if last or strays:
             torn = b"".join(data.splitlines(keepends=True)[-strays - bool(last) :])
-            aside = self.path.with_name(self.path.name + ".torn")
+            aside = self.path.with_name(self.path.name + schema.TORN_SUFFIX)
             append(aside, torn.removesuffix(b"\n") + b"\n")
             os.truncate(self.path, len(data) - len(torn))
             what = "group of paired rows" if strays else "row"
@@ -87,7 +85,7 @@ class StatsStore:
         with long_cells(len(row)):
             if row.count('"') % 2 or len(next(csv.reader([row]))) < len(COLUMNS):
                 return False
-        if row.endswith(",") and (f'{SEED}"' in row or f'"{PAIRED}"' in row):
+        if row.endswith(",") and (f'{schema.SEED}"' in row or f'"{schema.PAIRED}"' in row):
             return False  # Its custom counts said which shots it holds.
         try:
             parse_stats(f"{header}\n{row}", self.path)
@@ -98,7 +96,7 @@ class StatsStore:
 
 def _rows_without_partners(lines: list[str], totals: dict[str, sinter.TaskStats]) -> int:
     """How many of the last lines are paired rows from a write that stopped before their group's end."""
-    group = GROUP.search(lines[-1])
+    group = schema.PAIRED_GROUP.search(lines[-1])
     if group is None or group[0] in whole_groups(totals.values()):
         return 0
     return sum(1 for _ in itertools.takewhile(lambda line: group[0] in line, reversed(lines))) % int(group[1])
@@ -109,8 +107,8 @@ def open_store(folder: Path) -> Iterator[StatsStore]:
     with contextlib.ExitStack() as stack:
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(filelock.FileLock(folder / ".run.lock", timeout=0))
-            store = StatsStore(folder / "stats.csv")
+            stack.enter_context(filelock.FileLock(folder / schema.LOCK_FILE, timeout=0))
+            store = StatsStore(folder / schema.STATS_FILE)
         except filelock.Timeout:
             raise InputError(
                 f"another run is writing to {folder}. Wait for it, or choose another --out."

@@ -20,5 +20,5 @@ def versions() -> dict[str, str]:
 
 
 def deciding_versions() -> dict[str, str]:
-    """Those of the packages that decide which shots are drawn, and how they are judged."""
+    """Those of the packages that decide which shots are drawn, and how they are scored."""
     return {package: versions().get(package, "unknown") for package in _DECIDING}

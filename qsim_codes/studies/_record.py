@@ -5,7 +5,6 @@ import dataclasses
 import datetime
 import json
 import os
-import re
 import shlex
 import warnings
 from collections.abc import Collection, Iterator, Mapping
@@ -18,11 +17,12 @@ import stim
 from qsim_codes.decoders._registry import registered_names
 from qsim_codes.errors import StudyWarning
 from qsim_codes.formats._text import load_json
+from qsim_codes.results import _schema as schema
 from qsim_codes.results._store import append, stopping_if_unwritable
 from qsim_codes.results._versions import deciding_versions, versions
 from qsim_codes.spec._provenance import provenance_of, short_digest
+from qsim_codes.spec._syntax import specs_within
 from qsim_codes.studies._study import Study
-from qsim_codes.studies._study_file import FORMAT
 
 _SOURCES = "decoder_sources"
 _FLAGS = {"codes": "--code", "circuits": "--circuit", "decoders": "--decoder", "output": "--output-code"}
@@ -57,7 +57,7 @@ def command_of(study: Study, out: Any) -> str:
 
 def study_text(study: Study) -> str:
     """TOML that ``Study.from_file`` reads. Paths are relative to where the run started."""
-    lines = [f"format = {FORMAT}"]
+    lines = [f"format = {schema.FORMAT}"]
     for key, value in _keys(study).items():
         plain = [*map(_plain, value)] if isinstance(value, tuple) else _plain(value)
         lines.append(f"{key} = {json.dumps(plain, ensure_ascii=False)}")  # Such JSON is TOML too.
@@ -68,7 +68,7 @@ def record_run(
     folder: Path, study: Study, command: str, sources: dict[str, str], rows: Collection[sinter.TaskStats]
 ) -> None:
     """Add the run to the log, and warn if ``rows``, the folder's own, were made differently."""
-    path = folder / "runs.jsonl"
+    path = folder / schema.RUNS_FILE
     entry = {
         "time": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "command": command,
@@ -87,8 +87,8 @@ def record_run(
             StudyWarning,
             4,
         )
-    used = {str(row.json_metadata.get("decoder")) for row in rows if isinstance(row.json_metadata, dict)}
-    for spec in sorted(used & sources.keys()):
+    used = {schema.metadata_of(row).text(schema.DECODER) for row in rows}
+    for spec in sorted(sources.keys() & used):
         if _has_changed(spec, sources[spec], earlier):
             warnings.warn(
                 f"the source of the decoder {spec} has changed since an earlier run into {folder}, and its "
@@ -100,7 +100,7 @@ def record_run(
 
 def has_uncorrected_runs(folder: Path) -> bool:
     """Whether release 0.1.0 ran into the folder. Its entries alone have no fingerprints."""
-    path = folder / "runs.jsonl"
+    path = folder / schema.RUNS_FILE
     return path.exists() and any(_SOURCES not in entry for entry in _entries(path.read_bytes()))
 
 
@@ -146,9 +146,7 @@ def _plain(item: Any) -> Any:
 
 def _is_registered_here(key: str, item: Any) -> bool:
     """A name from ``register_decoder`` means nothing to another process."""
-    return (
-        key == "decoders" and isinstance(item, str) and bool(registered_names & set(re.findall(r"\w+", item)))
-    )
+    return key == "decoders" and any(spec.name in registered_names for spec in specs_within(item))
 
 
 def _has_spec(item: Any) -> bool:

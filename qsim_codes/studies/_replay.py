@@ -15,7 +15,8 @@ from qsim_codes.errors import InputError
 from qsim_codes.formats._recognition import FAILURES, expecting
 from qsim_codes.formats._stim import parse_circuit
 from qsim_codes.results._failures import read_failures
-from qsim_codes.sampling._choices import CHOICE, recorded_decoder
+from qsim_codes.results._schema import DECODER_CHOICE
+from qsim_codes.sampling._choices import recorded_decoder
 from qsim_codes.sampling._sampler import verdicts
 from qsim_codes.sampling._setting import decoding_problem
 from qsim_codes.spec._provenance import provenance_of
@@ -24,7 +25,7 @@ MAX_BITS = 2**32
 
 
 class Replay(NamedTuple):
-    """Saved shots and what a decoder made of them. The arrays are boolean, with a row a shot."""
+    """Saved shots and what a decoder made of them. The arrays are boolean, with one row per shot."""
 
     decoder: str
     circuit: stim.Circuit
@@ -71,7 +72,7 @@ def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = 
 def _saved_decoder(header: dict[str, Any], path: Path) -> sinter.Decoder:
     """What ran, which for auto is its choice at the time."""
     metadata = header.get("metadata")
-    choice = metadata.get(CHOICE) if isinstance(metadata, dict) else None
+    choice = metadata.get(DECODER_CHOICE) if isinstance(metadata, dict) else None
     try:
         return recorded_decoder(choice if isinstance(choice, str) else header["decoder"])
     except InputError as error:

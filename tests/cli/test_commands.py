@@ -21,7 +21,7 @@ def test_flags_override_a_study_file_with_an_awkward_name(command, tmp_path):
     assert {(s.json_metadata["noise"], s.json_metadata.get("gate_noise")) for s in stats} == {
         ("bit_flip", None)
     }
-    assert "per shot, counting logical X errors only, under channel noise" in out
+    assert "per shot, counting logical X errors only, under code-capacity noise" in out
     assert f"{name}: stats.csv, plot.png" in out
     assert "100%" in err
 

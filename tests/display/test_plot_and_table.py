@@ -25,7 +25,7 @@ def labels(figure):
 def test_axes_are_logarithmic_and_say_what_the_rate_is():
     [axes] = figure_of(row(p=0.2, errors=100, discards=500), row(p=0.1)).axes
     assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
-    assert axes.get_xlabel() == "physical error probability p (channel noise)"
+    assert axes.get_xlabel() == "physical error rate p (code-capacity noise)"
     assert axes.get_ylabel() == "logical error rate per shot\n(logical X errors only)"
     assert axes.lines[-1].get_xydata().tolist() == [[0.1, 0.01], [0.2, 0.2]]
 
@@ -34,10 +34,10 @@ def test_each_noise_and_basis_has_a_panel_and_weights_share_one():
     weights = [row(noise=f"weight(w={w})", p=None, w=w) for w in (1, 2)]
     figure = figure_of(row(), row(basis="X"), row(gate_noise=0.01), *weights)
     assert {axes.get_title(): axes.get_xlabel() for axes in figure.axes} == {
-        "bit_flip, basis X": "physical error probability p (channel noise)",
-        "bit_flip, basis Z": "physical error probability p (channel noise)",
-        "bit_flip, gate noise 0.01, basis Z": "physical error probability p (channel noise and gate noise)",
-        "weight(w), basis Z": "symbols hit, w (channel noise)",
+        "bit_flip, basis X": "physical error rate p (code-capacity noise)",
+        "bit_flip, basis Z": "physical error rate p (code-capacity noise)",
+        "bit_flip, gate noise 0.01, basis Z": "physical error rate p (code-capacity noise and gate noise)",
+        "weight(w), basis Z": "error weight w, in symbols (code-capacity noise)",
     }
 
 
@@ -93,7 +93,9 @@ def test_intervals_are_clopper_pearson(hits):
 def test_the_table_says_what_the_rate_is_and_leaves_out_discards(capsys):
     show(table([row(code="[bold]", errors=100, discards=500)]))
     lines = [line.strip() for line in capsys.readouterr().out.splitlines() if line.strip()]
-    assert lines[0] == "Logical error rate per shot, counting logical X errors only, under channel noise"
+    assert (
+        lines[0] == "Logical error rate per shot, counting logical X errors only, under code-capacity noise"
+    )
     assert lines[1] == "n = 7, k = 1, noise = bit_flip, basis = Z, decoder = bp"
     assert lines[-1].split()[:6] == ["[bold]", "0.1", "1,000", "500", "100", "0.2"]
 

@@ -6,7 +6,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.display.text._dense_codes import describe
+from qsim_codes.display.text._codes import describe
 from qsim_codes.exact._codes import dense_code
 from qsim_codes.exact._cws import cws, cws_5_6_2, cws_9_12_3
 from tests.exact import literal

@@ -17,7 +17,7 @@ from qsim_codes.analysis.thresholds._below import (
     pseudo_thresholds,
     suppressions,
 )
-from qsim_codes.analysis.thresholds._crossing import contest, why_no_crossing, widest_contest
+from qsim_codes.analysis.thresholds._crossing import crossing_test, why_no_crossing, widest_crossing_test
 from qsim_codes.analysis.thresholds._obstacles import (
     saturated_rows,
     splitting_keys,
@@ -26,7 +26,7 @@ from qsim_codes.analysis.thresholds._obstacles import (
 )
 from qsim_codes.analysis.thresholds._scaling import Scaling, bootstrap_interval, fit
 from qsim_codes.analysis.thresholds._sweeps import Sweep, sweeps
-from qsim_codes.results._rates import metadata_of
+from qsim_codes.results._schema import metadata_of
 from qsim_codes.results._stats_file import given_stats
 
 _ONE_BASIS = Caveat(
@@ -139,7 +139,7 @@ def _analyse(whole: Sweep, split_by: list[str]) -> Analysis:
 
 def _fitted(sweep: Sweep, sizes: list[float]) -> tuple[dict[str, Any], Scaling | None]:
     """The figures of curves that cross."""
-    clearest = widest_contest(sweep)
+    clearest = widest_crossing_test(sweep)
     crossing, bracket = clearest.crossing(), clearest.bracket()
     assert crossing is not None
     assert bracket is not None
@@ -147,7 +147,7 @@ def _fitted(sweep: Sweep, sizes: list[float]) -> tuple[dict[str, Any], Scaling |
     if found.is_pinned:
         return {"threshold": crossing, "low": bracket[0], "high": bracket[1]}, None
     low, high = bootstrap_interval(sweep, found)
-    pairs = [(*pair, contest(sweep, *pair).crossing()) for pair in itertools.pairwise(sizes)]
+    pairs = [(*pair, crossing_test(sweep, *pair).crossing()) for pair in itertools.pairwise(sizes)]
     return {
         "threshold": found.threshold,
         "low": low,

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsim_codes.analysis._key_roles import DISTANCE_KEYS
 from qsim_codes.analysis._saturation import is_saturated, to_per_round
-from qsim_codes.analysis.thresholds._crossing import contest
+from qsim_codes.analysis.thresholds._crossing import crossing_test
 from qsim_codes.analysis.thresholds._sweeps import Sweep
-from qsim_codes.results._rates import first_number, interval, metadata_of, rounds_of
+from qsim_codes.results._schema import DISTANCE_KEYS, K, metadata_of
 
 _OFTEN = 0.25  # Half of the way to a guess of one observable.
 
@@ -47,16 +46,16 @@ def _unsaturated(sweep: Sweep) -> Sweep:
 def _rates(sweep: Sweep) -> np.ndarray:
     """Each row's rate and the two ends of its interval: per round where there are rounds, else per shot."""
     table = []
-    for task, errors, shots in zip(sweep.rows, sweep.errors, sweep.shots, strict=True):
-        convert = to_per_round(task, False) if rounds_of(metadata_of(task)) else float
-        table.append([convert(rate) for rate in (errors / shots, *interval(int(errors), int(shots)))])
+    for task, rate, ends in zip(sweep.rows, sweep.errors / sweep.shots, sweep.intervals(), strict=True):
+        convert = to_per_round(task, False) if metadata_of(task).rounds else float
+        table.append([convert(value) for value in (rate, *ends)])
     return np.array(table).reshape(-1, 3)
 
 
 def pseudo_thresholds(sweep: Sweep) -> Iterator[PseudoThreshold]:
     sweep = _unsaturated(sweep)
     rates = _rates(sweep)
-    logicals = np.array([first_number(metadata_of(task), ["k"]) or 1 for task in sweep.rows])
+    logicals = np.array([metadata_of(task).number(K) or 1 for task in sweep.rows])
     for size in np.unique(sweep.sizes):
         rows = (sweep.sizes == size) & (sweep.errors > 0) & (sweep.ps > 0) & (sweep.ps < 1)
         bare = -np.expm1(logicals[rows] * np.log1p(-sweep.ps[rows]))
@@ -75,7 +74,7 @@ def suppressions(sweep: Sweep, crossing: float | None) -> Iterator[Suppression]:
     """The factors below the crossing. Above it, the ratio of two rates says nothing about suppression."""
     if sweep.size_key not in DISTANCE_KEYS:
         return
-    sweep, lost = _unsaturated(sweep), set()
+    sweep, past_crossing = _unsaturated(sweep), set()
     with np.errstate(divide="ignore"):
         logs = np.log(_rates(sweep))
     for p in np.unique(sweep.ps[sweep.ps < (crossing or np.inf)]):
@@ -86,8 +85,8 @@ def suppressions(sweep: Sweep, crossing: float | None) -> Iterator[Suppression]:
             # Where both sizes fail often and alike, the one with more rounds only seems better per round.
             fails_often = sweep.errors[second] > _OFTEN * sweep.shots[second]
             if crossing is None and (
-                gaps[2] < 0 or (fails_often and p not in contest(sweep, *sizes).larger_wins)
+                gaps[2] < 0 or (fails_often and p not in crossing_test(sweep, *sizes).larger_wins)
             ):
-                lost.add(sizes)
-            if sizes not in lost:
+                past_crossing.add(sizes)
+            if sizes not in past_crossing:
                 yield Suppression(float(p), *sizes, *np.exp(gaps * 2 / (larger - smaller)).tolist())

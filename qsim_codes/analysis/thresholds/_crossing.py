@@ -1,4 +1,4 @@
-"""Whether and where two sizes' curves cross, judged without any model of their shape."""
+"""Whether and where two sizes' curves cross, tested without any model of their shape."""
 
 import itertools
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from qsim_codes.analysis.thresholds._sweeps import Sweep
-from qsim_codes.results._rates import interval
 
 # Two such intervals that do not overlap are three standard deviations apart, or more.
 _CONFIDENCE = 0.966
@@ -20,7 +19,7 @@ def log_odds(errors: np.ndarray, shots: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 @dataclass(frozen=True)
-class Contest:
+class CrossingTest:
     """How much worse the larger of two sizes is at each p, in log odds, and the p where that is clear."""
 
     ps: np.ndarray
@@ -30,7 +29,7 @@ class Contest:
     larger_loses: np.ndarray
 
     def bracket(self) -> tuple[float, float] | None:
-        """The closest values of p at which the larger size clearly wins, and then clearly loses."""
+        """The closest values of p at which the larger size is clearly better, and then clearly worse."""
         for high in self.larger_loses:
             if len(lows := self.larger_wins[self.larger_wins < high]):
                 return float(lows[-1]), float(high)
@@ -45,13 +44,13 @@ class Contest:
         return float(np.clip(-offset / slope, *ends)) if slope > 0 else sum(ends) / 2
 
 
-def contest(sweep: Sweep, smaller: float, larger: float) -> Contest:
+def crossing_test(sweep: Sweep, smaller: float, larger: float) -> CrossingTest:
     chosen = [sweep.sizes == size for size in (smaller, larger)]
     low, high = max(sweep.ps[rows].min() for rows in chosen), min(sweep.ps[rows].max() for rows in chosen)
     ps = np.unique(sweep.ps[(chosen[0] | chosen[1]) & (sweep.ps >= low) & (sweep.ps <= high)])
-    first, second = (_curve_at(ps, sweep.ps[rows], sweep.errors[rows], sweep.shots[rows]) for rows in chosen)
+    first, second = (_curve_at(ps, sweep.only(rows)) for rows in chosen)
     wins, loses = ps[second.high < first.low], ps[second.low > first.high]
-    return Contest(ps, second.odds - first.odds, np.hypot(first.spread, second.spread), wins, loses)
+    return CrossingTest(ps, second.odds - first.odds, np.hypot(first.spread, second.spread), wins, loses)
 
 
 class _Curve(NamedTuple):
@@ -61,29 +60,30 @@ class _Curve(NamedTuple):
     high: np.ndarray
 
 
-def _curve_at(wanted: np.ndarray, ps: np.ndarray, errors: np.ndarray, shots: np.ndarray) -> _Curve:
+def _curve_at(wanted: np.ndarray, size: Sweep) -> _Curve:
     """Between two samples, all that is sure of a rising curve is that it lies between them."""
-    lows, highs = np.array(
-        [interval(int(hits), int(trials), _CONFIDENCE) for hits, trials in zip(errors, shots, strict=True)]
-    ).T
-    odds, spread = (np.interp(wanted, ps, values) for values in log_odds(errors, shots))
-    return _Curve(
-        odds, spread, lows[np.searchsorted(ps, wanted, "right") - 1], highs[np.searchsorted(ps, wanted)]
-    )
+    lows, highs = size.intervals(_CONFIDENCE).T
+    odds, spread = (np.interp(wanted, size.ps, values) for values in log_odds(size.errors, size.shots))
+    before, after = np.searchsorted(size.ps, wanted, "right") - 1, np.searchsorted(size.ps, wanted)
+    return _Curve(odds, spread, lows[before], highs[after])
 
 
-def widest_contest(sweep: Sweep) -> Contest:
+def widest_crossing_test(sweep: Sweep) -> CrossingTest:
     """The pair of sizes furthest apart among those that cross, or else the pair that says most."""
     pairs = sorted(itertools.combinations(np.unique(sweep.sizes), 2), key=lambda pair: pair[0] - pair[1])
-    contests = [contest(sweep, *pair) for pair in pairs]
-    clearest = max(contests, key=lambda found: len(found.larger_wins) + len(found.larger_loses))
-    return next((found for found in contests if found.bracket()), clearest)
+    tests = [crossing_test(sweep, *pair) for pair in pairs]
+    clearest = max(tests, key=lambda found: len(found.larger_wins) + len(found.larger_loses))
+    return next((found for found in tests if found.bracket()), clearest)
+
+
+Contest = CrossingTest  # Until the threshold search has the new names.
+widest_contest = widest_crossing_test
 
 
 def why_no_crossing(sweep: Sweep) -> str | None:
     if len(set(sweep.sizes)) < 2:
         return f"there is only one size, {sweep.size_key} = {sweep.sizes[0]:g}; a threshold needs two or more"
-    found = widest_contest(sweep)
+    found = widest_crossing_test(sweep)
     if found.bracket():
         return None
     wins, loses = found.larger_wins, found.larger_loses

@@ -6,42 +6,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from qsim_codes.analysis._caveats import SATURATED, Caveat, basis_caveats, code_caveats
-from qsim_codes.analysis._decoder_changes import short_names
+from qsim_codes.analysis._names import short_names
 from qsim_codes.analysis._saturation import guessing_rate, is_saturated
 from qsim_codes.analysis.thresholds._sweeps import Sweep
-from qsim_codes.results._rates import OBSERVABLES, interval, metadata_of
-from qsim_codes.sampling._choices import CHOICE
+from qsim_codes.results._schema import DECODER_CHOICE, OBSERVABLES, ROUNDS, ROUNDS_KEYS, metadata_of
 
-_BEYOND_CHANCE = 1.1
+_BEYOND_GUESSING = 1.1
 
 
 def saturated_rows(sweep: Sweep) -> np.ndarray:
     """Where rows do not give their number of observables, it is the least that explains their rates."""
-    most = max(
-        interval(int(hits), int(shots))[0] for hits, shots in zip(sweep.errors, sweep.shots, strict=True)
-    )
-    least = next(count for count in range(1, 5) if most < _BEYOND_CHANCE * guessing_rate(count))
+    most = sweep.intervals()[:, 0].max()
+    least = next(count for count in range(1, 5) if most < _BEYOND_GUESSING * guessing_rate(count))
     least = least if least <= 2 else 64  # Rates near 1 fit any larger number.
-    return np.array(
-        [
-            is_saturated(task, observables=None if OBSERVABLES in metadata_of(task) else least)
-            for task in sweep.rows
-        ]
-    )
+    assumed = ((task, None if OBSERVABLES in metadata_of(task) else least) for task in sweep.rows)
+    return np.array([is_saturated(task, observables=count) for task, count in assumed])
 
 
 def decoder_change(sweep: Sweep) -> Caveat | None:
     if not sweep.choices:
         return None
-    names, largest = (
-        short_names(sweep.choices),
-        max(sweep.choices, key=lambda choice: sweep.choices[choice][-1]),
-    )
+    names = short_names(sweep.choices)
+    largest = max(sweep.choices, key=lambda choice: sweep.choices[choice][-1])
     places = (
         f"{names[choice]} at {sweep.size_key} = {', '.join(f'{size:g}' for size in sizes)}"
         for choice, sizes in sweep.choices.items()
     )
-    fits = "Each is fitted by itself" if CHOICE in sweep.setting else "This fit mixes them"
+    fits = "Each is fitted by itself" if DECODER_CHOICE in sweep.setting else "This fit mixes them"
     return Caveat(
         "the decoder changed",
         f"{sweep.decoder} chose {' and '.join(places)}. {fits}. To hold one over all sizes, use "
@@ -86,7 +77,7 @@ def why_one_size(whole: Sweep, kept: Sweep, split_by: list[str]) -> str | None:
     if len(set(kept.sizes)) < len(set(whole.sizes)):
         return "fewer than two sizes have rows that are not saturated; use fewer rounds or a lower p"
     only = f"there is only one size, {whole.size_key} = {whole.sizes[0]:g}"
-    if split_by == [CHOICE]:
+    if split_by == [DECODER_CHOICE]:
         return f"{only}, because the decoder changed with the size"
     if not split_by:
         return None
@@ -99,7 +90,6 @@ def why_one_size(whole: Sweep, kept: Sweep, split_by: list[str]) -> str | None:
 
 def _as_keys(names: list[str], sweep: Sweep) -> list[str]:
     """A setting's names as the metadata spells them: rounds may be r, or be given per size."""
-    rounds = "rounds" if "rounds" in metadata_of(sweep.rows[0]) else "r"
-    return list(
-        dict.fromkeys(rounds if name in ("rounds", f"rounds / {sweep.size_key}") else name for name in names)
-    )
+    rounds = ROUNDS if ROUNDS in metadata_of(sweep.rows[0]) else ROUNDS_KEYS[-1]
+    aliases = (ROUNDS, f"rounds / {sweep.size_key}")
+    return list(dict.fromkeys(rounds if name in aliases else name for name in names))

@@ -31,11 +31,8 @@ class Scaling:
 
     @property
     def p_value(self) -> float | None:
-        return (
-            float(special.chdtrc(self.degrees_of_freedom, self.chi_squared))
-            if self.degrees_of_freedom > 0
-            else None
-        )
+        degrees = self.degrees_of_freedom
+        return float(special.chdtrc(degrees, self.chi_squared)) if degrees > 0 else None
 
 
 def scaled(sweep: Sweep, threshold: float, nu: float) -> np.ndarray:

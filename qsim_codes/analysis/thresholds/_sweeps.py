@@ -10,40 +10,18 @@ from typing import Any
 import numpy as np
 import sinter
 
-from qsim_codes.analysis._decoder_changes import changed_choices, choice_of
-from qsim_codes.analysis._key_roles import SIZE_KEYS, Entry, Rows, families, grouped
+from qsim_codes.analysis._key_roles import Entry, Rows, families, grouped
+from qsim_codes.analysis._names import changed_choices, choice_of, family_of, ingredients, without_values
 from qsim_codes.errors import InputError, unknown_name
-from qsim_codes.results._rates import (
-    OBSERVABLES,
-    P_KEYS,
-    SOURCE,
-    as_number,
-    first_number,
-    is_exact,
-    is_ours,
-    kept_shots,
-    metadata_of,
-    numeric_keys,
-    rounds_of,
-)
-from qsim_codes.sampling._choices import CHOICE
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._rates import interval, is_exact, kept_shots, numeric_keys
+from qsim_codes.results._schema import CODE, NOISE, ROUNDS, SOURCE, TaskMetadata, as_number, metadata_of
 
-# These change with the size, or say nothing about the setting.
-_NOT_SETTINGS = {
-    *SIZE_KEYS,
-    "k",
-    "code",
-    "rounds",
-    "r",
-    CHOICE,
-    "seed",
-    "sampling_seed",
-    "paired",
-    SOURCE,
-    OBSERVABLES,
-}
+_FOLLOW_THE_SIZE = {*schema.SIZE_KEYS, *schema.ROUNDS_KEYS, schema.K, CODE, SOURCE, schema.OBSERVABLES}
+_NOT_SETTINGS = _FOLLOW_THE_SIZE | {schema.DECODER_CHOICE, schema.SEED, schema.SAMPLING_SEED, schema.PAIRED}
 # These are settings, whatever the data suggest.
-_SETTINGS = {"code", "basis", "noise", "gate_noise", "decoder", "experiment", "output"}
+_SETTINGS = {CODE, NOISE, schema.BASIS, schema.GATE_NOISE, schema.DECODER, schema.EXPERIMENT, schema.OUTPUT}
+_SIZE_OPTIONS = ("d", "k", "l", "m", "n")  # In a code's spec.
 
 
 @dataclass(frozen=True)
@@ -66,6 +44,11 @@ class Sweep:
         arrays = {name: getattr(self, name)[kept] for name in ("sizes", "ps", "errors", "shots")}
         return replace(self, rows=[self.rows[at] for at in np.flatnonzero(kept)], **arrays)
 
+    def intervals(self, confidence: float = 0.95) -> np.ndarray:
+        """For each row, the two ends of its rate's interval."""
+        counts = zip(map(int, self.errors), map(int, self.shots), strict=True)
+        return np.array([interval(*count, confidence) for count in counts]).reshape(-1, 2)
+
 
 def sweeps(
     stats: Iterable[sinter.TaskStats],
@@ -79,19 +62,19 @@ def sweeps(
     known = sorted({key for task in rows for key in metadata_of(task)})
     for key in (key for key in ignore_keys if key not in known):
         raise unknown_name("metadata key", key, known)
-    noise_keys = [noise_key] if noise_key else list(P_KEYS)
-    size_keys = [size_key] if size_key else list(SIZE_KEYS)
+    noise_keys = [noise_key] if noise_key else list(schema.P_KEYS)
+    size_keys = [size_key] if size_key else list(schema.SIZE_KEYS)
     for what, keys, flag in (("noise", noise_keys, "--noise-key"), ("size", size_keys, "--size-key")):
         rows = _with_number(rows, keys, what, flag)
     ignored = _NOT_SETTINGS | {*noise_keys, *size_keys, *ignore_keys}
-    kinds = _families({str(metadata["code"]) for metadata in map(metadata_of, rows) if "code" in metadata})
+    kinds = _families({str(metadata[CODE]) for metadata in map(metadata_of, rows) if CODE in metadata})
 
     def entry(task: sinter.TaskStats) -> Entry:
         metadata = metadata_of(task)
-        terms = {"code": kinds[str(metadata["code"])]} if "code" in metadata.keys() - ignore_keys else {}
+        terms = {CODE: kinds[str(metadata[CODE])]} if CODE in metadata.keys() - ignore_keys else {}
         terms |= {key: as_number(value) for key, value in metadata.items() if key not in ignored}
-        terms |= {"noise": re.sub(r"\bw=\d+", "w", str(terms["noise"]))} if "noise" in terms else {}
-        return Entry(task, first_number(metadata, size_keys), first_number(metadata, noise_keys), terms)
+        terms |= {NOISE: without_values(str(terms[NOISE]), schema.W)} if NOISE in terms else {}
+        return Entry(task, metadata.number(*size_keys), metadata.number(*noise_keys), terms)
 
     found = []
     for same_decoder in grouped(rows, lambda task: task.decoder):
@@ -103,20 +86,18 @@ def sweeps(
                     choice: sorted({_size(task, key) for task in part if choice_of(task) == choice})
                     for choice in choices
                 }
-                is_split = bool(choices) and CHOICE not in ignore_keys
+                is_split = bool(choices) and schema.DECODER_CHOICE not in ignore_keys
                 for own in grouped(part, choice_of) if is_split else [part]:
-                    named = setting | extra | ({CHOICE: choice_of(own[0])} if is_split else {})
-                    found.append(
-                        Sweep(own[0].decoder, named, key, *_points(own, key, noise_keys), followers, sizes)
-                    )
-    return sorted(
-        found, key=lambda sweep: (sweep.decoder, json.dumps(sweep.setting | {CHOICE: 0}, sort_keys=True))
-    )
+                    named = setting | extra | ({schema.DECODER_CHOICE: choice_of(own[0])} if is_split else {})
+                    points = _points(own, key, noise_keys)
+                    found.append(Sweep(own[0].decoder, named, key, *points, followers, sizes))
+    alike = {schema.DECODER_CHOICE: 0}
+    return sorted(found, key=lambda sweep: (sweep.decoder, json.dumps(sweep.setting | alike, sort_keys=True)))
 
 
 def _fixed_keys(task: sinter.TaskStats) -> set[str]:
     """In our rows q is the field's size, and each field has its own threshold. Elsewhere it counts qubits."""
-    return _SETTINGS | {"q"} if is_ours(metadata_of(task)) else _SETTINGS
+    return _SETTINGS | {schema.Q} if metadata_of(task).is_ours else _SETTINGS
 
 
 def _size(task: sinter.TaskStats, key: str) -> float:
@@ -128,7 +109,7 @@ def _points(
 ) -> tuple[Rows, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Runs with one seed share their shots, so a point's largest row stands alone."""
     points = {
-        (_size(task, size_key), first_number(metadata_of(task), noise_keys)): task
+        (_size(task, size_key), metadata_of(task).number(*noise_keys)): task
         for task in sorted(rows, key=kept_shots)
     }
     table = [(*point, points[point].errors, kept_shots(points[point])) for point in sorted(points)]
@@ -136,29 +117,15 @@ def _points(
     return [points[point] for point in sorted(points)], sizes, ps, errors, shots
 
 
-def family_of(code: str) -> str:
-    """A code's name without its options, its numbers or its digest."""
-    return re.sub(r"\(.*|(?<=^code)_\w+|\d+", "", code)
-
-
 def _families(codes: set[str]) -> dict[str, str]:
     """Each code's family, with its ingredients where those differ, as for files of unrelated codes."""
-    ingredients = {code: _ingredients(code) for code in codes}
-    kinds = Counter(family for family, _ in {(family_of(code), ingredients[code]) for code in codes})
-    return {code: family_of(code) + f"({ingredients[code]})" * (kinds[family_of(code)] > 1) for code in codes}
-
-
-def _ingredients(code: str) -> str:
-    """The families and files that a spec names inside it, without their numbers."""
-    files = re.findall(r'\bfile\(("[^"]*")', code)
-    names = re.findall(r"[(=, ]([a-z]\w*+)(?!=)", re.sub(r'"[^"]*"', "", code))
-    return ", ".join(
-        sorted({re.sub(r"\d+", "#", name) for name in files + names} - {"file", family_of(code)})
-    )
+    kinds = {code: (family_of(code), ingredients(code)) for code in codes}
+    variants = Counter(family for family, _ in set(kinds.values()))
+    return {code: family + f"({inner})" * (variants[family] > 1) for code, (family, inner) in kinds.items()}
 
 
 def _with_number(rows: Rows, keys: list[str], what: str, flag: str) -> Rows:
-    usable = [task for task in rows if first_number(metadata_of(task), keys) is not None]
+    usable = [task for task in rows if metadata_of(task).number(*keys) is not None]
     if not usable:
         raise InputError(f"{unknown_name(f'{what} key', keys[0], numeric_keys(rows))} Name one with {flag}.")
     return usable
@@ -166,7 +133,7 @@ def _with_number(rows: Rows, keys: list[str], what: str, flag: str) -> Rows:
 
 def _size_key(rows: Rows, keys: list[str]) -> str:
     """The first key that every row has and that varies, or else the first that every row has."""
-    values = {key: {first_number(metadata_of(task), [key]) for task in rows} for key in keys}
+    values = {key: {metadata_of(task).number(key) for task in rows} for key in keys}
     shared = [key for key in keys if None not in values[key]]
     if not shared:
         raise InputError(f"the {rows[0].decoder} rows have no size in common. Name one with --size-key.")
@@ -178,24 +145,20 @@ def _without_clashes(
 ) -> list[tuple[Rows, dict[str, Any]]]:
     """Split rows until each size stands for one experiment, with what tells the parts apart."""
 
-    def terms(task: sinter.TaskStats) -> dict[str, Any]:
-        return {key: value for key, value in metadata_of(task).items() if key not in ignored} | {
-            size_key: _size(task, size_key)
-        }
+    def terms(task: sinter.TaskStats) -> TaskMetadata:
+        kept = {key: value for key, value in metadata_of(task).items() if key not in ignored}
+        return TaskMetadata(kept | {size_key: _size(task, size_key)})
 
-    def options(metadata: dict[str, Any]) -> str:
-        return re.sub(r"\b([dklmn])=\d+", r"\1", str(metadata.get("code")))
+    def options(metadata: TaskMetadata) -> str:
+        return without_values(str(metadata.get(CODE)), *_SIZE_OPTIONS)
 
-    def circuit(metadata: dict[str, Any]) -> str:
+    def circuit(metadata: TaskMetadata) -> str:
         return re.sub(r"\d[\d.e-]*", "#", str(metadata.get(SOURCE)))
 
-    def everything(metadata: dict[str, Any]) -> dict[str, Any]:
-        found = {key: metadata[key] for key in ("code", "k", *of_size) if key in metadata}
-        return (
-            found
-            | {"rounds": rounds_of(metadata)}
-            | ({SOURCE: circuit(metadata)} if SOURCE in metadata else {})
-        )
+    def everything(metadata: TaskMetadata) -> dict[str, Any]:
+        found = {key: metadata[key] for key in (CODE, schema.K, *of_size) if key in metadata}
+        found[ROUNDS] = metadata.rounds
+        return found | ({SOURCE: circuit(metadata)} if metadata.is_circuit else {})
 
     def identity(task: sinter.TaskStats) -> tuple[Any, ...]:
         return _size(task, size_key), str(everything(terms(task)))
@@ -203,18 +166,18 @@ def _without_clashes(
     def clashes(part: Rows) -> bool:
         return len(set(map(identity, part))) > len({identity(task)[0] for task in part})
 
-    splits: list[Callable[[dict[str, Any]], dict[str, Any]]] = [
+    splits: list[Callable[[TaskMetadata], dict[str, Any]]] = [
         lambda metadata: {},
-        lambda metadata: {"code": options(metadata)},
-        lambda metadata: {"rounds": rounds_of(metadata)},
-        lambda metadata: {f"rounds / {size_key}": (rounds_of(metadata) or 0) / (metadata[size_key] or 1)},
-        lambda metadata: {"code": options(metadata), "rounds": rounds_of(metadata)},
+        lambda metadata: {CODE: options(metadata)},
+        lambda metadata: {ROUNDS: metadata.rounds},
+        lambda metadata: {f"rounds / {size_key}": (metadata.rounds or 0) / (metadata[size_key] or 1)},
+        lambda metadata: {CODE: options(metadata), ROUNDS: metadata.rounds},
         lambda metadata: {SOURCE: circuit(metadata)},
-        lambda metadata: {"k": metadata.get("k")},
+        lambda metadata: {schema.K: metadata.get(schema.K)},
         everything,
     ]
 
-    def parts_under(split: Callable[[dict[str, Any]], dict[str, Any]]) -> list[tuple[Rows, dict[str, Any]]]:
+    def parts_under(split: Callable[[TaskMetadata], dict[str, Any]]) -> list[tuple[Rows, dict[str, Any]]]:
         return [(part, split(terms(part[0]))) for part in grouped(rows, lambda task: split(terms(task)))]
 
     # The last split always works; the one with the fewest parts keeps the most sizes together.

@@ -6,32 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from qsim_codes.display.plots._figures import COLOURS, label_log_axis
+from qsim_codes.display.plots._figures import COLOURS, label_log_axis, new_figure
 from qsim_codes.exact._hayden_preskill import BlackHolePoint
 
 _ROUNDING = 1e-12
 
 
 def draw_black_hole(points: Sequence[BlackHolePoint], description: str) -> Any:
-    from matplotlib.figure import Figure
+    in_order = sorted(points, key=lambda point: point.radiated)
 
     def column(name: str) -> np.ndarray:
-        return np.array(
-            [getattr(point, name) for point in sorted(points, key=lambda point: point.radiated)], float
-        )
+        return np.array([getattr(point, name) for point in in_order], float)
 
-    figure = Figure(figsize=(7, 5), dpi=110, layout="constrained")
+    figure = new_figure(7, 5)
     axes, radiated = figure.add_subplot(yscale="log"), column("radiated")
     for kind, colour in zip(("classical", "quantum"), COLOURS, strict=False):
         means = np.where(column(f"{kind}_error") > _ROUNDING, column(f"{kind}_error"), np.nan)
-        axes.errorbar(
-            radiated,
-            means,
-            np.nan_to_num(column(f"{kind}_standard_error")),
-            fmt="o-",
-            color=colour,
-            label=f"{kind} error",
-        )
+        bars = np.nan_to_num(column(f"{kind}_standard_error"))
+        axes.errorbar(radiated, means, bars, fmt="o-", color=colour, label=f"{kind} error")
         axes.plot(radiated, column(f"{kind}_bound"), "--", color=colour, label=f"{kind} bound (Theorem 3)")
     axes.plot(radiated, column("decoupling_bound"), ":", color="grey", label="decoupling bound (Theorem 2)")
     axes.set_ylim(top=2)

@@ -16,6 +16,13 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "osD^PX*<>h"
 
 
+def new_figure(width: float, height: float) -> Any:
+    """An empty matplotlib figure of this size in inches."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
 def require_image_name(out: Path) -> None:
     if out.suffix.lower() not in _SUFFIXES:
         raise InputError(f"a plot's file name must end in {', '.join(_SUFFIXES)}, but {out} does not.")

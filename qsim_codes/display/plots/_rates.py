@@ -8,44 +8,43 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import sinter
 
-from qsim_codes.analysis._basis import rate_name
+from qsim_codes.analysis._basis import noise_placement, rate_name
 from qsim_codes.analysis._caveats import basis_caveats, code_caveats, marks
-from qsim_codes.analysis._curves import Panel, Points, brief, natural, panels
-from qsim_codes.analysis._decoder_changes import changed_choices
+from qsim_codes.analysis._curves import Panel, Points, panels
 from qsim_codes.analysis._key_roles import grouped
+from qsim_codes.analysis._names import brief, changed_choices, natural
 from qsim_codes.analysis._saturation import is_saturated, least_per_round, to_per_round
 from qsim_codes.display.plots._figures import (
     COLOURS,
     MARKERS,
     add_caveat,
     label_log_axis,
+    new_figure,
     require_image_name,
     save,
 )
-from qsim_codes.display.plots._limits import draw_against_limits, limits_of
-from qsim_codes.results._rates import (
-    EXACT_SCALE,
-    P_KEYS,
-    SOURCE,
-    is_exact,
-    metadata_of,
-    noise_placement,
-    rate_of,
-)
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._rates import interval, is_exact, rate_of
+from qsim_codes.results._schema import TaskMetadata, metadata_of
 from qsim_codes.results._stats_file import given_stats
 
 _LIKELIHOOD_FACTOR = 1000
 _LINES = ["-", "--", ":", "-."]
-_STRENGTHS = (*P_KEYS, "w/n")
+_STRENGTHS = (*schema.P_KEYS, "w/n")
 _X_LABELS = {
-    "p": "physical error probability p",
-    "w": "symbols hit, w",
-    "w/n": "share of symbols hit, w / n",
-    SOURCE: "circuit",
+    schema.P: "physical error rate p",
+    schema.W: "error weight w, in symbols",
+    "w/n": "fraction of symbols with an error, w / n",
+    schema.SOURCE: "circuit",
     "none": "no parameter",
 }
+_LIMITS = {schema.EXACT_LIMIT: "limit of exact codes", schema.SINGLETON_BOUND: "quantum Singleton bound"}
+_SPREAD = 0.4  # Of curves that are shifted sideways.
+
+Styles = dict[tuple[str, str], dict[str, Any]]
 
 
 def plot(
@@ -58,13 +57,13 @@ def plot(
 ) -> None:
     """Draw logical error rates, with a panel for each noise model and basis.
 
-    Each code and decoder has a curve. Caveats, such as a saturated memory, are marked in the figure.
+    Each code and decoder has a curve. Caveats, such as saturation, are marked in the figure.
 
     Args:
         stats: Statistics, or the path of a sinter CSV file or of a run's folder.
         out: The PNG, PDF or SVG file to write.
-        per_qubit: Plot errors out against errors in, each as a share of its qubits.
-        per_round: Plot the rates of one round. Every row must have ``rounds`` or ``r``.
+        per_qubit: Plot the fraction of logical qubits in error against that of physical qubits.
+        per_round: Plot the rates per round. Every row must have ``rounds`` or ``r``.
         x: The metadata key along the horizontal axis. By default it is ``p`` or ``error_rate``.
     """
     require_image_name(Path(out))
@@ -74,29 +73,24 @@ def plot(
 
 def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -> Any:
     """A matplotlib figure of the panels, above one legend."""
-    from matplotlib.figure import Figure
-
     styles = _styles(found)
     columns = min(len(found), 2 if len(found) <= 4 else 3)
     rows = math.ceil(len(found) / columns)
-    figure = Figure(figsize=(7 * columns, 5 * rows), dpi=110, layout="constrained")
+    figure = new_figure(7 * columns, 5 * rows)
     handles: dict[tuple[str, str], Any] = {}
     for index, panel in enumerate(found):
         handles |= _draw_panel(
             figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit, per_round
         )
-    caveats: dict[tuple[str, str], str] = {}
-    for panel in found:
-        caveats |= {
-            key: marks(code_caveats(metadata_of(points[0][1]))) for key, points in panel.curves.items()
-        }
-    labelled = [(handles[key], _label(key, caveats[key])) for key in styles if key in handles]
+    firsts = {key: metadata_of(points[0][1]) for panel in found for key, points in panel.curves.items()}
+    labelled = [(handles[key], _label(key, firsts[key])) for key in styles if key in handles]
     legend = _add_legend(figure, labelled, _note(found, per_qubit, per_round), 2 * columns)
     figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
     return figure
 
 
-def _label(key: tuple[str, str], caveat: str) -> str:
+def _label(key: tuple[str, str], metadata: TaskMetadata) -> str:
+    caveat = marks(code_caveats(metadata))
     name = textwrap.shorten(brief(", ".join(filter(None, key))), 200)
     return textwrap.fill(name, 72) + f"\n({caveat})" * bool(caveat)
 
@@ -105,7 +99,7 @@ def _note(found: list[Panel], per_qubit: bool, per_round: bool) -> str:
     """What the bands and marks mean."""
     if _all_exact(found):
         return "exact values; those of 0 are not drawn"
-    rows = [task for panel in found if per_qubit or not limits_of(panel) for task in panel.rows]
+    rows = [task for panel in found if per_qubit or not _limits_of(panel) for task in panel.rows]
     note = f"bands: likelihood within a factor of {_LIKELIHOOD_FACTOR} of the best"
     note = note if rows else "bars: 95% intervals; curves are shifted sideways so that all show"
     if any(task.errors == 0 for task in rows):
@@ -146,7 +140,7 @@ def _add_legend(figure: Any, labelled: list[tuple[Any, str]], title: str, column
     return _add_legend(figure, labelled, title, columns - 1)
 
 
-def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
+def _styles(found: list[Panel]) -> Styles:
     """Colour tells codes apart and line style decoders. With one code, colour goes to the decoders."""
     keys = {key for panel in found for key in panel.curves}
     codes, decoders = (sorted(set(names), key=natural) for names in zip(*keys, strict=True))
@@ -163,13 +157,14 @@ def _styles(found: list[Panel]) -> dict[tuple[str, str], dict[str, Any]]:
 
 
 def _draw_panel(
-    axes: Any, panel: Panel, styles: dict[tuple[str, str], dict[str, Any]], per_qubit: bool, per_round: bool
+    axes: Any, panel: Panel, styles: Styles, per_qubit: bool, per_round: bool
 ) -> dict[tuple[str, str], Any]:
     panel = panel.per_physical_qubit() if per_qubit else panel
-    limits = limits_of(panel)
+    limits = _limits_of(panel)
     xs = [x for points in panel.curves.values() for x, _ in points]
-    if panel.x_key == SOURCE:
-        names = {x: str(metadata_of(task)[SOURCE]) for points in panel.curves.values() for x, task in points}
+    if panel.x_key == schema.SOURCE:
+        points = itertools.chain(*panel.curves.values())
+        names = {x: str(metadata_of(task)[schema.SOURCE]) for x, task in points}
         axes.set_xticks(
             list(names),
             [textwrap.fill(name, max(8, 72 // len(names))) for name in names.values()],
@@ -177,7 +172,7 @@ def _draw_panel(
         )
         axes.set_xlim(min(xs) - 0.5, max(xs) + 0.5)
         styles = {key: style | {"linestyle": "none"} for key, style in styles.items()}
-    elif panel.x_key == "w":
+    elif panel.x_key == schema.W:
         axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     elif min(xs) > 0:
         axes.set_xscale("log")
@@ -190,7 +185,7 @@ def _draw_panel(
         key: _draw_curve(axes, points, styles[key], index, per_qubit, per_round)
         for index, (key, points) in enumerate(panel.curves.items())
         if not limits
-    } or draw_against_limits(axes, panel, styles, limits)
+    } or _draw_against_limits(axes, panel, styles, limits)
     if per_qubit and panel.x_key in _STRENGTHS and max(xs) > 0:
         ends = [min(x for x in xs if x > 0), max(xs)]
         axes.plot(ends, ends, color="grey", linewidth=1)
@@ -227,7 +222,7 @@ def _draw_curve(
     xs = [x for x, _ in points]
     fits = [
         sinter.Fit(low=rate.value, best=rate.value, high=rate.value or math.nan)
-        if rate.trials >= EXACT_SCALE
+        if rate.trials >= schema.EXACT_SCALE
         else sinter.fit_binomial(
             num_shots=rate.trials, num_hits=rate.hits, max_likelihood_factor=_LIKELIHOOD_FACTOR
         )
@@ -254,3 +249,31 @@ def _draw_curve(
     if saturated:
         axes.plot([xs[at] for at in saturated], floors, "^", markersize=9 + 3 * (index % 3), **hollow)
     return axes.plot(xs, rates, markersize=4, linewidth=1.4, clip_on=False, **style)[0]
+
+
+def _limits_of(panel: Panel) -> dict[str, float]:
+    """The limits that a panel's keyed codes record, if they have one length. The largest serves them all."""
+    rows = [metadata_of(task) for task in panel.rows]
+    lengths = {str(row.get(schema.N)) for row in rows if schema.EXACT_LIMIT in row}
+    if panel.x_key != schema.W or len(lengths) != 1:
+        return {}
+    return {label: max(row.number(key) or 0 for row in rows) for key, label in _LIMITS.items()}
+
+
+def _draw_against_limits(
+    axes: Any, panel: Panel, styles: Styles, limits: dict[str, float]
+) -> dict[tuple[str, str], Any]:
+    """Failure against the number of corrupted symbols, beside the limits for codes of that length."""
+    for label, x in limits.items():
+        axes.axvline(x, color="grey", linewidth=1, linestyle="--")
+        axes.text(x, 0.5, label, transform=axes.get_xaxis_transform(), rotation=90, ha="right", va="center")
+    handles, count = {}, len(panel.curves)
+    for index, (key, points) in enumerate(panel.curves.items()):
+        xs = np.array([x for x, _ in points]) + _SPREAD * (index - (count - 1) / 2) / count
+        rates = [rate_of(task) for _, task in points]
+        lows, highs = zip(*(interval(rate.hits, rate.trials) for rate in rates), strict=True)
+        axes.vlines(xs, lows, highs, color=styles[key]["color"], linewidth=1)
+        [handles[key]] = axes.plot(
+            xs, [rate.value for rate in rates], markersize=4, linewidth=1.4, **styles[key]
+        )
+    return handles

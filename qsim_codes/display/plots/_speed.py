@@ -1,4 +1,4 @@
-"""Paired decoders' error rates against their time to decode a shot."""
+"""Paired decoders' error rates against their decoding time per shot."""
 
 import itertools
 import math
@@ -8,7 +8,7 @@ from typing import Any
 
 import sinter
 
-from qsim_codes.analysis._basis import counted_by, counted_errors, rate_name
+from qsim_codes.analysis._basis import counted_by, counted_errors, noise_placement, rate_name
 from qsim_codes.analysis._caveats import marks
 from qsim_codes.analysis._comparisons import (
     decode_seconds,
@@ -17,15 +17,14 @@ from qsim_codes.analysis._comparisons import (
     paired_groups,
     setting_names,
 )
-from qsim_codes.display.plots._figures import COLOURS, MARKERS, add_caveat
+from qsim_codes.display.plots._figures import COLOURS, MARKERS, add_caveat, label_log_axis, new_figure
 from qsim_codes.errors import InputError
-from qsim_codes.results._rates import interval, metadata_of, noise_placement
+from qsim_codes.results._rates import interval
+from qsim_codes.results._schema import metadata_of
 
 
 def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
     """A matplotlib figure, with a panel for each paired setting. Other rows are passed over."""
-    from matplotlib.figure import Figure
-
     groups = paired_groups(stats)
     if not groups:
         raise InputError("the statistics hold no paired rows. Run the study with --paired.")
@@ -36,7 +35,7 @@ def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
     columns = math.ceil(math.sqrt(len(groups)))
     rows = math.ceil(len(groups) / columns)
     size = (max(7, 4.5 * columns), 3.4 * rows + 1.2 + 0.2 * len(order))
-    figure = Figure(figsize=size, dpi=110, layout="constrained")
+    figure = new_figure(*size)
     handles = {}
     for index, (group, title) in enumerate(zip(groups, titles, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1, xscale="log", yscale="log")
@@ -47,11 +46,11 @@ def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
         axes.set_xlim(min(times) / 3.2, max(times) * 3.2)  # At least a decade, so that a tick has a label.
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
-        _label_rates(axes)
+        label_log_axis(axes.yaxis)
         title += "" if counted_by(tasks) else f" ({counted_errors(metadata_of(group[0]))})"
         axes.set_title(textwrap.fill(title, 55), fontsize=10)
         add_caveat(axes, marks(group_caveats(group)), 55)
-        axes.set_xlabel("seconds to decode a shot")
+        axes.set_xlabel("decoding time per shot (s)")
         axes.grid(which="both", alpha=0.25)
     place = noise_placement(tasks)
     figure.suptitle(textwrap.fill(", ".join(filter(None, [shared, place])), int(11 * size[0])), fontsize=10)
@@ -69,17 +68,11 @@ def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
 
 
 def _draw_point(axes: Any, task: sinter.TaskStats, style: int) -> Any:
-    lost, seconds, colour = task.errors + task.discards, decode_seconds(task), COLOURS[style % len(COLOURS)]
-    low, high = interval(lost, task.shots)
-    if lost:
+    failed = task.errors + task.discards
+    seconds, colour = decode_seconds(task), COLOURS[style % len(COLOURS)]
+    low, high = interval(failed, task.shots)
+    if failed:
         axes.plot([seconds, seconds], [low, high], color=colour, alpha=0.6)
     else:
         axes.plot(seconds, high, "v", color=colour, fillstyle="none")
-    return axes.plot(seconds, lost / task.shots or math.nan, MARKERS[style % len(MARKERS)], color=colour)[0]
-
-
-def _label_rates(axes: Any) -> None:
-    low, high = axes.get_ylim()
-    leading = "123456789" if high < 10 * low else "25" if high < 1000 * low else ""
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in leading else "")
+    return axes.plot(seconds, failed / task.shots or math.nan, MARKERS[style % len(MARKERS)], color=colour)[0]

@@ -8,17 +8,21 @@ from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.approximate_codes._code import KeyedCode, guarantees
 from qsim_codes.circuits.encoders._encoder import encoder
 from qsim_codes.circuits.encoders._qudit import qudit_encoder
+from qsim_codes.codes._classical import AdditiveCode
 from qsim_codes.codes._construction import BareChecks, Concatenation, Stages
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import is_unregrouped_ael
 from qsim_codes.codes.composite._concatenated import units
 from qsim_codes.codes.composite._stage import Stage
 from qsim_codes.codes.composite._staged import stage_expansion
+from qsim_codes.exact._codes import DenseCode
+from qsim_codes.exact._knill_laflamme import knill_laflamme
 from qsim_codes.experiments._readout import is_algebraic
+from qsim_codes.results import _schema as schema
 
 
-def sizes(code: StabilizerCode) -> dict[str, Any]:
-    return {"n": code.n, "k": code.k if isinstance(code.k, int) else float(code.k)}
+def sizes(code: StabilizerCode | AdditiveCode) -> dict[str, Any]:
+    return {schema.N: code.n, schema.K: code.k if isinstance(code.k, int) else float(code.k)}
 
 
 def facts(code: StabilizerCode) -> dict[str, Any]:
@@ -72,7 +76,7 @@ def _keyed(code: KeyedCode) -> str:
 
 def _structure(code: StabilizerCode) -> str:
     if isinstance(code.construction, Stages):
-        return f"{_light_logical(code.construction)}\n{_stages(code.construction.stages)}"
+        return f"{_low_weight_logical(code.construction)}\n{_stages(code.construction.stages)}"
     is_dense = isinstance(code.construction, Concatenation) and isinstance(
         code.construction.outer.construction, Stages
     )
@@ -80,7 +84,7 @@ def _structure(code: StabilizerCode) -> str:
     if is_unregrouped_ael(code):
         graph, bounds = code.graph, code.distance_bounds()
         lines += [
-            f"graph       {graph.n} vertices a side, degree {graph.degree}, "
+            f"graph       {graph.n} vertices per side, degree {graph.degree}, "
             f"second singular value {graph.second_singular_value:.4f}",
             f"parts       relative distance at least {bounds.outer:.3g} outside, {bounds.inner:.3g} inside",
             f"bounds      {bounds}",
@@ -108,7 +112,7 @@ def _checks(code: StabilizerCode) -> str:
     )
 
 
-def _light_logical(stages: Stages) -> str:
+def _low_weight_logical(stages: Stages) -> str:
     pauli, qubits = min(stages.low_weight_logicals.items(), key=lambda item: len(item[1]))
     where = f"qubits {', '.join(map(str, qubits))}" if len(qubits) <= 16 else f"{len(qubits)} qubits"
     return f"caveat      distance at most {len(qubits)}: {pauli} on {where} is an undetected logical error"
@@ -128,3 +132,26 @@ def _stages(stages: tuple[Stage, ...]) -> str:
                 + f"             second singular value {graph.second_singular_value:.2f}, expansion {sets}"
             )
     return "\n".join(lines)
+
+
+def describe(code: DenseCode, distance: bool = False) -> tuple[dict[str, Any], str]:
+    """A dense code's facts for JSON, and as text. ``distance`` checks the Knill-Laflamme conditions."""
+    (q, n), states = code.sites, code.shape[1]
+    k = math.log2(states) / math.log2(q)
+    k = round(k) if q ** round(k) == states else k
+    facts: dict[str, Any] = {"n": n, "k": k, "K": states, "q": q, "css": False}
+    parameters, lines = f"{n}, {states}", []
+    if distance:
+        found = knill_laflamme(code)
+        assert found.error is not None  # Some error on the whole block tells two states apart.
+        facts["distance"] = {"lower": found.distance, "upper": found.distance}
+        parameters += f", {found.distance}"
+        x, z = found.error.reshape(2, n)
+        error = "".join("IXZY"[index] for index in x + 2 * z) if q == 2 else f"({x.tolist()} | {z.tolist()})"
+        lines.append(
+            f"distance    {found.distance}, {'pure' if found.pure else 'impure'}; "
+            f"the first error that breaks the Knill-Laflamme conditions is {error}"
+        )
+    sites = "qubits" if q == 2 else f"qudits of dimension {q}"
+    head = f"parameters  (({parameters})) on {sites}, given by its vectors; k = {k:.4g}"
+    return facts, "\n".join([code.name, head, *lines])

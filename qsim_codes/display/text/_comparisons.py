@@ -3,12 +3,10 @@
 from collections.abc import Iterable
 
 import sinter
-from rich.box import SIMPLE_HEAD
 from rich.console import Group
-from rich.table import Table
 from rich.text import Text
 
-from qsim_codes.analysis._basis import counted_by, counted_errors, scope
+from qsim_codes.analysis._basis import counted_by, counted_errors, noise_placement, scope
 from qsim_codes.analysis._caveats import marks, sentences
 from qsim_codes.analysis._comparisons import (
     compare,
@@ -17,9 +15,10 @@ from qsim_codes.analysis._comparisons import (
     paired_groups,
     setting_names,
 )
-from qsim_codes.results._rates import metadata_of, noise_placement
+from qsim_codes.display.text._table import new_table
+from qsim_codes.results._schema import metadata_of
 
-_NUMBERS = ("only A lost", "only B lost", "A - B", "95% interval", "A, s per shot", "B, s per shot")
+_NUMBERS = ("only A failed", "only B failed", "A - B", "95% interval", "A, s per shot", "B, s per shot")
 
 
 def comparison_table(stats: Iterable[sinter.TaskStats]) -> Group:
@@ -28,10 +27,8 @@ def comparison_table(stats: Iterable[sinter.TaskStats]) -> Group:
     shared, settings = setting_names(groups)
     rows = [task for group in groups for task in group]
     is_mixed, notes = counted_by(rows) is None, sentences(group_caveats(rows))
-    result = Table(box=SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
     naming = ["setting"] * any(settings) + ["counts"] * is_mixed
-    for heading in (*naming, "A", "B", *_NUMBERS, *["caveat"] * bool(notes)):
-        result.add_column(heading, justify="right" if heading in _NUMBERS else "left", overflow="fold")
+    result = new_table([*naming, "A", "B", *_NUMBERS, *["caveat"] * bool(notes)], _NUMBERS)
     for group, setting in zip(groups, settings, strict=True):
         names = decoder_names(group)
         for pair in compare(group):

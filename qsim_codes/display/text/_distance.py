@@ -1,5 +1,6 @@
 """What ``qsim-codes code`` says of distances and enumerators, and of a classical code."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,11 +8,17 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
-from qsim_codes.codes._distance import classical_result, quantum_result
+from qsim_codes.codes._distance import classical_result, no_operator, quantum_result
 from qsim_codes.codes._enumerators import weight_enumerators
-from qsim_codes.codes._sectors import classical_sector
+from qsim_codes.codes._sectors import classical_sector, quantum_sectors
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.min_weight._search import Inquiry
+from qsim_codes.display.text._codes import sizes
+from qsim_codes.min_weight._search import Distance, Inquiry
+from qsim_codes.min_weight._sector import Sector
+
+# The distance of a code this small is given unasked, since listing its words or its dual's takes no time.
+_FEW_WORDS = 1 << 12
+_SHORT = 256
 
 
 @dataclass
@@ -22,41 +29,48 @@ class Report:
     lines: list[str] = field(default_factory=list)
     interrupted: bool = False
 
-    def add_enumerators(self, code: StabilizerCode) -> None:
-        from qsim_codes.codes._enumerators import weight_enumerators
-
-        counts = dict(zip(("stabilizer", "normalizer"), weight_enumerators(code), strict=True))
-        self.facts["enumerators"] = counts
-        for name, row in counts.items():
+    def add_enumerators(self, code: StabilizerCode | AdditiveCode) -> None:
+        names = ("stabilizer", "normalizer") if isinstance(code, StabilizerCode) else ("code", "dual")
+        self.facts["enumerators"] = dict(zip(names, weight_enumerators(code), strict=True))
+        for name, row in self.facts["enumerators"].items():
             terms = (f"{count} y^{weight}" for weight, count in enumerate(row) if count and weight)
-            self.lines.append(f"{name}  {' + '.join(['1', *terms])}")
+            self.lines.append(f"{name:12}{' + '.join(['1', *terms])}")
 
     def add_distance(self, code: StabilizerCode, seconds: float, by_pauli: bool) -> None:
-        from qsim_codes.codes._distance import no_operator
-        from qsim_codes.codes._sectors import quantum_sectors
-        from qsim_codes.min_weight._search import Inquiry
-
-        inquiry, by_pauli = Inquiry(seconds, progress=True), by_pauli and code.is_css
-        try:
-            inquiry.run(quantum_sectors(code), each=by_pauli)
-        except KeyboardInterrupt:
-            if not inquiry.sectors:
-                raise
-            self.interrupted = True
-        if not inquiry.sectors:
+        by_pauli = by_pauli and code.is_css
+        if not (sectors := self._search(lambda: quantum_sectors(code), seconds, by_pauli)):
             raise no_operator(code)
-        found = quantum_result(code, inquiry.sectors)
-        self.facts["distance"] = {
-            "lower": found.lower,
-            "upper": found.upper,
-            "witness": found.witness.tolist(),
-        }
-        why = "interrupted" if self.interrupted else "not settled; --seconds sets the time limit"
-        self.lines.append(f"distance    {found} ({'exact' if found.is_exact else why})")
-        for name, sector in zip(("d_x", "d_z") if by_pauli else (), inquiry.sectors, strict=False):
+        found = quantum_result(code, sectors)
+        self._add_bounds(found)
+        for name, sector in zip(("d_x", "d_z") if by_pauli else (), sectors, strict=False):
             if sector.witness is not None:
                 self.lines.append(f"{name}         {quantum_result(code, [sector])}")
         self.lines.append(f"witness     {_operator(code, found.witness)}")
+
+    def add_classical_distance(self, code: AdditiveCode, seconds: float) -> int | None:
+        """Returns the distance if the bounds meet."""
+        found = classical_result(code, self._search(lambda: [classical_sector(code)], seconds, False))
+        self._add_bounds(found)
+        entries = (f"{at}" + f":{value}" * (code.q > 2) for at, value in enumerate(found.witness) if value)
+        self.lines.append(f"witness     {' '.join(entries)}")
+        return found.upper if found.is_exact else None
+
+    def _search(self, sectors: Callable[[], list[Sector]], seconds: float, each: bool) -> list[Sector]:
+        """The time limit covers building the sectors. An interrupted search keeps its bounds."""
+        search = Inquiry(seconds, progress=True)
+        try:
+            search.run(sectors(), each=each)
+        except KeyboardInterrupt:
+            if not search.sectors:
+                raise
+            self.interrupted = True
+        return search.sectors
+
+    def _add_bounds(self, found: Distance) -> None:
+        witness = found.witness.tolist()
+        self.facts["distance"] = {"lower": found.lower, "upper": found.upper, "witness": witness}
+        why = "interrupted" if self.interrupted else "not settled; --seconds sets the time limit"
+        self.lines.append(f"distance    {found} ({'exact' if found.is_exact else why})")
 
 
 def _operator(code: StabilizerCode, witness: np.ndarray) -> str:
@@ -67,26 +81,17 @@ def _operator(code: StabilizerCode, witness: np.ndarray) -> str:
     )
 
 
-# The distance of a code this small is given unasked, since listing its words or its dual's takes no time.
-_FEW_WORDS = 1 << 12
-_SHORT = 256
-
-
 def classical_report(code: AdditiveCode, enumerators: bool, seconds: float | None) -> Report:
     """With ``seconds``, it also searches for the distance."""
-    k = code.k if isinstance(code.k, int) else float(code.k)
-    report = Report(facts={"n": code.n, "k": k, "q": code.q, "classical": True})
+    report = Report(facts=sizes(code) | {"q": code.q, "classical": True})
     if isinstance(code, ClassicalCode):
         report.lines.append(
             f"checks      {code.num_checks}, of which {code.n - code.k} are independent; "
             f"weight up to {gf2.row_weights(code.checks).max(initial=0)}"
         )
     if enumerators:
-        report.facts["enumerators"] = dict(zip(("code", "dual"), weight_enumerators(code), strict=True))
-        for name, row in report.facts["enumerators"].items():
-            terms = (f"{count} y^{weight}" for weight, count in enumerate(row) if count and weight)
-            report.lines.append(f"{name:12}{' + '.join(['1', *terms])}")
-    distance = _evident_distance(code) if seconds is None else _add_distance(report, code, seconds)
+        report.add_enumerators(code)
+    distance = _evident_distance(code) if seconds is None else report.add_classical_distance(code, seconds)
     parameters = ", ".join(str(value) for value in (code.n, code.k, distance) if value is not None)
     kind = "classical" + ", additive" * (not isinstance(code, ClassicalCode))
     report.lines[:0] = [code.name, f"parameters  [{parameters}] over GF({code.q}), {kind}"]
@@ -99,24 +104,3 @@ def _evident_distance(code: AdditiveCode) -> int | None:
     return next(
         (weight for weight, count in enumerate(weight_enumerators(code)[0]) if weight and count), None
     )
-
-
-def _add_distance(report: Report, code: AdditiveCode, seconds: float) -> int | None:
-    """Returns the distance if the bounds meet."""
-    inquiry = Inquiry(seconds, progress=True)
-    try:
-        inquiry.run([classical_sector(code)])
-    except KeyboardInterrupt:
-        if not inquiry.sectors:
-            raise
-        report.interrupted = True
-    found = classical_result(code, inquiry.sectors)
-    word = found.witness.tolist()
-    report.facts["distance"] = {"lower": found.lower, "upper": found.upper, "witness": word}
-    why = "interrupted" if report.interrupted else "not settled; --seconds sets the time limit"
-    entries = (f"{at}" + f":{value}" * (code.q > 2) for at, value in enumerate(word) if value)
-    report.lines += [
-        f"distance    {found} ({'exact' if found.is_exact else why})",
-        f"witness     {' '.join(entries)}",
-    ]
-    return found.upper if found.is_exact else None

@@ -1,59 +1,49 @@
-"""Exact results and Hayden-Preskill sweeps as tables."""
+"""Exact results, Hayden-Preskill sweeps and bounds on the quantum error as tables."""
 
 from collections.abc import Iterable, Sequence
 
 import sinter
-from rich.box import SIMPLE_HEAD
 from rich.console import Group
-from rich.table import Table
 from rich.text import Text
 
+from qsim_codes.analysis._basis import noise_placement
 from qsim_codes.analysis._caveats import marks, sentences
-from qsim_codes.analysis._quantum_error import Estimate, _caveats, in_both_bases, quantum_errors
+from qsim_codes.analysis._quantum_error import Estimate, both_bases_caveats, in_both_bases, quantum_errors
+from qsim_codes.display.text._table import new_table
 from qsim_codes.exact._hayden_preskill import BlackHolePoint
-from qsim_codes.results._rates import metadata_of, noise_placement
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._schema import metadata_of
+from qsim_codes.spec._syntax import specs_within
 
 _FIGURES = {
-    "twirled": "twirled_error",
-    "classical, first": "first_classical_error",
-    "classical, second": "second_classical_error",
-    "complementarity": "complementarity",
-    "Theorem 1": "quantum_bound",
+    "twirled": schema.TWIRLED_ERROR,
+    "classical, first": schema.CLASSICAL_ERRORS[0],
+    "classical, second": schema.CLASSICAL_ERRORS[1],
+    "complementarity": schema.COMPLEMENTARITY,
+    "Theorem 1": schema.QUANTUM_BOUND,
 }
 
 
-def text_table(title: str, headings: Iterable[str], rows: Iterable[Iterable[object]]) -> Group:
-    table = Table(box=SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
+def _text_table(title: str, headings: Iterable[str], rows: Iterable[Iterable[object]]) -> Group:
+    table = new_table(headings)
     for row in rows:
-        table.add_row(
-            *(
-                Text("-" if cell is None else f"{cell:.4g}" if isinstance(cell, float) else str(cell))
-                for cell in row
-            )
-        )
+        cells = (f"{cell:.4g}" if isinstance(cell, float) else "-" if cell is None else cell for cell in row)
+        table.add_row(*(Text(str(cell)) for cell in cells))
     return Group(Text(title), table)
 
 
 def exact_table(stats: Sequence[sinter.TaskStats]) -> Group:
     def row(task: sinter.TaskStats) -> list[object]:
         metadata, counts = metadata_of(task), task.custom_counts
-        names = [*_FIGURES.values()][
-            : None if "quantum_bound" in counts or "c_to_q" in metadata["decoder"] else 1
-        ]
+        # sinter drops counts of 0, so a decoder that has every figure is also known by its spec.
+        is_c_to_q = any(spec.name == "c_to_q" for spec in specs_within(metadata[schema.DECODER]))
+        names = _FIGURES.values() if schema.QUANTUM_BOUND in counts or is_c_to_q else [schema.TWIRLED_ERROR]
         figures = [counts[name] / task.shots if name in names else None for name in _FIGURES.values()]
-        return [
-            metadata["code"],
-            metadata["noise"],
-            task.decoder,
-            metadata["p"],
-            task.errors / task.shots,
-            *figures,
-        ]
+        setting = [metadata[schema.CODE], metadata[schema.NOISE], task.decoder, metadata[schema.P]]
+        return [*setting, task.errors / task.shots, *figures]
 
-    title = "Exact errors for the whole block, under channel noise. Quantum errors are trace distances."
-    return text_table(title, ["code", "noise", "decoder", "p", "quantum error", *_FIGURES], map(row, stats))
+    title = "Exact errors for the whole block, under code-capacity noise. Quantum errors are trace distances."
+    return _text_table(title, ["code", "noise", "decoder", "p", "quantum error", *_FIGURES], map(row, stats))
 
 
 def black_hole_table(points: Sequence[BlackHolePoint], description: str) -> Group:
@@ -81,7 +71,7 @@ def black_hole_table(points: Sequence[BlackHolePoint], description: str) -> Grou
         ]
         for point in points
     ]
-    return text_table(
+    return _text_table(
         f"{description}\nMeans with their standard errors, each followed by the bounds for Haar dynamics.",
         headings,
         rows,
@@ -92,12 +82,9 @@ def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
     def cell(estimate: Estimate | None) -> str | None:
         return estimate and "{:.3g} ({:.3g}..{:.3g})".format(*estimate)
 
-    found, caveats = quantum_errors(stats), [_caveats(rows) for rows in in_both_bases(stats)]
-    keys = [
-        key
-        for key in ("code", "output", "noise", "gate_noise", "rounds", "p")
-        if any(key in row.setting for row in found)
-    ]
+    found, caveats = quantum_errors(stats), [both_bases_caveats(rows) for rows in in_both_bases(stats)]
+    naming = (schema.CODE, schema.OUTPUT, schema.NOISE, schema.GATE_NOISE, schema.ROUNDS, schema.P)
+    keys = [key for key in naming if any(key in row.setting for row in found)]
     rows = [
         [
             *map(row.setting.get, keys),
@@ -114,4 +101,4 @@ def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
     )
     headings = [*keys, "decoder", "max(X, Z)", "sampled XZ", "X + Z", "bound", "from"]
     notes = sentences(caveat for own in caveats for caveat in own)
-    return Group(text_table(title, headings + ["caveat"] * any(caveats), rows), *map(Text, notes))
+    return Group(_text_table(title, headings + ["caveat"] * any(caveats), rows), *map(Text, notes))

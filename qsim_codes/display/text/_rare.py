@@ -8,10 +8,11 @@ from rich.text import Text
 
 from qsim_codes.analysis._basis import counted_errors
 from qsim_codes.analysis._caveats import estimate_caveats, sentences
-from qsim_codes.results._rates import SOURCE
+from qsim_codes.results import _schema as schema
 from qsim_codes.sampling.rare._parts import Part, RareRate, total
 
-_NAMING = (SOURCE, "code", "experiment", "noise", "p", "basis", "rounds", "decoder")
+_SETTING = (schema.SOURCE, schema.CODE, schema.EXPERIMENT, schema.NOISE, schema.P, schema.BASIS)
+_NAMING = (*_SETTING, schema.ROUNDS, schema.DECODER)
 _MINOR = 1e-3
 
 

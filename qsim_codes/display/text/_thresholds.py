@@ -1,18 +1,16 @@
 """A threshold analysis in words."""
 
+from qsim_codes.analysis._names import has_digest
 from qsim_codes.analysis.thresholds._analysis import Analysis
-from qsim_codes.results._rates import metadata_of, rounds_of
+from qsim_codes.results._schema import CODE_CAPACITY, DECODER, EXPERIMENT, metadata_of
 
 
 def heading(analysis: Analysis) -> str:
     result = analysis.result
-    spec = str(
-        result.setting.get("decoder", "")
-    )  # A user's decoder may have several versions under one name.
-    setting = [
-        f"{key} = {value}" for key, value in result.setting.items() if key != "decoder" and value != {}
-    ]
-    return ", ".join([spec if "digest=" in spec else result.decoder, *setting])
+    spec = str(result.setting.get(DECODER, ""))
+    setting = [f"{key} = {value}" for key, value in result.setting.items() if key != DECODER and value != {}]
+    # A user's decoder may have several versions under one name.
+    return ", ".join([spec if has_digest(spec) else result.decoder, *setting])
 
 
 def lines(analysis: Analysis) -> list[str]:
@@ -45,13 +43,13 @@ def lines(analysis: Analysis) -> list[str]:
     found += [
         f"{key} = {smaller:g} and {larger:g} cross at {p:.4g}" for smaller, larger, p in result.crossings
     ]
-    unit = "round" if rounds_of(metadata_of(analysis.sweep.rows[0])) else "shot"
+    unit = "round" if metadata_of(analysis.sweep.rows[0]).rounds else "shot"
     for pseudo in result.pseudo_thresholds:
         low, high = ("outside the data" if end is None else f"{end:.3g}" for end in (pseudo.low, pseudo.high))
         found.append(
             f"pseudo-threshold per {unit} at {key} = {pseudo.size:g}: {pseudo.p:.3g} ({low} to {high})"
         )
-    if result.pseudo_thresholds and unit == "shot" and result.setting.get("experiment") != "channel":
+    if result.pseudo_thresholds and unit == "shot" and result.setting.get(EXPERIMENT) != CODE_CAPACITY:
         found.append(
             "these rows give no rounds, so a pseudo-threshold sets a whole shot against one bare step"
         )
