@@ -43,7 +43,7 @@ _SHOT_SUFFIXES = (".b8", ".r8", ".ptb64", ".hits", ".dets")  # These have no hea
 _MARKS = {
     r"\W*shots\W+errors\W+discards\b.*|.*\bstrong_id\W+json_metadata\b.*": STATISTICS,
     r'\{(?=.*"format":)(?=.*"(?:circuit|decoder)":).*': FAILURES,
-    r"(?:codes|circuits|decoders|max_shots|max_errors)\s*=.+": STUDY,
+    r"(?:codes|circuits|decoders|max_shots|max_errors|noise|rounds)\s*=.+|p\s*=[\s\[]*0\.\d.*": STUDY,
     r"error(?:\[[^]]*+\])?\([^)]*+\)(?:\s++(?:[DL]\d++|\^))++|(?:detector|logical_observable)\b.* [DL]\d+": (
         ERROR_MODEL
     ),
@@ -105,7 +105,8 @@ def kind_of(head: bytes, path: Path) -> Kind | None:
     if _is_circuit(lines):
         return CIRCUIT
     rows = [line for line in lines if _CODE_ROW.fullmatch(line) and re.search("[01XYZ]", line)]
-    return CODE if _CODE_MARK.match(text.lstrip()) or 3 * len(rows) >= 2 * len(lines) > 0 else None
+    is_matrix = 3 * len(rows) >= 2 * len(lines) and (len(rows) > 1 or re.search(r"\[\s*\[|;", "".join(rows)))
+    return CODE if _CODE_MARK.match(text.lstrip()) or is_matrix else None
 
 
 def _is_circuit(lines: list[str]) -> bool:
