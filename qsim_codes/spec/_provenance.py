@@ -7,10 +7,9 @@ import pickle
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import cloudpickle
-
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Added
+from qsim_codes.spec._stable_pickle import stable_pickle
 from qsim_codes.spec._syntax import Spec
 
 T = TypeVar("T")
@@ -71,13 +70,19 @@ def with_digest(spec: Spec, value: object) -> Spec:
         digest = value.__content_digest__()
     else:
         try:
-            digest = short_digest(cloudpickle.dumps(_state(value), protocol=4))
+            digest = short_digest(stable_pickle(_state(value), _name_if_built))
         except (TypeError, pickle.PicklingError) as error:
             raise InputError(
                 f"{spec.name} cannot be pickled for the workers: {error}. Keep only settings in it; "
                 "a decoder builds the rest in compile_decoder_for_dem."
             ) from error
     return Spec(spec.name, spec.args, spec.kwargs | {"digest": digest})
+
+
+def _name_if_built(value: object) -> str | None:
+    if hasattr(value, "__content_digest__"):
+        return value.__content_digest__()
+    return str(provenance.full) if (provenance := recorded(value)) else None
 
 
 def _state(value: object) -> object:

@@ -2,13 +2,17 @@
 
 import dataclasses
 import inspect
+import json
 import shutil
 from pathlib import Path
 
 import pytest
 
 import qsim_codes as qc
+from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.spec._stable_pickle import stable_pickle
 from tests.compatibility import pins
+from tests.decoders.support import PEER_MODULES
 
 HERE = Path(__file__).parent
 STORED = HERE / "format-1"
@@ -50,3 +54,20 @@ def test_stored_shots_and_runs_open(tmp_path):
     assert [len(qc.replay(path, "lookup").failed) for path in STORED.glob("holders/failures/*")] == [1, 1]
     qc.report(STORED / "holders", tmp_path / "report.html")
     assert "--decoder Holder" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(("spec", "digest"), json.loads((HERE / "held_decoders.json").read_text()).items())
+def test_every_released_decoder_keeps_its_digest_inside_a_users(spec, digest):
+    pytest.importorskip({"sos": "cvxpy"}.get(spec) or PEER_MODULES.get(spec, "stim"))
+    assert provenance_of(pins.Holder(qc.decoder(spec))).full.kwargs == {"digest": digest}
+
+
+def test_a_held_code_or_function_is_digested_by_what_it_is_and_not_by_where_it_lives():
+    def pickled(*held):
+        return stable_pickle(held, lambda value: value.name)
+
+    fresh, used = qc.steane(), qc.steane()
+    _ = used.logical_x
+    digests = [provenance_of(pins.Holder(code)).full for code in (fresh, used, qc.surface(3))]
+    assert digests[0] == digests[1] != digests[2]
+    assert b"qsim_codes." not in pickled(fresh, qc.noise("erasure"), qc.matching, qc.CSSCode, lambda: 0)
