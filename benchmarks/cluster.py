@@ -11,8 +11,9 @@ import psutil
 
 import qsim_codes as qc
 from benchmarks._loopback import Cluster, loopback_cluster
-from qsim_codes.sampling._collect import collect, updates
-from qsim_codes.sampling._stream import BATCH_SECONDS
+from qsim_codes.sampling._batch_scheduler import BATCH_SECONDS
+from qsim_codes.sampling._collect import collect
+from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._plan import plan
 
 WARM_UP_SECONDS = 3
@@ -24,8 +25,8 @@ def throughput(planned, scheduler: str | None, seconds: float) -> float:
     Reports come seconds apart, so the rate is the slope of a line through all of them.
     """
     times, shots = [], []
-    with contextlib.closing(collect(planned, {}, 2, scheduler)) as source:
-        for stats in filter(None, source):
+    with contextlib.closing(collect(planned, {}, Dispatcher(None if scheduler else 2, scheduler))) as source:
+        for stats in (row for update in source for row in update.rows):
             times.append(time.monotonic())
             shots.append(stats.shots)
             if times[-1] - times[0] > WARM_UP_SECONDS + seconds:
@@ -44,7 +45,9 @@ def batch_costs(cluster: Cluster, seconds: float) -> list[float]:
         parts = [psutil.Process(cluster.processes[0].pid)], client
         return [sum(sum(process.cpu_times()[:2]) for process in part) for part in parts]
 
-    with contextlib.closing(updates(planned, {}, 2, cluster.address, batch_seconds=0)) as source:
+    with contextlib.closing(
+        collect(planned, {}, Dispatcher(scheduler=cluster.address), batch_seconds=0)
+    ) as source:
         batches = (update for update in source if update.rows)
         for _ in range(20):
             next(batches)

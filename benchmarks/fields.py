@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks._race import pin_to_one_core
 from qsim_codes import classical_code
 
-FIELD = "from qsim_codes.algebra._field import field; field({}).multiply(2, 3)"
+FIELD = "from qsim_codes.algebra.fields._field import field; field({}).multiply(2, 3)"
 BCH = "import qsim_codes; qsim_codes.classical_code('bch({}, {})').checks"
 COLD = {
     "GF(256)": (FIELD.format(256), "import galois; F = galois.GF(256); F(2) * F(3)"),

@@ -8,6 +8,7 @@ from pathlib import Path
 import qsim_codes as qc
 from benchmarks.overheads import peak_kilobytes
 from qsim_codes.sampling._collect import collect
+from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._plan import plan
 
 WARM_UP_SECONDS = 10
@@ -16,13 +17,13 @@ WARM_UP_SECONDS = 10
 def measure(planned, workers: int, seconds: float) -> float:
     """Shots a second after the warm-up, by the wall time of each batch."""
     start, reports, peak = time.monotonic(), [], 0
-    updates = collect(planned, {}, workers)
-    for stats in updates:
+    updates = collect(planned, {}, Dispatcher(workers))
+    for update in updates:
         now = time.monotonic() - start
         peak = max(
             peak, *(size for pid, size in peak_kilobytes(str(os.getpid())).items() if int(pid) != os.getpid())
         )
-        reports += [(now, stats)] if stats else []
+        reports += [(now, stats) for stats in update.rows]
         if now > WARM_UP_SECONDS + seconds:
             break
     updates.close()

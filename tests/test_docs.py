@@ -17,8 +17,7 @@ from qsim_codes.cli._app import app, main
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.families._registry import classical_families, families
 from qsim_codes.noise_models._base import noise_models
-from qsim_codes.sampling.workers._dispatch import dispatch
-from tests.studies.in_process import ShuffledPool
+from tests.studies.in_process import keep_work_here
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -109,10 +108,7 @@ def run_sinter(words):
 
 
 def run_shell_blocks(page, monkeypatch):
-    # In this process, since starting workers takes longer than the examples do.
-    monkeypatch.setattr(
-        "qsim_codes.sampling._collect._supervised", lambda job: dispatch(job["streams"], ShuffledPool(1))
-    )
+    keep_work_here(monkeypatch)
     for block in blocks(page, "(?:toml|python)"):
         if named := re.match(r"# ([\w-]+\.(?:toml|py))\n", block):
             Path(named[1]).write_text(block)

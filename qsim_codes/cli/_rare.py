@@ -36,6 +36,9 @@ def rare(
     ] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Makes a run without --seconds repeatable.")] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Most processes. Default: every core.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Decode on the workers of this dask scheduler.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
 ) -> None:
     """Estimate failure rates too low for direct sampling.
@@ -57,7 +60,7 @@ def rare(
         decoders=decoder or "auto",
     )
     with contextlib.redirect_stdout(sys.stderr):  # What a decoder prints must not land in the JSON.
-        results = qc.rare(study, seconds=seconds, seed=seed, workers=workers)
+        results = qc.rare(study, seconds=seconds, seed=seed, workers=workers, scheduler=scheduler)
     if as_json:
         print(json.dumps([dataclasses.asdict(result) for result in results]))
     else:

@@ -4,8 +4,6 @@ import collections
 import functools
 import math
 import operator
-import pickle
-import uuid
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
@@ -15,7 +13,8 @@ from qsim_codes.errors import InputError
 from qsim_codes.results._failures import Failure
 from qsim_codes.results._in_flight import Note, Unfinished, fresh_seed
 from qsim_codes.results._ledger import Unsampled, range_counts
-from qsim_codes.sampling._jobs import Batch, Job, Outcome
+from qsim_codes.sampling._batch_job import Batch, BatchJob, BatchResult
+from qsim_codes.sampling.workers._jobs import pack
 
 BATCH_SECONDS = 2.0
 # A batch, this wait and the store's own must add up to less than the ten seconds that a kill may lose.
@@ -30,18 +29,20 @@ class Update(NamedTuple):
     failures: dict[str, list[Failure]]
 
 
-class Stream:
+class BatchScheduler:
     def __init__(
         self,
-        job: Job,
+        job: BatchJob,
         limits: sinter.CollectionOptions,
         existing: Mapping[str, sinter.TaskStats],
         failures_wanted: Mapping[str, int],
         batch_seconds: float = BATCH_SECONDS,
         unfinished: Iterable[Unfinished] = (),
     ) -> None:
-        self._job, self._limits, self._batch_seconds = job, limits, batch_seconds
-        self._key = uuid.uuid4().hex
+        self.job, self._limits, self._batch_seconds = pack(job), limits, batch_seconds
+        self._labels = [(task.decoder, task.json_metadata) for task in job.tasks]
+        self._is_seeded = job.seed is not None
+        self._notes = None if self._is_seeded else job.sampler.notes
         self._ids = [task.strong_id() for task in job.tasks]
         known = [existing.get(key) for key in self._ids]
         if len({stats.shots if stats else 0 for stats in known}) > 1:
@@ -55,17 +56,16 @@ class Stream:
         self._wanted = [failures_wanted.get(key, 0) for key in self._ids]
         self._size = self._least = max(map(job.sampler.least_batch, job.tasks))
         self._running = 0
-        # Batches that are not yet written, ascending, with their outcome and its time once they have one.
-        self._open: dict[range, tuple[Outcome, float] | None] = {}
+        # Batches that are not yet written, ascending, with their result and its time once they have one.
+        self._open: dict[range, tuple[BatchResult, float] | None] = {}
         self._swept_at = -math.inf
         self._unfinished = [batch for batch in unfinished if batch.tasks == self._ids]
         self._remove_note: dict[range, Callable[[], None]] = {}
 
-    @functools.cached_property
-    def pickled_job(self) -> bytes:
-        return pickle.dumps(self._job)
+    def has_piece(self) -> bool:
+        return self._shots_wanted() > 0
 
-    def shots_wanted(self) -> int:
+    def _shots_wanted(self) -> int:
         """Those to hand out now. Running batches are expected to fail at the rate seen so far."""
         if self._unfinished:
             return self._unfinished[-1].shots
@@ -78,31 +78,31 @@ class Stream:
                 wanted = min(wanted, max(self._least, -((errors - limit) * self._shots // errors)))
         return max(0, wanted - self._running)
 
-    def next_batch(self) -> Batch:
+    def next_piece(self) -> Batch:
         if self._unfinished:
             path, _, seed, shots = self._unfinished.pop()
             numbers = self._unsampled.take(shots)
             self._remove_note[numbers] = path.unlink
         else:
-            seed, numbers = fresh_seed(), self._unsampled.take(min(self._size, self.shots_wanted()))
-            note = Note(self._job.sampler.notes if self._job.seed is None else None, self._ids)
+            seed, numbers = fresh_seed(), self._unsampled.take(min(self._size, self._shots_wanted()))
+            note = Note(self._notes, self._ids)
             note.hold(seed, len(numbers))
             note.close()
             self._remove_note[numbers] = note.remove
         self._running += len(numbers)
         self._open[numbers] = None
-        return Batch(self._key, numbers, tuple(self._wanted), seed)
+        return Batch(numbers, tuple(self._wanted), seed)
 
-    def finish(self, batch: Batch, outcome: Outcome, now: float) -> None:
+    def finish(self, batch: Batch, result: BatchResult, now: float) -> None:
         shots = len(batch.numbers)
-        self._open[batch.numbers] = outcome, now
+        self._open[batch.numbers] = result, now
         self._remove_note.pop(batch.numbers)()
         self._running -= shots
         self._shots += shots
         self._errors = [
-            sum(pair) for pair in zip(self._errors, (s.errors for s in outcome.stats), strict=True)
+            sum(pair) for pair in zip(self._errors, (s.errors for s in result.stats), strict=True)
         ]
-        fitting = shots * self._batch_seconds / max(sum(stats.seconds for stats in outcome.stats), 1e-9)
+        fitting = shots * self._batch_seconds / max(sum(stats.seconds for stats in result.stats), 1e-9)
         size = min(fitting, max(self._size, 8 * shots))
         self._size = max(1, int(size / self._least)) * self._least
 
@@ -110,27 +110,27 @@ class Stream:
         """What may be written now. With a seed, a batch waits a little for those before it."""
         finished = {numbers: entry for numbers, entry in self._open.items() if entry}
         ready, overtaking = list(finished), []
-        if self._job.seed is not None:
+        if self._is_seeded:
             straggler = next((numbers.start for numbers in self._open if numbers not in finished), math.inf)
             ready = [numbers for numbers in finished if numbers.start < straggler]
             overdue = [numbers.start for numbers, (_, at) in finished.items() if now - at > _HOLD_SECONDS]
             if overdue and now - self._swept_at > _SWEEP_SECONDS:  # Seldom, so that neighbours merge.
                 overtaking = [numbers for numbers in finished if straggler < numbers.start <= overdue[-1]]
                 self._swept_at = now
-        outcomes = [finished[numbers][0] for numbers in ready + overtaking]
+        results = [finished[numbers][0] for numbers in ready + overtaking]
         for numbers in ready + overtaking:
             del self._open[numbers]
-        return self._update(outcomes, range_counts(overtaking)) if outcomes else None
+        return self._update(results, range_counts(overtaking)) if results else None
 
-    def _update(self, outcomes: list[Outcome], named: collections.Counter[str]) -> Update:
+    def _update(self, results: list[BatchResult], named: collections.Counter[str]) -> Update:
         update = Update([], {})
-        for index, (key, task) in enumerate(zip(self._ids, self._job.tasks, strict=True)):
-            total = functools.reduce(operator.add, (outcome.stats[index] for outcome in outcomes))
+        for index, (key, (decoder, metadata)) in enumerate(zip(self._ids, self._labels, strict=True)):
+            total = functools.reduce(operator.add, (result.stats[index] for result in results))
             update.rows.append(
                 sinter.TaskStats(
                     strong_id=key,
-                    decoder=task.decoder,
-                    json_metadata=task.json_metadata,
+                    decoder=decoder,
+                    json_metadata=metadata,
                     shots=total.shots,
                     errors=total.errors,
                     discards=total.discards,
@@ -138,7 +138,7 @@ class Stream:
                     custom_counts=total.custom_counts + named,
                 )
             )
-            failures = [shot for outcome in outcomes for shot in outcome.failures[index]]
+            failures = [shot for result in results for shot in result.failures[index]]
             if failures := failures[: self._wanted[index]]:
                 update.failures[key] = failures
                 self._wanted[index] -= len(failures)

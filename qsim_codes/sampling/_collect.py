@@ -1,45 +1,31 @@
-"""Sampling tasks on this machine's cores or on a cluster, through the supervisor process."""
+"""Sampling a plan's tasks: by sinter, or batch by batch where sinter cannot seed, pair, keep or reach."""
 
-import contextlib
-import os
-import pickle
-import signal
-import sys
-import warnings
-from collections.abc import Generator, Mapping
+import functools
+from collections.abc import Generator, Iterator, Mapping
 from typing import Any
 
 import sinter
 
-from qsim_codes.errors import InputError, RunError, StudyWarning
+from qsim_codes.errors import InputError, RunError
 from qsim_codes.results._in_flight import unfinished
-from qsim_codes.results._versions import deciding_versions
-from qsim_codes.sampling._jobs import Job
+from qsim_codes.sampling._batch_job import BatchJob
+from qsim_codes.sampling._batch_scheduler import BATCH_SECONDS, BatchScheduler, Update
 from qsim_codes.sampling._plan import Plan
-from qsim_codes.sampling._stream import BATCH_SECONDS, Stream, Update
-from qsim_codes.sampling.workers._interpreter import start_main
+from qsim_codes.sampling.workers._dispatch import Pool, dispatch
+from qsim_codes.sampling.workers._dispatcher import Dispatcher
+from qsim_codes.sampling.workers._local import on_sinter
 
 _REPORT_SECONDS = 3
 
 
 def collect(
-    plan: Plan, existing: dict[str, sinter.TaskStats], workers: int, scheduler: str | None = None
-) -> Generator[sinter.TaskStats | None, None, None]:
-    """Yield new statistics as they come, and None several times a second. Closing it stops the workers."""
-    with contextlib.closing(updates(plan, existing, workers, scheduler)) as source:
-        for update in source:
-            yield from update.rows or [None]
-
-
-def updates(
     plan: Plan,
     existing: dict[str, sinter.TaskStats],
-    workers: int,
-    scheduler: str | None = None,
+    dispatcher: Dispatcher,
     failures_wanted: Mapping[str, int] | None = None,
     batch_seconds: float = BATCH_SECONDS,
 ) -> Generator[Update, None, None]:
-    """As ``collect``, with paired rows together and with failing shots. Some updates are empty."""
+    """New statistics, and an empty update several times per second. Closing it stops work."""
     owed = unfinished(plan.sampler.notes) if plan.sampler.notes else []
     owing = {key for batch in owed for key in batch.tasks} & {task.strong_id() for task in plan.tasks}
     groups = [
@@ -49,50 +35,33 @@ def updates(
         or any(plan.fraction_done(existing.get(task.strong_id())) < 1 for task in group)
     ]
     wanted = failures_wanted or {}
-    job: dict[str, Any] = {"num_workers": 0 if scheduler else workers}
-    if scheduler or plan.paired or plan.seed is not None or any(wanted.values()) or owing:
-        jobs = (Job(group, plan.sampler.serving(group), plan.seed, deciding_versions()) for group in groups)
-        job["streams"] = [Stream(each, plan.limits, existing, wanted, batch_seconds, owed) for each in jobs]
-        job["scheduler"] = scheduler
+    if dispatcher.scheduler or plan.paired or plan.seed is not None or any(wanted.values()) or owing:
+        jobs = (BatchJob(group, plan.sampler.serving(group), plan.seed) for group in groups)
+        backlogs = [BatchScheduler(job, plan.limits, existing, wanted, batch_seconds, owed) for job in jobs]
+        work = functools.partial(_in_batches, backlogs)
     else:
-        job |= {
-            "tasks": [task for [task] in groups],
-            "additional_existing_data": existing,
-            "custom_decoders": {task.decoder: plan.sampler for task in plan.tasks},
-            "max_shots": plan.limits.max_shots,
-            "max_errors": plan.limits.max_errors,
-            "max_batch_seconds": _REPORT_SECONDS,
-            "allowed_cpu_affinity_ids": [],  # sinter would pin every run on a machine to the same cores.
-        }
+        work = functools.partial(
+            _by_sinter,
+            num_workers=dispatcher.workers,
+            tasks=[task for [task] in groups],
+            additional_existing_data=existing,
+            custom_decoders={task.decoder: plan.sampler for task in plan.tasks},
+            max_shots=plan.limits.max_shots,
+            max_errors=plan.limits.max_errors,
+            max_batch_seconds=_REPORT_SECONDS,
+            allowed_cpu_affinity_ids=[],  # sinter would pin every run on a machine to the same cores.
+        )
     if groups:
-        yield from _supervised(job)
+        with dispatcher:
+            yield from (update or Update([], {}) for update in dispatcher.run(work))
 
 
-def _supervised(job: dict[str, Any]) -> Generator[Update, None, None]:
-    process = start_main("qsim_codes.sampling.workers._supervisor")
-    assert process.stdin is not None
-    assert process.stdout is not None
+def _in_batches(backlogs: list[BatchScheduler], pool: Pool) -> Iterator[Update]:
     try:
-        process.stdin.write(pickle.dumps(sys.path) + pickle.dumps(job))
-        process.stdin.flush()
-        while True:
-            kind, body = pickle.load(process.stdout)
-            if kind == "done":
-                return
-            if kind == "failed":
-                raise RunError(body)
-            if kind == "refused":
-                raise InputError(body)
-            if kind == "warning":
-                warnings.warn(body, StudyWarning, 2)
-            yield Update(*body) if kind == "update" else Update([], {})
-    except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-        if hasattr(os, "killpg"):  # Elsewhere they notice by themselves, once a batch lets them.
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-        raise RunError("The process that runs the workers died; perhaps it ran out of memory.") from None
-    finally:
-        with contextlib.suppress(BrokenPipeError):
-            process.stdin.close()
-        process.stdout.close()
-        process.wait()
+        yield from dispatch(backlogs, pool)
+    except InputError as error:  # The study was accepted, so this is a run that stopped.
+        raise RunError(str(error)) from None
+
+
+def _by_sinter(_: Pool, **options: Any) -> Iterator[Update]:
+    return (Update([stats], {}) for stats in on_sinter(**options))

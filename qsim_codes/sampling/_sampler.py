@@ -31,7 +31,7 @@ from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._chunks import Chunks, Shots
 from qsim_codes.sampling._drawn import DrawnErrors
 from qsim_codes.sampling._setting import Setting, decoding_problem
-from qsim_codes.sampling.workers._interpreter import end_with_parent
+from qsim_codes.sampling.workers._local import end_with_parent
 
 GAVE_UP = "gave_up"
 

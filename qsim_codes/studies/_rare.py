@@ -1,33 +1,37 @@
 """The rare failure rates of a study."""
 
-import contextlib
 import warnings
 from typing import Annotated
 
 from qsim_codes.analysis._basis import counted_errors
 from qsim_codes.analysis._caveats import estimate_caveats, sentences
 from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.kernels._cores import available_cores
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._setting import Setting
+from qsim_codes.sampling.rare._allocation import DEFAULT_SECONDS, TIGHT, Allocation
 from qsim_codes.sampling.rare._faults import Faults
-from qsim_codes.sampling.rare._jobs import Problem
+from qsim_codes.sampling.rare._job import RareJob
 from qsim_codes.sampling.rare._parts import RareRate, total
-from qsim_codes.sampling.rare._pool import Pool
-from qsim_codes.sampling.rare._search import DEFAULT_SECONDS, TIGHT, Search
-from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
+from qsim_codes.sampling.workers._dispatcher import Dispatcher
+from qsim_codes.spec._arguments import Count, Range, checked
 from qsim_codes.studies._plan import plan
 from qsim_codes.studies._settings import settings
 from qsim_codes.studies._study import Study
 
 
 def rare(
-    study: Study, *, seconds: float | None = None, seed: int | None = None, workers: int | None = None
+    study: Study,
+    *,
+    seconds: float | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> list[RareRate]:
     """The failure rate of each task of a study, even where direct sampling would see no failure.
 
     Each task gets ``seconds``. By default it stops once its interval is within about 10%, or after
     five minutes. The study's ``max_shots``, ``max_errors``, ``per_qubit`` and ``per_round`` play no part.
+    ``workers`` defaults to every core. With the address of a dask ``scheduler``, its workers decode.
 
     >>> [found] = rare(Study(codes="repetition(3)", noise="bit_flip", p=1e-6))
     >>> f"{found.rate:.3g}"
@@ -39,7 +43,7 @@ def rare(
     if seconds == 0:
         raise InputError("seconds must be above 0. Leave it out to stop when the interval is tight.")
     seed = checked(seed, Count | None, "seed")
-    workers = checked(workers, PositiveCount | None, "workers") or available_cores()
+    dispatcher = Dispatcher(workers, scheduler)
     planned = plan(study)  # It refuses whatever cannot run, before any time is spent.
     tasks = iter(planned.tasks)
     circuits = list(settings(study))
@@ -51,11 +55,11 @@ def rare(
                 f"rare needs noise that stim draws, and {setting} is not. Use run with weight(w)."
             )
     results = []
-    with contextlib.closing(Pool(workers)) as pool:
+    with dispatcher:
         for setting in circuits:
             for spec in planned.decoders:
                 decoding = planned.sampler.decoding(next(tasks))
-                tally = Search(problem_of(setting, decoding), seed).run(pool, seconds)
+                tally = Allocation(job_of(setting, decoding), seed).run(dispatcher, seconds)
                 parts, metadata = (
                     tuple(tally.parts()),
                     setting.metadata | {"decoder": spec} | decoding.metadata,
@@ -72,13 +76,13 @@ def rare(
     return results
 
 
-def problem_of(setting: Setting, decoding: Decoding) -> Problem:
+def job_of(setting: Setting, decoding: Decoding) -> RareJob:
     model = setting.error_model  # First, since it refuses a model too dense to derive.
-    problem = Problem(Faults.of(setting.circuit), decoding, model, setting.pickled_code)
-    strata = problem.strata
+    job = RareJob(Faults.of(setting.circuit), decoding, model, setting.pickled_code)
+    strata = job.strata
     if strata.tail(strata.max_weight + 1) > 1e-9:
         raise InputError(
-            f"{setting} has about {strata.mean_weight:.0f} faults a shot, and at its size rare can follow "
+            f"{setting} has about {strata.mean_weight:.0f} faults per shot, and at its size rare can follow "
             f"only {strata.max_weight}. Lower p, or use run."
         )
-    return problem
+    return job

@@ -1,7 +1,6 @@
 """Running a study, or what is left of it."""
 
 import contextlib
-import importlib.util
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -16,14 +15,13 @@ from qsim_codes.display.plots._figures import save
 from qsim_codes.display.plots._rates import plot
 from qsim_codes.display.plots._speed import draw_accuracy_against_speed
 from qsim_codes.errors import InputError, RunError, StudyWarning
-from qsim_codes.kernels._cores import available_cores
 from qsim_codes.results import _in_flight as in_flight
 from qsim_codes.results._failures import FailureFiles
 from qsim_codes.results._store import StatsStore, open_store, stopping_if_unwritable
-from qsim_codes.sampling._collect import updates
+from qsim_codes.sampling._collect import collect
 from qsim_codes.sampling._plan import Plan
 from qsim_codes.sampling._sampler import GAVE_UP
-from qsim_codes.spec._arguments import PositiveCount, checked
+from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._exact import exact_tasks
 from qsim_codes.studies._plan import plan
 from qsim_codes.studies._record import command_line, command_of, has_uncorrected_runs, record_run
@@ -62,9 +60,7 @@ def run_as(
     progress: bool,
 ) -> list[sinter.TaskStats]:
     """``run``, with the command to record."""
-    if checked(scheduler, str | None, "scheduler") is not None:
-        _require_cluster(str(scheduler), workers)
-    workers = checked(workers, PositiveCount | None, "workers") or available_cores()
+    dispatcher = Dispatcher(workers, scheduler)
     folder = output_folder(study, out)
     if study.experiment == "exact" and scheduler is not None:
         raise InputError("an exact study runs in this process, so leave the scheduler out.")
@@ -75,7 +71,7 @@ def run_as(
             if study.experiment == "exact":
                 fill, sources = _computing(study, progress), dict[str, str]()
             else:
-                fill, sources = _sampling(study, store, workers, scheduler, progress)
+                fill, sources = _sampling(study, store, dispatcher, progress)
             store = store or stack.enter_context(open_store(folder))
             record_run(folder, study, command, sources, store.totals.values())
             stats = fill(store)
@@ -98,7 +94,7 @@ def run_as(
 
 
 def _sampling(
-    study: Study, earlier: StatsStore | None, workers: int, scheduler: str | None, progress: bool
+    study: Study, earlier: StatsStore | None, dispatcher: Dispatcher, progress: bool
 ) -> tuple[Fill, dict[str, str]]:
     """Also gives the fingerprints of the user's own decoders."""
     rows = earlier.totals if earlier else {}
@@ -108,7 +104,7 @@ def _sampling(
     def fill(store: StatsStore) -> list[sinter.TaskStats]:
         def sample(step: Study) -> list[sinter.TaskStats]:
             planned = first if step is study else plan(step, store.totals.values(), uncorrected)
-            _sample(planned, store, study.save_failures, workers, scheduler, progress)
+            _sample(planned, store, study.save_failures, dispatcher, progress)
             return [store.totals[task.strong_id()] for task in planned.tasks]
 
         return search(study, sample) if study.find_threshold else sample(study)
@@ -135,19 +131,8 @@ def output_folder(study: Study, out: str | os.PathLike[str] | None) -> Path:
     return Path("results", study.name) if out is None else Path(out)
 
 
-def _require_cluster(scheduler: str, workers: int | None) -> None:
-    if not scheduler.strip():
-        raise InputError("the scheduler's address is empty. Give one like tcp://10.0.0.5:8786.")
-    if importlib.util.find_spec("distributed") is None:
-        raise InputError(
-            'a scheduler needs dask.distributed. Install it with pip install "qsim-codes[cluster]".'
-        )
-    if workers is not None:
-        warnings.warn("workers has no effect with a scheduler: all of its workers are used.", StudyWarning, 4)
-
-
 def _sample(
-    planned: Plan, store: StatsStore, save_failures: int, workers: int, scheduler: str | None, progress: bool
+    planned: Plan, store: StatsStore, save_failures: int, dispatcher: Dispatcher, progress: bool
 ) -> None:
     ids = [task.strong_id() for task in planned.tasks]
     done = {key: planned.fraction_done(store.totals.get(key)) for key in ids}
@@ -160,10 +145,9 @@ def _sample(
         Progress(
             *columns, TimeElapsedColumn(), console=Console(stderr=True), disable=not progress
         ) as display,
-        contextlib.closing(updates(planned, dict(store.totals), workers, scheduler, files.wanted)) as source,
+        contextlib.closing(collect(planned, dict(store.totals), dispatcher, files.wanted)) as source,
     ):
-        place = scheduler or f"{workers} worker{'s' * (workers > 1)}"
-        bar = display.add_task(f"{len(ids)} task{'s' * (len(ids) > 1)} on {place}", total=len(ids))
+        bar = display.add_task(f"{len(ids)} task{'s' * (len(ids) > 1)} on {dispatcher}", total=len(ids))
         display.update(bar, completed=round(sum(done.values()), 6))
         for update in source:
             for key, failures in update.failures.items():

@@ -8,7 +8,7 @@ import pytest
 
 import qsim_codes as qc
 from benchmarks._loopback import loopback_cluster
-from qsim_codes.sampling import _collect
+from qsim_codes.sampling.workers import _jobs
 from tests.sampling.test_workers import wait_for
 from tests.studies.in_process import counts, sampled
 from tests.studies.user_decoders import Allergic, Constant, Failing, Noting
@@ -51,6 +51,16 @@ def test_a_cluster_stops_at_max_errors_and_its_rows_resume_locally(cluster, tmp_
     assert counts(qc.run(study, out=tmp_path)) == counts(remote)
 
 
+def test_rare_gets_the_same_rate_from_a_cluster_as_from_this_process(cluster, tmp_path):
+    study = qc.Study(codes="repetition(15)", noise="bit_flip", p=0.01, decoders=Noting(str(tmp_path)))
+    [remote] = qc.rare(study, seed=1, scheduler=cluster.address)
+    decoded_by = {int(path.stem) for path in tmp_path.glob("*.shots")}
+    assert decoded_by
+    assert decoded_by <= {process.pid for process in cluster.processes}
+    assert [remote] == qc.rare(study, seed=1, workers=1)
+    assert remote.low <= 0.01 <= remote.high  # Uncorrected, the one observable is one qubit.
+
+
 def test_a_decoder_that_raises_on_a_cluster_stops_the_run(cluster, tmp_path):
     with pytest.raises(qc.RunError, match="the decoder's own words"):
         qc.run(dataclasses.replace(STUDY, decoders=Failing("raise")), out=tmp_path, scheduler=cluster.address)
@@ -80,8 +90,8 @@ def test_an_adaptive_cluster_grows_from_nothing(tmp_path):
 
 
 def test_a_worker_with_another_stim_is_refused(cluster, tmp_path, monkeypatch):
-    here = _collect.deciding_versions() | {"stim": "0.9"}
-    monkeypatch.setattr(_collect, "deciding_versions", lambda: here)
+    here = _jobs.deciding_versions() | {"stim": "0.9"}
+    monkeypatch.setattr(_jobs, "deciding_versions", lambda: here)
     with pytest.raises(qc.RunError, match=r"this machine has 0\.9"):
         qc.run(STUDY, out=tmp_path, scheduler=cluster.address)
 

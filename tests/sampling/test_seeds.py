@@ -7,7 +7,7 @@ import pytest
 import sinter
 
 import qsim_codes as qc
-from qsim_codes.sampling._jobs import Outcome
+from qsim_codes.sampling._batch_job import BatchResult
 from qsim_codes.studies._plan import plan
 from tests.studies.in_process import counts, sampled, streams
 from tests.studies.rows import ROOT, csv_text
@@ -70,13 +70,13 @@ def test_rows_tell_which_shots_are_done_after_kills_among_stragglers(tmp_path, s
     while not stats or stats[0].shots < 400:
         [stream], running, now = streams(study, stats), [], 0.0
         for _ in range(chance.randrange(5, 25)):  # Then the run is killed.
-            while len(running) < 5 and stream.shots_wanted():
-                running.append(stream.next_batch())
+            while len(running) < 5 and stream.has_piece():
+                running.append(stream.next_piece())
             if running:
                 batch, now = running.pop(chance.randrange(len(running))), now + 1.3
                 marks = collections.Counter(f"saw {number}" for number in batch.numbers)
                 outcome = sinter.AnonTaskStats(len(marks), seconds=0.4 * len(marks), custom_counts=marks)
-                stream.finish(batch, Outcome([outcome], [[]]), now)
+                stream.finish(batch, BatchResult([outcome], [[]]), now)
             rows += update.rows if (update := stream.release(now)) else []
         (tmp_path / "stats.csv").write_text(csv_text(*rows))
         stats = sinter.read_stats_from_csv_files(tmp_path / "stats.csv")
@@ -87,9 +87,9 @@ def test_rows_tell_which_shots_are_done_after_kills_among_stragglers(tmp_path, s
 
 def test_a_batch_waits_only_seconds_for_a_straggler_and_two_such_runs_cannot_be_joined():
     [stream] = streams(STUDY)
-    _, *quick = (stream.next_batch() for _ in range(3))
+    _, *quick = (stream.next_piece() for _ in range(3))
     for batch in quick:
-        stream.finish(batch, Outcome([sinter.AnonTaskStats(shots=64)], [[]]), now=0)
+        stream.finish(batch, BatchResult([sinter.AnonTaskStats(shots=64)], [[]]), now=0)
     assert stream.release(now=1) is None
     [row] = stream.release(now=5).rows
     assert (row.shots, row.custom_counts) == (128, {"shots_64_to_192": 1})

@@ -3,10 +3,11 @@
 import random
 
 from qsim_codes.results._stats_file import add_to
-from qsim_codes.results._versions import deciding_versions
-from qsim_codes.sampling._jobs import Job, work
-from qsim_codes.sampling._stream import Stream
+from qsim_codes.sampling._batch_job import BatchJob
+from qsim_codes.sampling._batch_scheduler import BatchScheduler
 from qsim_codes.sampling.workers._dispatch import Slot, dispatch
+from qsim_codes.sampling.workers._dispatcher import Dispatcher
+from qsim_codes.sampling.workers._jobs import perform
 from qsim_codes.studies._plan import plan
 
 
@@ -17,21 +18,23 @@ class ShuffledPool:
     def slots(self):
         return [Slot(worker, 0) for worker in range(self.workers)]
 
-    def submit(self, slot, pickled_job, batch):
-        self.waiting.append((slot, pickled_job, batch))
+    def submit(self, slot, job, piece):
+        self.waiting.append((slot, *job, piece))
 
     def finished(self, timeout):
         slot, *arguments = self.waiting.pop(self.random.randrange(len(self.waiting)))
-        return [(slot, work(*arguments))]
+        return [(slot, perform(*arguments))]
+
+
+def keep_work_here(monkeypatch):
+    """Starting workers takes longer than a small study does. An unseeded study still goes to sinter."""
+    monkeypatch.setattr(Dispatcher, "run", lambda _, work: work(ShuffledPool(1)))
 
 
 def streams(study, existing=(), **options):
     planned, known = plan(study), {stats.strong_id: stats for stats in existing}
-    jobs = [
-        Job(group, planned.sampler.serving(group), planned.seed, deciding_versions())
-        for group in planned.groups()
-    ]
-    return [Stream(job, planned.limits, known, {}, **options) for job in jobs]
+    jobs = [BatchJob(group, planned.sampler.serving(group), planned.seed) for group in planned.groups()]
+    return [BatchScheduler(job, planned.limits, known, {}, **options) for job in jobs]
 
 
 def sampled(study, existing=(), workers=1):

@@ -8,6 +8,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
+from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.experiments._readout import Readout
 from qsim_codes.sampling._drawn import ByAlgebra, ThroughStim
 from qsim_codes.studies._settings import settings
@@ -138,8 +139,7 @@ def test_a_circuit_alone_carries_noise_on_symbols_to_a_decoder():
 @pytest.mark.parametrize("q", [2, 3, 4])
 def test_the_receivers_halves_of_ebits_suffer_no_noise(q):
     """The five-qudit code with two of its qudits kept by the receiver: [[3, 1; 2]]."""
-    code = five_qudit(q)
-    code.ebits = 2
+    code = redefined(five_qudit(q), ebits=2)
     lost = 0.5**3 * (1 - q**-2)
     assert code.n == 3
     assert rate(code, "erasure", 0.5) == near(lost)

@@ -14,7 +14,7 @@ _POWER = r"x(?:\^(-?\d{1,18}))?"
 def terms(field: Field, polynomial: str | int) -> list[tuple[int, int]]:
     """The coefficient and the exponent of each term of a written polynomial.
 
-    >>> from qsim_codes.algebra._field import field
+    >>> from qsim_codes.algebra.fields._field import field
     >>> terms(field(5), "2 - x + 3*x^4")
     [(2, 0), (4, 1), (3, 4)]
     """

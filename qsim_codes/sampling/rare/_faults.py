@@ -83,8 +83,8 @@ def _with_tagged_sites(circuit: stim.Circuit) -> stim.Circuit:
                 result.append(line.name, [target], arguments, tag=f"exclusive site {next(numbers)}")
         elif line.name in _CHANNELS:
             for group, site in zip(line.target_groups(), numbers, strict=False):
-                for face, (paulis, chance) in enumerate(zip(_paulis(group), arguments, strict=True)):
-                    result.append("E", paulis, chance, tag=f"exclusive site {site} {face}")
+                for face, (paulis, probability) in enumerate(zip(_paulis(group), arguments, strict=True)):
+                    result.append("E", paulis, probability, tag=f"exclusive site {site} {face}")
         elif line.name in ("E", "ELSE_CORRELATED_ERROR"):
             if line.name == "E":
                 site, remaining = next(numbers), 1.0

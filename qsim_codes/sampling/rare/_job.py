@@ -1,6 +1,7 @@
 """Pieces of work. Each holds its own seed, so its result is the same in any process."""
 
 import pickle
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ import stim
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling.rare._faults import Faults
-from qsim_codes.sampling.rare._judge import Judge, OutOfTime
+from qsim_codes.sampling.rare._scorer import FaultSetScorer, OutOfTime
 from qsim_codes.sampling.rare._splitting import Splitting
 from qsim_codes.sampling.rare._strata import Strata
 
@@ -26,7 +27,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class Listing:
-    """Gives the share of a weight's probability that fails within a range of its sets."""
+    """Gives the fraction of a weight's probability that fails within a range of its sets."""
 
     weight: int
     first: int
@@ -43,34 +44,39 @@ class Replica:
     seed: int
 
 
-Job = Sample | Listing | Replica
+Piece = Sample | Listing | Replica
 
 
-class Problem:
-    """One decoder facing one noisy circuit."""
+class RareJob:
+    """One decoder facing one noisy circuit. Its pieces come with a deadline, and give None past it."""
 
     def __init__(
         self, faults: Faults, decoding: Decoding, model: stim.DetectorErrorModel, pickled_code: bytes
     ) -> None:
         self._arguments = (faults, decoding, model, pickled_code)
-        problem = DecodingProblem.from_dem(model, pickle.loads(pickled_code))
         self.strata = Strata(faults)
-        self._judge = Judge(faults, decoding.compile(problem))
-        self._splitting = Splitting(faults, self.strata, self._judge)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Problem, self._arguments  # A compiled decoder does not pickle.
+        return RareJob, self._arguments  # The strata's tables are quicker built than sent.
 
-    def do(self, job: Job, deadline: float) -> Any:
-        """The job's result, or None if the time ran out."""
-        self._judge.deadline = deadline
-        try:
-            if isinstance(job, Listing):
-                sets = self.strata.listed(job.weight, job.first, job.last)
-                return float(self.strata.shares(sets[self._judge.fails(sets)]).sum())
-            random = np.random.default_rng(job.seed)
-            if isinstance(job, Sample):
-                return int(self._judge.fails(self.strata.sample(job.weight, job.shots, random)).sum())
-            return self._splitting.replica(job.top, job.shots, job.chains, random)
-        except OutOfTime:
-            return None
+    def prepare(self) -> Callable[[tuple[Piece, float]], Any]:
+        faults, decoding, model, pickled_code = self._arguments
+        problem = DecodingProblem.from_dem(model, pickle.loads(pickled_code))
+        strata, scorer = self.strata, FaultSetScorer(faults, decoding.compile(problem))
+        splitting = Splitting(faults, strata, scorer)
+
+        def run(order: tuple[Piece, float]) -> Any:
+            piece, scorer.deadline = order
+            try:
+                scorer.require_time()
+                if isinstance(piece, Listing):
+                    sets = strata.listed(piece.weight, piece.first, piece.last)
+                    return float(strata.fractions(sets[scorer.fails(sets)]).sum())
+                random = np.random.default_rng(piece.seed)
+                if isinstance(piece, Sample):
+                    return int(scorer.fails(strata.sample(piece.weight, piece.shots, random)).sum())
+                return splitting.replica(piece.top, piece.shots, piece.chains, random)
+            except OutOfTime:
+                return None
+
+        return run

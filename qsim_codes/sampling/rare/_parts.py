@@ -9,17 +9,17 @@ import numpy as np
 from scipy.special import stdtrit
 
 from qsim_codes.results._rates import interval
-from qsim_codes.sampling.rare import _parts as parts
-from qsim_codes.sampling.rare._jobs import Job, Listing, Sample
+from qsim_codes.sampling.rare._job import Listing, Piece, Sample
 from qsim_codes.sampling.rare._strata import Strata
 
 _MISS = 0.025  # On each side.
 _ROUNDING = 1e-9
+_FEWEST_REPLICAS = 4
 
 
 @dataclass(frozen=True)
 class Part:
-    """The chance of failing with a number of faults among ``weights``. The tail has its least weight."""
+    """The probability of failing with a number of faults among ``weights``. The tail has its least weight."""
 
     weights: tuple[int, ...]
     kind: Literal["exact", "estimate", "bound"]
@@ -48,12 +48,12 @@ def split(weights: list[int], replicas: np.ndarray, chains: int, decodes: int) -
     unit, count = float(replicas.sum(axis=1).mean()), len(replicas)
     if not unit:
         return None
-    shares = replicas[:, weights].sum(axis=1) / unit
-    mean = float(shares.mean())
-    margin = float(stdtrit(count - 1, 1 - _MISS) * shares.std(ddof=1)) / math.sqrt(count)
+    fractions = replicas[:, weights].sum(axis=1) / unit
+    mean = float(fractions.mean())
+    margin = float(stdtrit(count - 1, 1 - _MISS) * fractions.std(ddof=1)) / math.sqrt(count)
     # Replicas are skewed upwards, so the upper end is taken on a log scale.
     high = mean * math.exp(margin / mean) if mean else 0.0
-    high -= math.log(_MISS) / (count * chains)  # A share of the failures that every chain could miss.
+    high -= math.log(_MISS) / (count * chains)  # A fraction of the failures that every chain could miss.
     low = max(0.0, mean - margin)
     return Part(tuple(weights), "estimate", "splitting", unit * mean, unit * low, unit * high, decodes)
 
@@ -68,9 +68,6 @@ def total(parts: Sequence[Part]) -> tuple[float, float, float]:
     return min(1.0, rate), max(0.0, low), min(1.0, high)
 
 
-_FEWEST_REPLICAS = 4
-
-
 @dataclass
 class Stratum:
     weight: int
@@ -79,7 +76,7 @@ class Stratum:
     shots: int = 0
     failures: int = 0
     listed: int = 0
-    failing_share: float = 0.0
+    failing_fraction: float = 0.0
     is_split: bool = False
 
     @property
@@ -88,12 +85,12 @@ class Stratum:
 
     @property
     def fraction(self) -> float:
-        return self.failing_share if self.is_exact else self.failures / max(self.shots, 1)
+        return self.failing_fraction if self.is_exact else self.failures / max(self.shots, 1)
 
     def part(self) -> Part:
         if not self.is_exact:
-            return parts.sampled(self.weight, self.mass, self.failures, self.shots)
-        rate = self.mass * self.failing_share
+            return sampled(self.weight, self.mass, self.failures, self.shots)
+        rate = self.mass * self.failing_fraction
         return Part((self.weight,), "exact", "enumeration", rate, rate, rate, self.listed)
 
 
@@ -111,20 +108,20 @@ class Tally:
         self.opened.append(Stratum(weight, self._strata.mass(weight), self._strata.count(weight)))
         return self.opened[-1]
 
-    def record(self, job: Job, result: Any) -> None:
-        if isinstance(job, Sample):
-            decodes = job.shots
-            self.opened[job.weight].shots += decodes
-            self.opened[job.weight].failures += result
-        elif isinstance(job, Listing):
-            decodes = job.last - job.first
-            self.opened[job.weight].listed += decodes
-            self.opened[job.weight].failing_share += result
+    def record(self, piece: Piece, result: Any) -> None:
+        if isinstance(piece, Sample):
+            decodes = piece.shots
+            self.opened[piece.weight].shots += decodes
+            self.opened[piece.weight].failures += result
+        elif isinstance(piece, Listing):
+            decodes = piece.last - piece.first
+            self.opened[piece.weight].listed += decodes
+            self.opened[piece.weight].failing_fraction += result
         else:
             rates, decodes = result
             self.replicas.append(rates)
             self._splitting_decodes += decodes
-            self._chains = job.chains
+            self._chains = piece.chains
         self.decodes += decodes
 
     def direct_parts(self) -> list[Part]:
@@ -139,17 +136,17 @@ class Tally:
         weights = [stratum.weight for stratum in self.opened if stratum.is_split and not stratum.is_exact]
         if not weights or len(self.replicas) < _FEWEST_REPLICAS:
             return direct
-        split = parts.split(weights, np.array(self.replicas), self._chains, self._splitting_decodes)
-        _, low, high = parts.total([direct[weight] for weight in weights])
-        if split is None or low > 2 * split.high or split.low > 2 * high:
+        pooled = split(weights, np.array(self.replicas), self._chains, self._splitting_decodes)
+        _, low, high = total([direct[weight] for weight in weights])
+        if pooled is None or low > 2 * pooled.high or pooled.low > 2 * high:
             return direct  # The direct samples show that the chains did not mix.
         kept = [part for part in direct if part.weights[0] not in weights]
-        return sorted([*kept, split], key=lambda part: part.weights)
+        return sorted([*kept, pooled], key=lambda part: part.weights)
 
 
 @dataclass(frozen=True)
 class RareRate:
-    """The chance that a shot has any observable wrong, with its 95% interval.
+    """The probability that a shot has any observable wrong, with its 95% interval.
 
     ``parts`` are its terms by number of faults, each exact, an estimate or a bound. ``ceiling`` is
     the interval's upper end without splitting, so it holds whether or not the chains mixed.

@@ -14,10 +14,10 @@ from qsim_codes.sampling.rare._faults import Faults
 
 
 class OutOfTime(Exception):
-    """The deadline passed before every set was judged."""
+    """The deadline passed before every set was scored."""
 
 
-class Judge:
+class FaultSetScorer:
     """The only place where predictions meet the truth. The decoder gets the detectors alone."""
 
     def __init__(self, faults: Faults, decode: Decode) -> None:
@@ -32,11 +32,14 @@ class Judge:
         # Large models decode slowly, and the clock is read only between batches.
         self._batch = min(8192, max(64, 2**22 // (len(faults.odds) + 1)))
 
+    def require_time(self) -> None:
+        if time.time() > self.deadline:
+            raise OutOfTime
+
     def fails(self, sets: np.ndarray) -> np.ndarray:
         failed = np.empty(len(sets), np.bool_)
         for first in range(0, len(sets), self._batch):
-            if time.time() > self.deadline:
-                raise OutOfTime
+            self.require_time()
             batch = slice(first, first + self._batch)
             flips = kernels.sum_rows(sets[batch], self._starts, self._columns, self._offset)
             truth = flips[:, self._width :]

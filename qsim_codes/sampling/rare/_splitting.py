@@ -12,16 +12,16 @@ from scipy.special import logsumexp
 
 from qsim_codes import kernels
 from qsim_codes.sampling.rare._faults import Faults
-from qsim_codes.sampling.rare._judge import Judge
+from qsim_codes.sampling.rare._scorer import FaultSetScorer
 from qsim_codes.sampling.rare._strata import Strata
 
 _SPACING = 0.5  # Of the rungs' log scales, in units of one over the spread of the weight.
-_STEPS_A_FAULT = 6
+_STEPS_PER_FAULT = 6
 
 
 class Splitting:
-    def __init__(self, faults: Faults, strata: Strata, judge: Judge) -> None:
-        self._strata, self._judge = strata, judge
+    def __init__(self, faults: Faults, strata: Strata, scorer: FaultSetScorer) -> None:
+        self._strata, self._scorer = strata, scorer
         by_fault = faults.symptoms[:, : faults.num_detectors].tocsr()
         by_detector = by_fault.tocsc()
         indices = (by_fault.indptr, by_fault.indices, by_detector.indptr, by_detector.indices)
@@ -35,7 +35,7 @@ class Splitting:
     def replica(
         self, top: int, shots: int, chains: int, random: np.random.Generator
     ) -> tuple[np.ndarray, int]:
-        """For each weight up to ``top``, the chance of having it and failing. Also the decodes spent.
+        """For each weight up to ``top``, the probability of having it and failing. Also the decodes spent.
 
         The population comes from the failures among ``shots`` direct samples on the highest rung.
         """
@@ -55,7 +55,7 @@ class Splitting:
             log_total += math.log(gains.mean())
             sets = sets[_resampled(gains, chains, random)]
             visits = np.zeros(top + 1)
-            for _ in range(_STEPS_A_FAULT * top):
+            for _ in range(_STEPS_PER_FAULT * top):
                 decodes += self._step(sets, math.exp(level), random)
                 if not level:
                     visits += np.bincount((sets >= 0).sum(axis=1), minlength=top + 1)
@@ -67,14 +67,14 @@ class Splitting:
         for weight, shots in enumerate(shots_by_weight.tolist()):
             sets = self._strata.sample(weight, shots, random)
             padding = ((0, 0), (0, len(shots_by_weight) - 1 - weight))
-            found.append(np.pad(sets[self._judge.fails(sets)], padding, constant_values=-1))
+            found.append(np.pad(sets[self._scorer.fails(sets)], padding, constant_values=-1))
         return np.concatenate(found)
 
     def _step(self, sets: np.ndarray, scale: float, random: np.random.Generator) -> int:
         """Move each chain in place. Only the moves that the noise accepts are decoded."""
         draws = random.random((len(sets), kernels.DRAWS_A_MOVE))
         moved, trials = kernels.propose_moves(sets, draws, scale, *self._graph)
-        failed = self._judge.fails(trials)
+        failed = self._scorer.fails(trials)
         sets[moved[failed]] = trials[failed]
         return len(trials)
 

@@ -24,14 +24,14 @@ class Strata:
         self.max_weight = min(self.sites, _TABLE_ENTRIES // (len(faults.odds) + 1))
 
     def log_mass(self, weight: int) -> float:
-        """The log of the chance of exactly so many faults: the Poisson binomial distribution."""
+        """The log of the probability of exactly so many faults: the Poisson binomial distribution."""
         return self._log_no_fault - float(self._cost(weight)[0])
 
     def mass(self, weight: int) -> float:
         return math.exp(self.log_mass(weight))
 
     def tail(self, weight: int) -> float:
-        """An upper bound on the chance of at least so many faults."""
+        """An upper bound on the probability of at least so many faults."""
         if weight > self.sites:
             return 0.0
         ratio = math.exp(min(0, self.log_mass(weight + 1) - self.log_mass(weight)))
@@ -60,7 +60,7 @@ class Strata:
             ranks -= counts[sets[:, slot] + 1]
         return sets
 
-    def shares(self, sets: np.ndarray) -> np.ndarray:
+    def fractions(self, sets: np.ndarray) -> np.ndarray:
         """Each set's probability, given its weight."""
         return np.exp(self._log_odds[sets].sum(axis=1) + self._cost(sets.shape[1])[0])
 

@@ -1,4 +1,4 @@
-"""Workers of a dask scheduler. dask runs a dead worker's batches again, which gives the same shots."""
+"""Workers of a dask scheduler. dask runs a dead worker's pieces again, which gives the same results."""
 
 import logging
 import math
@@ -9,13 +9,13 @@ from collections.abc import Callable
 from typing import Any
 
 from qsim_codes.errors import InputError, RunError
-from qsim_codes.sampling._jobs import Batch, Outcome, work
 from qsim_codes.sampling.workers._dispatch import Slot
+from qsim_codes.sampling.workers._jobs import Outcome, PackedJob, perform
 
 _CONNECT_SECONDS = 4
 _ANSWER_SECONDS = 30
 _CENSUS_SECONDS = 1
-_SLOTS_PER_THREAD = 2  # One batch runs while the next travels.
+_SLOTS_PER_THREAD = 2  # One piece runs while the next travels.
 _ANY_WORKER = Slot(None, 0)
 
 
@@ -43,9 +43,6 @@ class ClusterPool:
         self._slots: list[Slot] | None = None
         self._counted_at = -math.inf
 
-    def close(self) -> None:
-        self._client.close()
-
     def slots(self) -> list[Slot]:
         if self._slots is None or time.monotonic() - self._counted_at > _CENSUS_SECONDS:
             try:
@@ -58,21 +55,18 @@ class ClusterPool:
                 Slot(name, i) for name, count in threads.items() for i in range(_SLOTS_PER_THREAD * count)
             )
             self._slots, self._counted_at = sorted(slots, key=lambda slot: slot.place), time.monotonic()
-        # One batch waits for no worker in particular, since an adaptive cluster grows only when work waits.
+        # One piece waits for no worker in particular, since an adaptive cluster grows only when work waits.
         return self._slots or [_ANY_WORKER]
 
-    def submit(self, slot: Slot, pickled_job: bytes, batch: Batch) -> None:
+    def submit(self, slot: Slot, job: PackedJob, piece: bytes) -> None:
         try:
-            if batch.job not in self._jobs:  # A task, since scattered data would die with its worker.
-                self._jobs[batch.job] = self._client.submit(bytes, pickled_job, key=f"job-{batch.job}")
+            if job.key not in self._jobs:  # A task, since scattered data would die with its worker.
+                self._jobs[job.key] = self._client.submit(bytes, job.data, key=f"job-{job.key}")
             future = self._client.submit(
-                _work,
-                self._jobs[batch.job],
-                batch.job,
-                batch.numbers.start,
-                batch.numbers.stop,
-                batch.failures_wanted,
-                batch.seed,
+                perform,
+                job.key,
+                self._jobs[job.key],
+                piece,
                 key=f"batch-{uuid.uuid4().hex}",
                 workers=None if slot == _ANY_WORKER else [slot.worker],
                 allow_other_workers=slot != _ANY_WORKER,
@@ -84,33 +78,29 @@ class ClusterPool:
         self._running[future] = slot
         self._completed.add(future)
 
-    def finished(self, timeout: float) -> list[tuple[Slot, Outcome | str]]:
+    def finished(self, timeout: float) -> list[tuple[Slot, Outcome]]:
         deadline = time.monotonic() + timeout
         while not self._completed.has_ready() and time.monotonic() < deadline:
             time.sleep(0.01)
         return [
-            (self._running.pop(future), self._outcome(result))
+            (
+                self._running.pop(future),
+                result if isinstance(result, Outcome) else Outcome(error=self._error(result)),
+            )
             for future, result in self._completed.next_batch(block=False)
         ]
 
-    def _outcome(self, result: Any) -> Outcome | str:
-        if isinstance(result, Outcome | str):
-            return result
+    def _error(self, result: Any) -> RunError:
+        import distributed
+
         if not isinstance(result, tuple):  # Cancelled.
-            return str(self._lost())
-        if result[0].__name__ == "KilledWorker":
-            return "Several workers died on the same batch: they crashed, or ran out of memory."
-        return (
+            return self._lost()
+        if isinstance(result[1], distributed.KilledWorker):
+            return RunError("Several workers died on the same batch: they crashed, or ran out of memory.")
+        return RunError(
             f"The cluster could not run a batch: {result[0].__name__}: {result[1]}\n"
             "The scheduler and its workers need the same packages as this machine."
         )
 
     def _lost(self) -> RunError:
         return RunError(f"The scheduler at {self._address} stopped answering, or cancelled the work.")
-
-
-def _work(
-    pickled_job: bytes, job: str, start: int, stop: int, wanted: tuple[int, ...], seed: int
-) -> Outcome | str:
-    """dask looks inside a task's arguments, and passes only plain ones as they are."""
-    return work(pickled_job, Batch(job, range(start, stop), wanted, seed))

@@ -1,112 +1,114 @@
 """The process that runs the workers: sinter's, this package's, or a cluster's.
 
-sinter's workers re-import ``__main__``, and they outlive a parent that is killed; sinter itself
-waits for ever on a worker that is killed. This process has no script to re-import, so a user's
-needs no guard, and it watches both its parent and its workers. A pickled job comes in on stdin, and
-pickled messages go out on stdout.
+Python's workers re-import ``__main__``, get the terminal's Ctrl-C, and outlive a parent that is killed.
+This process has no script to re-import, so a user's needs no guard. It has a session of its own, and it
+stops the workers when its parent closes the pipe or dies.
 """
 
 import contextlib
+import enum
 import multiprocessing
 import os
 import pickle
-import re
+import queue
+import subprocess
 import sys
 import threading
 import time
+import traceback
+from pathlib import Path
 from typing import Any, BinaryIO
 
-from qsim_codes.sampling.workers._interpreter import private_pipes
+from qsim_codes.errors import QsimCodesError, RunError
+from qsim_codes.sampling.workers._cluster import ClusterPool
+from qsim_codes.sampling.workers._dispatch import Pool
+from qsim_codes.sampling.workers._local import LocalPool
 
 _BEAT_SECONDS = 0.25
 _START_SECONDS = 30
 
+Message = enum.Enum("Message", "ITEM WARNING ERROR DONE")
+
+
+def start() -> subprocess.Popen[bytes]:
+    path = [*map(str, sys.path), str(Path(__file__).parents[3])]
+    code = f"import sys; sys.path[:] = {path!r}; import {__name__} as own; own.{main.__name__}()"
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", code],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,  # Ctrl-C reaches the parent alone, which then stops the rest in order.
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # The same, on Windows.
+        env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"} | dict(os.environ),
+    )
+
 
 class _Supervisor:
-    def __init__(self, output: BinaryIO) -> None:
-        self._output = output
-        self._lock = threading.Lock()
-        self._workers: set[Any] = set()
+    def __init__(self, output: BinaryIO, workers: int, scheduler: str | None) -> None:
+        self.orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._output, self._workers, self._scheduler = output, workers, scheduler
+        self._lock, self._working = threading.Lock(), threading.Lock()
+        self._pool: Pool | None = None
+        self._seen: set[Any] = set()
 
-    def send(self, kind: str, body: Any = None) -> None:
+    def send(self, kind: Message, body: Any = None) -> None:
         with self._lock, contextlib.suppress(BrokenPipeError):
             self._output.write(pickle.dumps((kind, body)))
             self._output.flush()
 
-    def collect(self, job: dict[str, Any]) -> None:
-        from qsim_codes.errors import InputError
+    def serve(self) -> None:
+        while order := self.orders.get():
+            with self._working:
+                try:
+                    self._pool = self._pool or self._open_pool()
+                    for item in pickle.loads(order)(self._pool):
+                        self.send(Message.ITEM, item)
+                except QsimCodesError as error:
+                    self.send(Message.ERROR, error)
+                except Exception:
+                    self.send(Message.ERROR, RunError(traceback.format_exc().strip()))
+                else:
+                    self.send(Message.DONE)
 
-        try:
-            if "streams" in job:
-                self._dispatch(**job)
-            else:
-                self._run_sinter(job)
-        except InputError as error:
-            self.send("refused", str(error))
-        except Exception as error:
-            trace = str(error).removeprefix("Worker failed: traceback=").strip() or repr(error)
-            # Our own errors explain themselves.
-            self.send("failed", re.split(r"(?m)^qsim_codes\.errors\.(?:Input|Run)Error: ", trace)[-1])
-        else:
-            self.send("done")
+    def _open_pool(self) -> Pool:
+        if self._scheduler is None:
+            return LocalPool(self._workers)
+        return ClusterPool(self._scheduler, lambda text: self.send(Message.WARNING, text))
 
-    def _run_sinter(self, job: dict[str, Any]) -> None:
-        import sinter
-
-        for progress in sinter.iter_collect(**job):
-            for stats in progress.new_stats:
-                self.send("update", ([stats], {}))
-
-    def _dispatch(self, streams: list[Any], num_workers: int, scheduler: str | None) -> None:
-        from qsim_codes.sampling.workers._cluster import ClusterPool
-        from qsim_codes.sampling.workers._dispatch import dispatch
-        from qsim_codes.sampling.workers._pool import LocalPool
-
-        cluster = ClusterPool(scheduler, lambda text: self.send("warning", text)) if scheduler else None
-        for update in dispatch(streams, cluster or LocalPool(num_workers)):
-            self.send("update", update)
-        if cluster:
-            cluster.close()
-
-    def watch_workers(self) -> None:
-        """Report a dead worker. sinter kills its workers when it is done, so a death must last a while."""
-        beats_dead = 0
+    def beat(self) -> None:
         while True:
             time.sleep(_BEAT_SECONDS)
-            self.send("beat")
-            codes = [worker.exitcode for worker in self._seen_workers() if worker.exitcode is not None]
-            beats_dead += bool(codes)
-            if beats_dead * _BEAT_SECONDS >= 2:
-                cause = f"signal {-codes[0]}" if codes[0] < 0 else f"exit code {codes[0]}"
-                self.send("failed", f"A worker died with {cause}: it crashed, or ran out of memory.")
-                return
+            self.send(Message.ITEM)
 
-    def stop_workers(self, expected: int, collecting: threading.Thread) -> None:
-        """Kill the workers, and those that sinter has yet to start: Python would wait for them at exit."""
+    def stop(self) -> None:
+        """Kill the workers, and those that are yet to start: Python would wait for them at exit."""
+        if self._scheduler:
+            os._exit(0)  # dask would wait for a scheduler that may be gone. A live one drops our work.
         deadline = time.monotonic() + _START_SECONDS
         while True:
-            finished = not collecting.is_alive() or time.monotonic() > deadline
-            workers = self._seen_workers()
-            for worker in workers:
+            is_idle = self._working.acquire(timeout=0.02)
+            self._seen.update(multiprocessing.active_children())
+            for worker in self._seen:
                 worker.kill()
-            if finished or len(workers) >= expected:
+            if is_idle or len(self._seen) >= self._workers or time.monotonic() > deadline:
                 return
-            time.sleep(0.02)
-
-    def _seen_workers(self) -> list[Any]:
-        self._workers.update(multiprocessing.active_children())
-        return list(self._workers)
 
 
 def main() -> None:
-    orders, output = private_pipes()
-    sys.path[:] = pickle.load(orders)
-    job = pickle.load(orders)
-    supervisor = _Supervisor(output)
-    collecting = threading.Thread(target=supervisor.collect, args=(job,), daemon=True)
-    collecting.start()
-    threading.Thread(target=supervisor.watch_workers, daemon=True).start()
-    orders.read()  # The parent closes the pipe to stop us, or by dying.
-    supervisor.stop_workers(job["num_workers"], collecting)
-    if job.get("scheduler"):
-        os._exit(0)  # dask would wait for a scheduler that may be gone. A live one drops this client's work.
+    # On Windows a child cannot start while a read of its stdin is pending (python/cpython#78961). And what
+    # a decoder prints must not land among the messages. So the pipes leave the standard streams.
+    pipe, output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    try:
+        workers, scheduler = pickle.load(pipe)
+    except EOFError:
+        return
+    supervisor = _Supervisor(output, workers, scheduler)
+    for target in supervisor.serve, supervisor.beat:
+        threading.Thread(target=target, daemon=True).start()
+    with contextlib.suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            supervisor.orders.put(pickle.load(pipe))
+    supervisor.stop()

@@ -149,4 +149,4 @@ def test_qldpc_codes_are_codes():
     assert qc.code(codes.FiveQubitCode()).distance().lower == 3
     assert qc.hypergraph_product(codes.RingCode(3), codes.RingCode(3)).k == 2
     with pytest.raises(qc.InputError, match="subsystem"):
-        qc.code(codes.BaconShorCode(3))
+        qc.code(codes.CSSCode([[1, 1, 0]], [[0, 1, 1]]))

@@ -1,15 +1,13 @@
 """Failure rates found without the estimator, and ways to hold it to one of its methods."""
 
-import contextlib
-
 import numpy as np
 
 import qsim_codes as qc
 from qsim_codes.experiments._build import error_model
-from qsim_codes.sampling.rare._pool import Pool
-from qsim_codes.sampling.rare._search import Limits, Search
+from qsim_codes.sampling.rare._allocation import Allocation, Limits
+from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._plan import settled
-from qsim_codes.studies._rare import problem_of
+from qsim_codes.studies._rare import job_of
 from qsim_codes.studies._settings import settings
 
 SAMPLING = Limits(listed_at_once=500, listed=500, before_splitting=10**18)
@@ -19,9 +17,9 @@ SPLITTING = Limits(listed_at_once=500, listed=500, before_splitting=0, sampled=0
 def searches(study, limits, seeds, workers=1, seconds=None):
     """The parts of the study's one rate, for each seed."""
     [setting], [decoder] = settings(study), study.decoders
-    problem = problem_of(setting, settled(qc.decoder(decoder), "", setting))
-    with contextlib.closing(Pool(workers)) as pool:
-        return [Search(problem, seed, limits).run(pool, seconds).parts() for seed in seeds]
+    job = job_of(setting, settled(qc.decoder(decoder), "", setting))
+    with Dispatcher(workers) as pool:
+        return [Allocation(job, seed, limits).run(pool, seconds).parts() for seed in seeds]
 
 
 def predictions(circuit, decoder, detectors):

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.sampling.rare import _pool
+from qsim_codes.sampling.workers import _dispatcher
 from tests.cli.conftest import command  # noqa: F401
 from tests.studies.user_decoders import Discarding, Failing
 
@@ -68,15 +68,15 @@ def test_a_decoder_that_discards_shots_is_refused():
 
 @pytest.mark.parametrize(("how", "words"), [("raise", "the decoder's own words"), ("kill", "worker died")])
 def test_a_decoder_that_breaks_in_a_worker_stops_the_run(monkeypatch, how, words):
-    monkeypatch.setattr(_pool, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(_dispatcher, "_SECONDS_ALONE", 0)
     with pytest.raises(qc.RunError, match=words):
         qc.rare(qc.Study(codes="steane", p=0.1, decoders=Failing(how)), workers=2)
 
 
 SCRIPT = """
 import sinter, qsim_codes as qc
-from qsim_codes.studies.rare import _pool
-_pool._SECONDS_ALONE = 0
+from qsim_codes.sampling.workers import _dispatcher
+_dispatcher._SECONDS_ALONE = 0
 
 class Own(sinter.Decoder):
     def compile_decoder_for_dem(self, *, dem):
