@@ -12,8 +12,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-FOLDER = ".in-flight"
-
 
 def fresh_seed() -> int:
     return secrets.randbits(63)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import sinter
 
+from qsim_codes.results import _schema as schema
 from qsim_codes.results._failures import Failure, failure
-from qsim_codes.results._pairing import DECODE_MICROSECONDS, alone_key, group_key
-from qsim_codes.sampling._sampler import StudySampler, verdicts
+from qsim_codes.sampling._sampler import StudySampler
+from qsim_codes.sampling._scorer import verdicts
 
 Draw = Callable[[range], tuple[np.ndarray, np.ndarray]]
 
@@ -29,7 +30,7 @@ class BatchJob:
 
 
 class Batch(NamedTuple):
-    numbers: range
+    indices: range
     failures_wanted: tuple[int, ...]
     seed: int
     """Fixes the shots of a job that has no seed, so that a batch which runs again has the same ones."""
@@ -45,40 +46,40 @@ class BatchResult(NamedTuple):
 class _Prepared:
     def __init__(self, job: BatchJob) -> None:
         self._ids = [task.strong_id() for task in job.tasks]
-        self._judges = job.sampler.judges(job.tasks)
+        self._samplers = job.sampler.task_samplers(job.tasks)
         self._chunks = None if job.seed is None else job.sampler.chunks(job.tasks[0], job.seed)
 
     def run(self, batch: Batch) -> BatchResult:
         result = BatchResult([sinter.AnonTaskStats() for _ in self._ids], [[] for _ in self._ids])
-        step = max(judge.batch.most for judge in self._judges)
-        draw = self._chunks.draw if self._chunks else self._unnumbered(batch.seed)
-        for offset in range(0, len(batch.numbers), step):
-            self._add(result, draw, batch.numbers[offset : offset + step], batch.failures_wanted)
+        step = max(sampler.batch.most for sampler in self._samplers)
+        draw = self._chunks.draw if self._chunks else self._unseeded(batch.seed)
+        for offset in range(0, len(batch.indices), step):
+            self._add(result, draw, batch.indices[offset : offset + step], batch.failures_wanted)
         return result
 
-    def _unnumbered(self, seed: int) -> Draw:
-        source = self._judges[0].source(seed)
-        return lambda numbers: source(len(numbers))
+    def _unseeded(self, seed: int) -> Draw:
+        source = self._samplers[0].source(seed)
+        return lambda indices: source(len(indices))
 
-    def _add(self, result: BatchResult, draw: Draw, numbers: range, wanted: tuple[int, ...]) -> None:
+    def _add(self, result: BatchResult, draw: Draw, indices: range, wanted: tuple[int, ...]) -> None:
         start = time.monotonic()
-        detectors, flips = draw(numbers)
-        share_of_drawing = (time.monotonic() - start) / len(self._judges)
+        detectors, flips = draw(indices)
+        drawing_seconds = (time.monotonic() - start) / len(self._samplers)
         lost = []
-        for index, judge in enumerate(self._judges):
+        for index, sampler in enumerate(self._samplers):
             own, start = detectors.copy(), time.monotonic()  # A decoder may write to its input.
-            answers = judge.decode(own)
+            answers = sampler.decode(own)
             seconds = time.monotonic() - start
-            stats = judge.score(answers, flips, start - share_of_drawing)
+            stats = sampler.scorer.score(answers, flips, start - drawing_seconds)
             failed, discarded = verdicts(answers, flips)
             lost.append(failed | discarded)
             if len(self._ids) > 1:
-                stats.custom_counts[DECODE_MICROSECONDS] = max(1, round(1e6 * seconds))
-                stats.custom_counts[group_key(self._ids)] = len(numbers)
+                stats.custom_counts[schema.DECODE_MICROSECONDS] = max(1, round(1e6 * seconds))
+                stats.custom_counts[schema.paired_group_key(self._ids)] = len(indices)
             result.stats[index] += stats
             result.failures[index] += [
                 failure(
-                    numbers[shot] if self._chunks else None,
+                    indices[shot] if self._chunks else None,
                     detectors[shot],
                     flips[shot],
                     answers.predictions[shot],
@@ -87,4 +88,4 @@ class _Prepared:
             ]
         for one, other in itertools.permutations(range(len(lost)), 2):
             if count := int(np.count_nonzero(lost[one] & ~lost[other])):
-                result.stats[one].custom_counts[alone_key(self._ids[other])] += count
+                result.stats[one].custom_counts[schema.failed_alone_key(self._ids[other])] += count

@@ -19,7 +19,7 @@ from qsim_codes.sampling.workers._jobs import pack
 BATCH_SECONDS = 2.0
 # A batch, this wait and the store's own must add up to less than the ten seconds that a kill may lose.
 _HOLD_SECONDS = 3.0
-_SWEEP_SECONDS = 2.0
+_OVERTAKE_SECONDS = 2.0
 
 
 class Update(NamedTuple):
@@ -58,7 +58,7 @@ class BatchScheduler:
         self._running = 0
         # Batches that are not yet written, ascending, with their result and its time once they have one.
         self._open: dict[range, tuple[BatchResult, float] | None] = {}
-        self._swept_at = -math.inf
+        self._overtaken_at = -math.inf
         self._unfinished = [batch for batch in unfinished if batch.tasks == self._ids]
         self._remove_note: dict[range, Callable[[], None]] = {}
 
@@ -81,22 +81,22 @@ class BatchScheduler:
     def next_piece(self) -> Batch:
         if self._unfinished:
             path, _, seed, shots = self._unfinished.pop()
-            numbers = self._unsampled.take(shots)
-            self._remove_note[numbers] = path.unlink
+            indices = self._unsampled.take(shots)
+            self._remove_note[indices] = path.unlink
         else:
-            seed, numbers = fresh_seed(), self._unsampled.take(min(self._size, self._shots_wanted()))
+            seed, indices = fresh_seed(), self._unsampled.take(min(self._size, self._shots_wanted()))
             note = Note(self._notes, self._ids)
-            note.hold(seed, len(numbers))
+            note.hold(seed, len(indices))
             note.close()
-            self._remove_note[numbers] = note.remove
-        self._running += len(numbers)
-        self._open[numbers] = None
-        return Batch(numbers, tuple(self._wanted), seed)
+            self._remove_note[indices] = note.remove
+        self._running += len(indices)
+        self._open[indices] = None
+        return Batch(indices, tuple(self._wanted), seed)
 
     def finish(self, batch: Batch, result: BatchResult, now: float) -> None:
-        shots = len(batch.numbers)
-        self._open[batch.numbers] = result, now
-        self._remove_note.pop(batch.numbers)()
+        shots = len(batch.indices)
+        self._open[batch.indices] = result, now
+        self._remove_note.pop(batch.indices)()
         self._running -= shots
         self._shots += shots
         self._errors = [
@@ -108,18 +108,18 @@ class BatchScheduler:
 
     def release(self, now: float) -> Update | None:
         """What may be written now. With a seed, a batch waits a little for those before it."""
-        finished = {numbers: entry for numbers, entry in self._open.items() if entry}
+        finished = {indices: entry for indices, entry in self._open.items() if entry}
         ready, overtaking = list(finished), []
         if self._is_seeded:
-            straggler = next((numbers.start for numbers in self._open if numbers not in finished), math.inf)
-            ready = [numbers for numbers in finished if numbers.start < straggler]
-            overdue = [numbers.start for numbers, (_, at) in finished.items() if now - at > _HOLD_SECONDS]
-            if overdue and now - self._swept_at > _SWEEP_SECONDS:  # Seldom, so that neighbours merge.
-                overtaking = [numbers for numbers in finished if straggler < numbers.start <= overdue[-1]]
-                self._swept_at = now
-        results = [finished[numbers][0] for numbers in ready + overtaking]
-        for numbers in ready + overtaking:
-            del self._open[numbers]
+            straggler = next((indices.start for indices in self._open if indices not in finished), math.inf)
+            ready = [indices for indices in finished if indices.start < straggler]
+            overdue = [indices.start for indices, (_, at) in finished.items() if now - at > _HOLD_SECONDS]
+            if overdue and now - self._overtaken_at > _OVERTAKE_SECONDS:  # Seldom, so that ranges merge.
+                overtaking = [indices for indices in finished if straggler < indices.start <= overdue[-1]]
+                self._overtaken_at = now
+        results = [finished[indices][0] for indices in ready + overtaking]
+        for indices in ready + overtaking:
+            del self._open[indices]
         return self._update(results, range_counts(overtaking)) if results else None
 
     def _update(self, results: list[BatchResult], named: collections.Counter[str]) -> Update:

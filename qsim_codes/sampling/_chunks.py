@@ -1,4 +1,4 @@
-"""Numbered shots: with a seed, shot i of a circuit is the same whoever draws it, in whatever batch."""
+"""Seeded shots: shot i of a circuit is the same whoever draws it, in whatever batch."""
 
 import hashlib
 from collections.abc import Callable
@@ -22,11 +22,11 @@ class Chunks:
         self._size = min(16_384, max(64, (1 << 22) >> width.bit_length()))
         self._last: tuple[int, tuple[np.ndarray, np.ndarray]] | None = None
 
-    def draw(self, numbers: range) -> tuple[np.ndarray, np.ndarray]:
+    def draw(self, indices: range) -> tuple[np.ndarray, np.ndarray]:
         parts = []
-        for chunk in range(numbers.start // self._size, (numbers.stop - 1) // self._size + 1):
+        for chunk in range(indices.start // self._size, (indices.stop - 1) // self._size + 1):
             first = chunk * self._size
-            wanted = slice(max(0, numbers.start - first), numbers.stop - first)
+            wanted = slice(max(0, indices.start - first), indices.stop - first)
             parts.append([array[wanted] for array in self._chunk(chunk)])
         detectors, flips = map(np.concatenate, zip(*parts, strict=True))
         return detectors, flips

@@ -135,6 +135,8 @@ class Registry(Generic[T]):
 
         @functools.wraps(factory, updated=())
         def build(*args: Any, **kwargs: Any) -> T:
+            if missing := ", ".join(sorted(getattr(factory, "__abstractmethods__", ()))):
+                raise InputError(f"the {self.kind} {name} lacks a method: {missing}. Define it.")
             given = _arguments.bind(name, signature, args, kwargs)
             full = signature.bind(*given.args, **given.kwargs)
             full.apply_defaults()

@@ -6,6 +6,7 @@ from typing import Annotated
 from qsim_codes.analysis._basis import counted_errors
 from qsim_codes.analysis._caveats import estimate_caveats, sentences
 from qsim_codes.errors import InputError, StudyWarning
+from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._setting import Setting
 from qsim_codes.sampling.rare._allocation import DEFAULT_SECONDS, TIGHT, Allocation
@@ -48,7 +49,7 @@ def rare(
     tasks = iter(planned.tasks)
     circuits = list(settings(study))
     for setting in circuits:
-        if setting.drawn and setting.metadata["p"] is None:
+        if setting.drawn and setting.metadata[schema.P] is None:
             raise InputError("this noise fixes the number of errors, so rare has nothing to add. Use run.")
         if setting.drawn:
             raise InputError(
@@ -62,13 +63,15 @@ def rare(
                 tally = Allocation(job_of(setting, decoding), seed).run(dispatcher, seconds)
                 parts, metadata = (
                     tuple(tally.parts()),
-                    setting.metadata | {"decoder": spec} | decoding.metadata,
+                    setting.metadata | {schema.DECODER: spec} | decoding.metadata,
                 )
                 rate, low, high = total(parts)
                 ceiling = max(high, total(tally.direct_parts())[2])
                 words = counted_errors(metadata), tuple(sentences(estimate_caveats(metadata, rate, high)))
                 results.append(
-                    RareRate(setting.metadata.get("p"), rate, low, high, ceiling, parts, metadata, *words)
+                    RareRate(
+                        setting.metadata.get(schema.P), rate, low, high, ceiling, parts, metadata, *words
+                    )
                 )
                 if seconds is None and rate and high - low > TIGHT * rate:
                     advice = f"is still wide after {DEFAULT_SECONDS} seconds. Give it more with --seconds."

@@ -17,7 +17,7 @@ from qsim_codes.formats._stim import parse_circuit
 from qsim_codes.results._failures import read_failures
 from qsim_codes.results._schema import DECODER_CHOICE
 from qsim_codes.sampling._choices import recorded_decoder
-from qsim_codes.sampling._sampler import verdicts
+from qsim_codes.sampling._scorer import verdicts
 from qsim_codes.sampling._setting import decoding_problem
 from qsim_codes.spec._provenance import provenance_of
 

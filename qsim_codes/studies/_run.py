@@ -16,11 +16,11 @@ from qsim_codes.display.plots._rates import plot
 from qsim_codes.display.plots._speed import draw_accuracy_against_speed
 from qsim_codes.errors import InputError, RunError, StudyWarning
 from qsim_codes.results import _in_flight as in_flight
+from qsim_codes.results import _schema as schema
 from qsim_codes.results._failures import FailureFiles
 from qsim_codes.results._store import StatsStore, open_store, stopping_if_unwritable
 from qsim_codes.sampling._collect import collect
 from qsim_codes.sampling._plan import Plan
-from qsim_codes.sampling._sampler import GAVE_UP
 from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._exact import exact_tasks
 from qsim_codes.studies._plan import plan
@@ -67,7 +67,7 @@ def run_as(
     try:
         with contextlib.ExitStack() as stack:
             # A new folder is made only for a study that can run. An old one has a say in the plan.
-            store = stack.enter_context(open_store(folder)) if (folder / "stats.csv").exists() else None
+            store = stack.enter_context(open_store(folder)) if (folder / schema.STATS_FILE).exists() else None
             if study.experiment == "exact":
                 fill, sources = _computing(study, progress), dict[str, str]()
             else:
@@ -78,11 +78,11 @@ def run_as(
     except RunError as error:
         raise RunError(
             f"the run stopped. {error}\n"
-            f"The rows so far are kept in {folder / 'stats.csv'}; run again to resume. That begins with the "
+            f"The rows so far are kept in {folder / schema.STATS_FILE}; run again to resume. That begins with the "
             "shots that were being decoded, so that none is left out of the rate."
         ) from None
     for task in stats:
-        if count := task.custom_counts[GAVE_UP]:
+        if count := task.custom_counts[schema.GAVE_UP]:
             warnings.warn(
                 f"{task.decoder} gave up on {count:,} of the {task.shots:,} shots of task "
                 f"{task.strong_id[:12]}. They count as failures, so the rate is partly the decoder's.",
@@ -136,8 +136,8 @@ def _sample(
 ) -> None:
     ids = [task.strong_id() for task in planned.tasks]
     done = {key: planned.fraction_done(store.totals.get(key)) for key in ids}
-    files = FailureFiles(store.path.with_name("failures"), planned.tasks, save_failures)
-    notes = planned.sampler.notes = store.path.with_name(in_flight.FOLDER).absolute()
+    files = FailureFiles(store.path.with_name(schema.FAILURES_FOLDER), planned.tasks, save_failures)
+    notes = planned.sampler.notes = store.path.with_name(schema.IN_FLIGHT_FOLDER).absolute()
     with stopping_if_unwritable(notes):
         notes.mkdir(exist_ok=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
@@ -168,10 +168,10 @@ def _sample(
 
 def _draw(stats: Iterable[sinter.TaskStats], folder: Path, study: Study) -> None:
     figures: dict[str, Callable[[Path], None]] = {
-        "plot.png": lambda path: plot(stats, path, per_qubit=study.per_qubit, per_round=study.per_round)
+        schema.PLOT_FILE: lambda path: plot(stats, path, per_qubit=study.per_qubit, per_round=study.per_round)
     }
     if paired_groups(stats):
-        figures["comparison.png"] = lambda path: save(lambda: draw_accuracy_against_speed(stats), path)
+        figures[schema.COMPARISON_FILE] = lambda path: save(lambda: draw_accuracy_against_speed(stats), path)
     for name, write in figures.items():
         try:
             write(folder / name)

@@ -74,7 +74,7 @@ def test_rows_tell_which_shots_are_done_after_kills_among_stragglers(tmp_path, s
                 running.append(stream.next_piece())
             if running:
                 batch, now = running.pop(chance.randrange(len(running))), now + 1.3
-                marks = collections.Counter(f"saw {number}" for number in batch.numbers)
+                marks = collections.Counter(f"saw {number}" for number in batch.indices)
                 outcome = sinter.AnonTaskStats(len(marks), seconds=0.4 * len(marks), custom_counts=marks)
                 stream.finish(batch, BatchResult([outcome], [[]]), now)
             rows += update.rows if (update := stream.release(now)) else []

@@ -9,7 +9,7 @@ from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._result import Decode, DecodeResult
 from qsim_codes.errors import InputError, QsimCodesError, RunError
-from qsim_codes.sampling._sampler import verdicts
+from qsim_codes.sampling._scorer import verdicts
 from qsim_codes.sampling.rare._faults import Faults
 
 
