@@ -1,22 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := -q --numprocesses=2 --dist=loadfile
 
-.PHONY: demo test test-oldest lint benchmarks circuits
+.PHONY: demo test test-all peers test-oldest lint benchmarks circuits
 
 demo: .venv/has-package
 	$(BIN)/qsim-codes run experiments/demo.toml
 
 test: .venv/has-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses=2 --dist=loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PYTEST) -m "not slow"
 
-# The same tests with each dependency at its lower bound in pyproject.toml, the tools aside.
+# With the third-party decoders, whose tests are otherwise skipped, and then the slow tests.
+test-all: peers test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PYTEST) -m slow
+
+peers: .venv/has-peers
+
+# Every test, with each dependency at its lower bound in pyproject.toml, the tools aside.
 test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	grep -oE '"[a-z-]+>=[0-9.]+"' pyproject.toml | grep -vE 'hatchling|hypothesis|import-linter|mypy|pytest|ruff' \
 		| tr -d '"' | sed 's/>=/==/' > .venv-oldest/constraints.txt
 	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check \
 		--constraint .venv-oldest/constraints.txt --editable ".[dev]"
-	OPENBLAS_NUM_THREADS=1 .venv-oldest/bin/pytest -q --numprocesses=2 --dist=loadfile
+	OPENBLAS_NUM_THREADS=1 .venv-oldest/bin/pytest $(PYTEST)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
