@@ -50,8 +50,6 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
             raise
         except Exception as error:
             name = given if isinstance(given, str) else type(given).__name__
-            if "abstract" in str(error):
-                raise InputError(f"the decoder {name} lacks a method: {error}. Define it.") from error
             raise InputError(
                 f"the decoder {name} cannot be built and pickled for the workers: {type(error).__name__}: "
                 f"{error}. Keep only settings in it, and build the rest in compile_decoder_for_dem."

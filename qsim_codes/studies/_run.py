@@ -78,8 +78,8 @@ def run_as(
     except RunError as error:
         raise RunError(
             f"the run stopped. {error}\n"
-            f"The rows so far are kept in {folder / schema.STATS_FILE}; run again to resume. That begins with the "
-            "shots that were being decoded, so that none is left out of the rate."
+            f"The rows so far are kept in {folder / schema.STATS_FILE}; run again to resume. That begins "
+            "with the shots that were being decoded, so that none is left out of the rate."
         ) from None
     for task in stats:
         if count := task.custom_counts[schema.GAVE_UP]:
