@@ -1,6 +1,6 @@
-"""Sequences of H, S and CNOT gates, and their action on Pauli operators."""
+"""Gates as stim text and in layers, and their action on Pauli operators."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 
+MEASUREMENTS = ("M", "MX")
 _NAMES = ("H", "S", "CX")
 
 
@@ -29,23 +30,19 @@ Layer = list[Gates]
 """Gates on disjoint qubits."""
 
 
-@dataclass(frozen=True)
-class Synthesis:
-    """An encoder's gates in order, and what each qubit holds before them."""
-
-    gates: list[Gates]
-    message: np.ndarray
-    zeros: np.ndarray
-    pluses: np.ndarray
-
-
 def single(name: str, qubits: np.ndarray) -> Gates:
     return Gates(name, qubits, qubits)
 
 
-def instruction(name: str, qubits: np.ndarray) -> str:
+def instruction(name: str, targets: np.ndarray | Sequence[int | str]) -> str:
     """A line of stim text. Parsing text is far quicker than ``stim.Circuit.append``."""
-    return f"{name} {' '.join(map(str, qubits.tolist()))}\n" if len(qubits) else ""
+    words = targets.tolist() if isinstance(targets, np.ndarray) else targets
+    return f"{name} {' '.join(map(str, words))}\n" if words else ""
+
+
+def lookbacks(records: Iterable[int], end: int) -> str:
+    """The targets for these measurement results, once there are ``end`` in all."""
+    return "".join(f" rec[{record - end}]" for record in records)
 
 
 def into_layers(sequence: list[Gates], num_qubits: int) -> list[Layer]:

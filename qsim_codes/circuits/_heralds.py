@@ -9,7 +9,8 @@ HERALDED_CHANNELS = ("HERALDED_ERASE", "HERALDED_PAULI_CHANNEL_1")
 
 def with_tagged_heralds(circuit: stim.Circuit) -> stim.Circuit:
     """The circuit with a tag on each detector that reads one heralded channel's result and nothing else."""
-    if not _has_heralded_channel(circuit):
+    text = str(circuit)  # Searching it is far quicker than flattening.
+    if not any(name in text for name in HERALDED_CHANNELS):
         return circuit
     lines = list(circuit.flattened())  # A detector in a loop may read a herald in some passes only.
     heralds: set[int] = set()
@@ -36,12 +37,3 @@ def with_tagged_heralds(circuit: stim.Circuit) -> stim.Circuit:
             line = stim.CircuitInstruction(line.name, line.targets_copy(), line.gate_args_copy(), tag=tag)
         tagged.append(line)
     return tagged
-
-
-def _has_heralded_channel(circuit: stim.Circuit) -> bool:
-    return any(
-        _has_heralded_channel(line.body_copy())
-        if isinstance(line, stim.CircuitRepeatBlock)
-        else line.name in HERALDED_CHANNELS
-        for line in circuit
-    )

@@ -1,4 +1,4 @@
-"""What a circuit tells its decoders. stim carries these tags into the error model.
+"""What a circuit tells its decoders. stim carries these tags into the detector error model.
 
 A tag is ``key=value`` fields joined by ``;``. The ``code`` field comes last and runs to the end.
 
@@ -10,9 +10,14 @@ The first detector also describes the experiment, for decoders that work from th
 
     DETECTOR[check=X;basis=XZ;pauli=PX,PY,PZ;code=SPEC]   with erasure=P in place of pauli
 
-Before ``code`` it may also say that the noise strikes whole ``symbols``, that the code has an ``alternant``
+Before ``code`` it may also say that the noise acts on whole ``symbols``, that the code has an ``alternant``
 decoder, that with either ``gates`` are noisy too, or that the shots come from ``algebra`` and the circuit
 only holds their place.
+
+Two marks tell circuit-level noise where to act, and it removes them:
+
+    I[round] 0 1 2                  a round of syndrome extraction begins on these data qubits
+    MPP[noiseless] X0*X1            any instruction, a TICK too, that gets no faults
 """
 
 import re
@@ -31,6 +36,8 @@ SYMBOLS = "symbols"
 ALTERNANT = "alternant"
 GATES = "gates"
 ALGEBRA = "algebra"
+ROUND = "round"
+NOISELESS = "noiseless"
 
 _ESCAPES = {"\\": "\\B", "]": "\\C", "\n": "\\n", "\r": "\\r"}
 

@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Option
 
 import qsim_codes as qc
-from qsim_codes.cli._circuit import number_or_text
+from qsim_codes.cli._circuit import EXPERIMENT, number_or_text
 from qsim_codes.cli._output import show
 
 
@@ -19,7 +19,7 @@ def rare(
     circuit: Annotated[
         list[Path] | None, Option(metavar="FILE.stim", help="A circuit in place of a code.")
     ] = None,
-    experiment: Annotated[str, Option(metavar="channel|memory", help="The experiment.")] = "channel",
+    experiment: Annotated[str, EXPERIMENT] = "channel",
     noise: Annotated[
         list[str] | None, Option(metavar="SPEC", help="Default: depolarizing, or uniform for memory.")
     ] = None,

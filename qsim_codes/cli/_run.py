@@ -10,13 +10,14 @@ import typer
 from typer import Argument, Option
 
 import qsim_codes as qc
-from qsim_codes.cli._circuit import number_or_text
+from qsim_codes.cli._circuit import EXPERIMENT, GATE_NOISE, NOISE, OUTPUT, ROUNDS, SCHEDULE, number_or_text
 from qsim_codes.cli._output import show
 
 _RESULTS = ("stats.csv", "plot.png", "comparison.png", "failures")
 
 
 def run(
+    context: typer.Context,
     study_file: Annotated[
         Path | None, Argument(metavar="STUDY.toml", help="Flags override its keys.")
     ] = None,
@@ -24,27 +25,17 @@ def run(
     circuit: Annotated[
         list[Path] | None, Option(metavar="FILE.stim", help="A circuit to run as it is.")
     ] = None,
-    experiment: Annotated[
-        str | None, Option(metavar="channel|memory|teleport|exact", help="Default: channel.")
-    ] = None,
-    noise: Annotated[
-        list[str] | None, Option(metavar="SPEC", help="Noise. Default: depolarizing, or uniform for memory.")
-    ] = None,
+    experiment: Annotated[str | None, EXPERIMENT] = None,
+    noise: Annotated[list[str] | None, NOISE] = None,
     p: Annotated[list[float] | None, Option("--p", metavar="P", help="An error probability.")] = None,
     basis: Annotated[list[str] | None, Option(metavar="X|Z|XZ", help="Logicals tracked. Default: Z.")] = None,
-    rounds: Annotated[
-        list[str] | None,
-        Option(metavar="R", help="Rounds of a memory, such as 6 or 3d. Default: d, the distance."),
-    ] = None,
+    rounds: Annotated[list[str] | None, ROUNDS] = None,
+    schedule: Annotated[str | None, SCHEDULE] = None,
     decoder: Annotated[
         list[str] | None, Option(metavar="SPEC", help="A decoder, or module:function. Default: auto.")
     ] = None,
-    gate_noise: Annotated[
-        float | None, Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")
-    ] = None,
-    output: Annotated[
-        str | None, Option("--output-code", metavar="SPEC", help="The code to teleport into.")
-    ] = None,
+    gate_noise: Annotated[float | None, GATE_NOISE] = None,
+    output: Annotated[str | None, OUTPUT] = None,
     max_shots: Annotated[int | None, Option(metavar="N", help="Stop a task at this many shots.")] = None,
     max_errors: Annotated[int | None, Option(metavar="N", help="Stop a task at this many failures.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Fix the shots, whatever the workers.")] = None,
@@ -72,6 +63,7 @@ def run(
     """Sample a study into DIR/stats.csv and DIR/plot.png. Running again resumes.
 
     --code, --circuit, --noise, --p, --basis, --rounds and --decoder may repeat; every combination is a task.
+    --experiment exact computes the errors of small codes, and samples nothing.
     """
     from qsim_codes.analysis.thresholds._analysis import analyses
     from qsim_codes.display.text._comparisons import comparison_table
@@ -79,37 +71,20 @@ def run(
     from qsim_codes.display.text._thresholds import paragraphs
     from qsim_codes.studies._record import command_line
     from qsim_codes.studies._run import output_folder, run_as
+    from qsim_codes.studies._study import is_sampled
 
-    flags: dict[str, Any] = {"codes": code, "noise": noise, "p": p, "basis": basis, "decoders": decoder}
-    flags |= {
-        "circuits": circuit,
-        "experiment": experiment,
-        "rounds": [number_or_text(text) for text in rounds or []],
-        "per_round": per_round,
-        "gate_noise": gate_noise,
-        "max_shots": max_shots,
-        "max_errors": max_errors,
-        "per_qubit": per_qubit,
-        "seed": seed,
-        "output": output,
-        "paired": paired,
-        "find_threshold": find_threshold,
-        "save_failures": save_failures,
-    }
+    given: dict[str, Any] = context.params | {"codes": code, "circuits": circuit, "decoders": decoder}
+    given["rounds"] = [number_or_text(text) for text in rounds or []]
+    keys = [field.name for field in dataclasses.fields(qc.Study)]
+    flags = {key: given[key] for key in keys if given.get(key) not in (None, (), [])}
     if study_file and p and re.fullmatch(r"[\d.e-]+", str(study_file)) and not os.path.exists(study_file):
         raise qc.InputError(
             f"{study_file} is no study file. For another p, repeat the flag: --p {study_file}."
         )
     study = qc.Study.from_file(study_file) if study_file else qc.Study()
-    if (
-        noise
-        and not p
-        and (experiment or study.experiment).lower() != "exact"
-        and not any(qc.noise(spec)._takes_p for spec in noise)
-    ):
-        flags["p"] = ()  # The file's p went with the file's noise.
-    flags = {key: value for key, value in flags.items() if value not in (None, [])}
     study = dataclasses.replace(study, **flags)
+    if noise and not p and is_sampled(study) and not any(qc.noise(spec).takes_p for spec in noise):
+        study = dataclasses.replace(study, p=())  # The file's p went with the file's noise.
     folder = output_folder(study, out)
     try:
         stats = run_as(command_line(study_file, flags, out), study, out, workers, scheduler, progress=True)

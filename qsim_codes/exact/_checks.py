@@ -57,12 +57,12 @@ def povm(value: Any, name: str) -> np.ndarray:
     return elements
 
 
-def require_memory(complex_numbers: int, what: str) -> None:
+def require_memory(complex_numbers: int, what: str, advice: str = "") -> None:
     size = 16 * complex_numbers
     if size > MAX_BYTES:
         amount = f"{size / 2**30:,.0f} GiB" if size < 2**60 else f"2^{size.bit_length() - 1} bytes"
         raise InputError(
-            f"{what} needs about {amount}, past the limit of {MAX_BYTES >> 30} GiB. Use fewer qubits."
+            f"{what} needs about {amount}, past the limit of {MAX_BYTES >> 30} GiB. Use fewer qubits.{advice}"
         )
 
 

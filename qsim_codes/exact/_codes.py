@@ -1,5 +1,6 @@
 """Codes as encoding isometries."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -7,12 +8,12 @@ from typing import Annotated, Any
 import numpy as np
 
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.circuits.encoders._encoder import encoder
+from qsim_codes.circuits.encoders._encoder import synthesis_of
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.exact._checks import orthonormal_rows, require_memory
 from qsim_codes.exact._noisy_code import haar_isometry
-from qsim_codes.experiments._code_capacity import require_logical_qubits
+from qsim_codes.experiments._base import require_logical_qubits
 from qsim_codes.families._registry import families
 from qsim_codes.spec._arguments import Count, PositiveCount, Range
 from qsim_codes.spec._provenance import short_name
@@ -79,7 +80,7 @@ def codewords(vectors: Any) -> DenseCode:
     """The code spanned by these orthonormal vectors, one for each logical state."""
     rows = orthonormal_rows(vectors, "the codewords")
     if len(rows) < 2:
-        raise InputError("a code needs at least two codewords, or there is nothing to lose.")
+        raise InputError("a code needs at least two codewords, or it holds no information.")
     return DenseCode(rows.T)
 
 
@@ -108,17 +109,13 @@ def encoded_states(code: StabilizerCode) -> np.ndarray:
     """Run the code's encoder on every message, in double precision, which stim's state vectors lack."""
     n, k = code.num_qudits, code.num_logical_qudits
     _require_room(code)
-    circuit, labels = encoder(code), np.arange(2**n)
+    encoder, labels = synthesis_of(code), np.arange(2**n)
     state = np.zeros((2**n, 2**k), np.complex128)
     messages = np.arange(2**k)[:, None] >> np.arange(k)[::-1] & 1
-    state[messages @ (1 << n - 1 - circuit._message), np.arange(2**k)] = 1
-    gates = [("H", qubit, qubit) for qubit in circuit.plus_qubits]
-    gates += [
-        (g.name, *pair)
-        for layer in circuit._layers
-        for g in layer
-        for pair in zip(g.controls, g.targets, strict=True)
-    ]
+    state[messages @ (1 << n - 1 - encoder.message), np.arange(2**k)] = 1
+    gates = [("H", qubit, qubit) for qubit in encoder.pluses]
+    for name, controls, targets in itertools.chain(*encoder.layers):
+        gates += [(name, *pair) for pair in zip(controls, targets, strict=True)]
     for name, control, target in gates:
         is_set, partner = (labels >> n - 1 - control & 1)[:, None] == 1, labels ^ 1 << n - 1 - target
         if name == "H":

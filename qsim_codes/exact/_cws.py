@@ -52,7 +52,7 @@ def _ring(n: int) -> list[list[int]]:
 
 def _length(words: Sequence[str]) -> int:
     if len(words) < 2:
-        raise InputError("cws: a code needs at least two words, or there is nothing to lose.")
+        raise InputError("cws: a code needs at least two words, or it holds no information.")
     seen: dict[str, int] = {}
     for index, word in enumerate(words):
         if not word or set(word) - {"0", "1"}:
@@ -60,7 +60,7 @@ def _length(words: Sequence[str]) -> int:
         if len(word) != len(words[0]):
             raise InputError(
                 f"cws: word {index} has {len(word)} bits and word 0 has {len(words[0])}. "
-                "Each needs one bit a qubit."
+                "Each needs one bit per qubit."
             )
         if seen.setdefault(word, index) != index:
             raise InputError(f"cws: words {seen[word]} and {index} are the same. Leave one out.")

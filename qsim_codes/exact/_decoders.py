@@ -21,13 +21,16 @@ from qsim_codes.exact._noisy_code import NoisyBlocks
 from qsim_codes.exact._recovery import pauli_twirl, trace_distance_from_ideal
 from qsim_codes.spec._registry import Registry
 
+Decoded = tuple[np.ndarray, dict[str, Any]]
+"""A decoded state, and the fields of ``ExactResult`` that only its decoder has."""
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ExactResult:
     """The errors of one exact decoder. Pairs are for the first basis and the second; Petz has none.
 
     ``quantum_error`` is the trace distance of a decoded Bell pair from a perfect one. ``twirl[x, z]``
-    is the chance of the logical error X^x Z^z once the code is Pauli twirled, and ``twirled_error``
+    is the probability of the logical error X^x Z^z once the code is Pauli twirled, and ``twirled_error``
     is then the error in the diamond norm (Proposition 1). ``quantum_bound`` is Theorem 1's, with the
     term ``complementarity``. ``classical_bounds`` are Proposition 3's, for the projection-based PGM.
     """
@@ -42,22 +45,24 @@ class ExactResult:
 
 
 class ExactDecoder:
-    def _decode(self, noisy: np.ndarray, given: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
-        """The decoder for the noisy code applied to ``given``, and the figures that only it has."""
+    """A recovery channel. Users only pass it on, so its methods are internal and may change."""
+
+    def decode(self, noisy: np.ndarray, given: np.ndarray) -> Decoded:
+        """The decoder for the noisy code, applied to ``given``."""
         raise NotImplementedError
 
-    def _decode_blocks(self, noisy: NoisyBlocks) -> tuple[np.ndarray, dict[str, Any]]:
+    def decode_blocks(self, noisy: NoisyBlocks) -> Decoded:
         """The same on a noisy Bell pair, from density matrices."""
         raise NotImplementedError
 
-    def _require_fit(self, output: int, d: int) -> None:
+    def require_fit(self, output: int, d: int) -> None:
         """Refuse sizes that its own matrices do not have."""
 
-    def _result(self, noisy: np.ndarray | NoisyBlocks) -> ExactResult:
+    def result(self, noisy: np.ndarray | NoisyBlocks) -> ExactResult:
         if isinstance(noisy, NoisyBlocks):
-            state, figures = self._decode_blocks(noisy)
+            state, figures = self.decode_blocks(noisy)
         else:
-            state, figures = self._decode(noisy, noisy / np.sqrt(noisy.shape[2]))
+            state, figures = self.decode(noisy, noisy / np.sqrt(noisy.shape[2]))
         twirl, lost = pauli_twirl(state)
         return ExactResult(
             quantum_error=trace_distance_from_ideal(state), twirl=twirl, twirled_error=lost, **figures
@@ -115,10 +120,10 @@ def _vectors(basis: Any, d: int) -> np.ndarray:
 
 
 class _Petz(ExactDecoder):
-    def _decode(self, noisy: np.ndarray, given: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
+    def decode(self, noisy: np.ndarray, given: np.ndarray) -> Decoded:
         return recovery.petz(given, noisy), {}
 
-    def _decode_blocks(self, noisy: NoisyBlocks) -> tuple[np.ndarray, dict[str, Any]]:
+    def decode_blocks(self, noisy: NoisyBlocks) -> Decoded:
         return recovery.petz_on_blocks(noisy), {}
 
 
@@ -129,10 +134,9 @@ class _CToQ(ExactDecoder):
     projection_based: bool
     naimark: bool
 
-    def _require_fit(self, output: int, d: int) -> None:
-        for order, basis, given in zip(
-            ("first", "second"), self.bases, self.povms or (None, None), strict=True
-        ):
+    def require_fit(self, output: int, d: int) -> None:
+        povms = self.povms or (None, None)
+        for order, basis, given in zip(("first", "second"), self.bases, povms, strict=True):
             if not isinstance(basis, str) and basis.shape != (d, d):
                 raise InputError(
                     f"the {order} basis must be {d} vectors of length {d}, one for each logical state."
@@ -142,11 +146,11 @@ class _CToQ(ExactDecoder):
                     f"the {order} POVM must be {d} matrices of size {output}, the dimension after the noise."
                 )
 
-    def _decode(self, noisy: np.ndarray, given: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
+    def decode(self, noisy: np.ndarray, given: np.ndarray) -> Decoded:
         bases, povms, figures = self._measure(noisy.shape[2], functools.partial(noisy_states, noisy))
         return recovery.c_to_q(given, bases, povms, self.naimark), figures
 
-    def _decode_blocks(self, noisy: NoisyBlocks) -> tuple[np.ndarray, dict[str, Any]]:
+    def decode_blocks(self, noisy: NoisyBlocks) -> Decoded:
         bases, povms, figures = self._measure(noisy.d, noisy.states)
         return recovery.c_to_q_on_blocks(noisy, bases, povms, self.naimark), figures
 

@@ -15,7 +15,7 @@ from qsim_codes.exact._decoders import ExactDecoder, exact_c_to_q
 from qsim_codes.exact._noisy_code import haar_isometry, with_least_environment, with_least_output
 from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
 
-# One sample of the Hayden-Preskill protocol: (classical error, quantum error) for each amount radiated.
+_MOST_QUBITS = 2000
 
 
 def spectrum(entropy: float) -> np.ndarray:
@@ -33,10 +33,8 @@ def require_haar_memory(black_hole: int, message: int, entropy: float, radiated:
         decoding_cost(min(rank << count, d << n - count), min(1 << n - count, d * rank << count), d)
         for count in radiated
     ]
-    try:
-        require_memory(max(costs) + (5 * d * rank << n), f"Haar dynamics on {n} qubits")
-    except ValueError as error:
-        raise type(error)(f"{error} Clifford dynamics reach hundreds.") from None
+    what = f"Haar dynamics on {n} qubits"
+    require_memory(max(costs) + (5 * d * rank << n), what, " Clifford dynamics reach hundreds.")
 
 
 def haar_sample(
@@ -47,28 +45,22 @@ def haar_sample(
     decoder: ExactDecoder,
     stream: SeededStream,
 ) -> list[tuple[float, float]]:
-    """Only the columns of the unitary that the message and the black hole's state reach are drawn."""
+    """The classical and the quantum error, for each number of radiated qubits.
+
+    Only the columns of the unitary that the message and the black hole's state reach are drawn.
+    """
     weights, size, d = spectrum(entropy), 2 ** (black_hole + message), 2**message
     columns = len(weights) * d
     isometry = haar_isometry(size, columns, stream.words(2 * size * columns))
     # The black hole's eigenstate is entangled with the old radiation, which the decoder holds.
-    by_old_radiation = (isometry.reshape(size, len(weights), d) * np.sqrt(weights)[:, None]).transpose(
-        1, 0, 2
-    )
+    by_old_radiation = (isometry.reshape(size, len(weights), d) * np.sqrt(weights)[:, None]).swapaxes(0, 1)
     errors = []
     for count in radiated:
         noisy = by_old_radiation.reshape(len(weights) << count, size >> count, d)
-        result = decoder._result(np.ascontiguousarray(with_least_environment(with_least_output(noisy))))
+        result = decoder.result(np.ascontiguousarray(with_least_environment(with_least_output(noisy))))
         assert result.classical_errors is not None
         errors.append((sum(result.classical_errors) / 2, result.quantum_error))
     return errors
-
-
-def clifford_sample(
-    black_hole: int, message: int, entropy: int, radiated: list[int], stream: SeededStream
-) -> list[tuple[float, float]]:
-    n = black_hole + message
-    return [clifford_errors(_random_subsystem(n, n - count, stream), message, entropy) for count in radiated]
 
 
 def _random_subsystem(n: int, qubits: int, stream: SeededStream) -> np.ndarray:
@@ -95,9 +87,6 @@ def clifford_errors(hidden: np.ndarray, message: int, entropy: int) -> tuple[flo
         for parts in ([x[:, :message]], [z[:, :message]], [x[:, :message], z[:, :message]])
     )
     return (flips + phases) / 2, both
-
-
-_MOST_QUBITS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,19 +142,17 @@ def hayden_preskill(
     streams = (SeededStream(seed, sample) for sample in range(samples))
     if is_haar:
         require_haar_memory(black_hole, message, entropy, counts)
-        errors = np.array(
-            [haar_sample(black_hole, message, entropy, counts, decoder, stream) for stream in streams]
-        )
+        errors = [haar_sample(black_hole, message, entropy, counts, decoder, stream) for stream in streams]
     elif entropy.is_integer():
-        errors = np.array(
-            [clifford_sample(black_hole, message, int(entropy), counts, stream) for stream in streams]
-        )
+        hidden = ((_random_subsystem(n, n - count, stream) for count in counts) for stream in streams)
+        errors = [[clifford_errors(rows, message, int(entropy)) for rows in sample] for sample in hidden]
     else:
         raise InputError(f"Clifford dynamics need a whole entropy, such as {round(entropy)}, not {entropy}.")
     points = []
-    for count, sampled in zip(counts, errors.transpose(1, 0, 2), strict=True):
+    for count, sampled in zip(counts, np.array(errors).swapaxes(0, 1), strict=True):
         (classical, quantum), ratio = sampled.mean(axis=0).tolist(), 2.0 ** min(threshold - count, 500)
         spreads = (sampled.std(axis=0, ddof=1) / math.sqrt(samples)).tolist() if samples > 1 else [None, None]
+        finite_size = _finite_size_bound(n - count, message, count, entropy, ratio**2) if is_haar else None
         points.append(
             BlackHolePoint(
                 radiated=count,
@@ -175,9 +162,7 @@ def hayden_preskill(
                 quantum_standard_error=spreads[1],
                 classical_bound=ratio**2,
                 quantum_bound=(1 + math.sqrt(2)) * ratio,
-                finite_size_bound=_finite_size_bound(n - count, message, count, entropy, ratio**2)
-                if is_haar
-                else None,
+                finite_size_bound=finite_size,
                 decoupling_bound=math.sqrt(ratio),
             )
         )

@@ -26,8 +26,8 @@ _COPY_COST = 50  # Moving an amplitude takes about as long as this many products
 class KnillLaflamme:
     """``error`` is the first Pauli error (x | z) that breaks the conditions, and ``distance`` its weight.
 
-    Both are None if no error up to ``max_weight`` does. ``pure`` says that every lighter error, or then
-    every one checked, takes the code to a space orthogonal to it.
+    Both are None if no error up to ``max_weight`` does. ``pure`` says that every error of lower weight, or
+    then every one checked, takes the code to a space orthogonal to it.
     """
 
     distance: int | None
@@ -36,7 +36,7 @@ class KnillLaflamme:
 
 
 def knill_laflamme(code: Any, max_weight: int | None = None) -> KnillLaflamme:
-    """Check <i|E|j> = c(E) [i = j] for every Pauli error E, lightest first, on a dense or stabilizer code.
+    """Check <i|E|j> = c(E) [i = j] for every Pauli error E, by weight, on a dense or stabilizer code.
 
     >>> found = knill_laflamme("cws_5_6_2")
     >>> found.distance, found.pure
@@ -78,7 +78,7 @@ def _require_reach(name: str, vectors: np.ndarray, n: int, weight: int, dimensio
     if math.comb(n, weight) * vectors.size * (side + _COPY_COST) > _MOST_PRODUCTS:
         raise InputError(
             f"{what} would take too long. "
-            + f"Every lighter error meets the conditions; stop there with max_weight={weight - 1}. "
+            + f"Every lower weight meets the conditions; stop there with max_weight={weight - 1}. "
             * (weight > 1)
             + "For a stabilizer code, code.distance() needs no vectors."
         )

@@ -41,7 +41,7 @@ def _support(state: np.ndarray) -> np.ndarray:
 
 
 def outcome_probabilities(measurement: np.ndarray, states: np.ndarray) -> np.ndarray:
-    """Entry (l, j) is the chance of outcome l, given message j."""
+    """Entry (l, j) is the probability of outcome l, given message j."""
     return np.array(
         [np.einsum("jce,jce->j", states.conj(), element @ states).real for element in measurement]
     )

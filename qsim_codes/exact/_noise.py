@@ -9,6 +9,7 @@ import numpy as np
 from qsim_codes.errors import InputError
 from qsim_codes.exact._checks import kraus_operators
 from qsim_codes.noise_models._base import PauliNoise, noise_models
+from qsim_codes.noise_models._erasure import Erasure
 from qsim_codes.spec._provenance import short_name
 from qsim_codes.spec._registry import Registry
 
@@ -37,10 +38,9 @@ def dense_noise(value: Any) -> DenseNoise:
     if isinstance(built, DenseNoise):
         return built
     if isinstance(built, PauliNoise):
-        return DenseNoise(
-            lambda p: _mixture([1 - p, *(p * share for share in built.shares)], PAULIS), True, built.name
-        )
-    if built._is_heralded:  # A third level marks the erasure.
+        x, y, z = built.shares
+        return DenseNoise(lambda p: _mixture([1 - p, p * x, p * y, p * z], PAULIS), True, built.name)
+    if isinstance(built, Erasure):  # A third level marks the erasure.
         operators = np.array([np.eye(3, 2), np.outer([0, 0, 1], [1, 0]), np.outer([0, 0, 1], [0, 1])])
         return DenseNoise(lambda p: _mixture([1 - p, p, p], operators), True, built.name)
     raise InputError(
@@ -49,9 +49,7 @@ def dense_noise(value: Any) -> DenseNoise:
 
 
 def _mixture(weights: list[float], operators: np.ndarray) -> np.ndarray:
-    return np.array(
-        [np.sqrt(weight) * operator for weight, operator in zip(weights, operators, strict=True) if weight]
-    )
+    return (np.sqrt(weights)[:, None, None] * operators)[np.array(weights) > 0]
 
 
 @dense_noises.register

@@ -1,14 +1,13 @@
-"""A noisy code as a low-rank factor or, where that is larger, as density matrices. Never a superoperator."""
+"""A noisy code as a low-rank factor or, where that is larger, as density matrices. Never a superoperator.
+
+The factor ``noisy[c, e, a]`` is the amplitude of output c and environment e, given message state a. So
+``noisy[:, e, :]`` is a Kraus operator of encoding followed by noise.
+"""
 
 from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
-
-# A noisy code as a low-rank factor, never a superoperator.
-#
-# ``noisy[c, e, a]`` is the amplitude of output c and environment e, given message state a. So
-# ``noisy[:, e, :]`` is a Kraus operator of encoding followed by noise.
 
 _NEGLIGIBLE = 1e-11
 
@@ -54,12 +53,6 @@ def haar_isometry(rows: int, columns: int, words: np.ndarray) -> np.ndarray:
     return isometry * np.exp(1j * np.angle(np.diagonal(triangle)))
 
 
-# A noisy code as density matrices, for when its factor would be larger: many states, much environment.
-#
-# ``blocks[a, b]`` is what encoding and noise make of |a><b|. A decoder is then given by operators
-# ``effects[x][y]``, whose trace against a state is the entry between |x> and <y| of the decoded one.
-
-
 def blocks_cost(output: int, d: int, kraus: np.ndarray, sites: int) -> int:
     """The complex numbers alive at once: the blocks, stacks of d operators, and a site's superoperator."""
     count, made, taken = kraus.shape
@@ -68,7 +61,11 @@ def blocks_cost(output: int, d: int, kraus: np.ndarray, sites: int) -> int:
 
 
 class NoisyBlocks:
-    """A code under a channel on each of ``sites`` equal subsystems."""
+    """A code under a channel on each of ``sites`` equal subsystems, for many states or much environment.
+
+    ``blocks[a, b]`` is what encoding and noise make of |a><b|. A decoder is then given by operators
+    ``effects[x][y]``, whose trace against a state is the entry between |x> and <y| of the decoded one.
+    """
 
     def __init__(self, isometry: np.ndarray, kraus: np.ndarray, sites: int) -> None:
         self._isometry, self._kraus, self._sites = isometry, kraus, sites

@@ -61,7 +61,7 @@ def c_to_q(given: np.ndarray, bases: Pair, povms: Pair, naimark: bool) -> np.nda
 def c_to_q_on_blocks(noisy: NoisyBlocks, bases: Pair, povms: Pair, naimark: bool) -> np.ndarray:
     """``c_to_q`` on a noisy Bell pair, from its blocks."""
     operators, phases, frame = _record(bases, povms[0], naimark)
-    fixed = povms[1][:, 0, 0].real * naimark  # The chance of each outcome on Eq. 27's fixed state.
+    fixed = povms[1][:, 0, 0].real * naimark  # Each outcome's probability on Eq. 27's fixed state.
     second = povms[1] - fixed[:, None, None] * np.eye(operators.shape[1])
 
     def effects(j: int) -> np.ndarray:
@@ -109,7 +109,7 @@ def trace_distance_from_ideal(state: np.ndarray) -> float:
 
 
 def pauli_twirl(state: np.ndarray) -> tuple[np.ndarray, float]:
-    """The chance of each error X^x Z^z, and of anything but the identity.
+    """The probability of each error X^x Z^z, and of anything but the identity.
 
     Those are Paulis on qubits if d is a power of two, and otherwise shifts and clocks of one qudit.
     """

@@ -1,5 +1,6 @@
 """One code, noise and decoder, solved exactly."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,7 @@ def decode_exactly(code: Any, noise: Any, p: float | None = None, decoder: Any =
     >>> result.quantum_error < 0.001
     True
     """
-    problem = ExactProblem(dense_code(code), dense_noise(noise), p)
-    decoder = exact_decoders.build(decoder)
-    problem.require_fit(decoder)
-    return decoder._result(problem.noisy())
+    return ExactProblem(dense_code(code), dense_noise(noise), p).solver(exact_decoders.build(decoder))()
 
 
 class ExactProblem:
@@ -50,8 +48,10 @@ class ExactProblem:
         self._uses_blocks = as_factor > max(as_blocks, _SMALL)
         require_memory(min(as_factor, as_blocks), f"{code.name} under {noise.name}")
 
-    def require_fit(self, decoder: ExactDecoder) -> None:
-        decoder._require_fit(self._output, self._d)
+    def solver(self, decoder: ExactDecoder) -> Callable[[], ExactResult]:
+        """The decoder's fit is checked now, and the work is left to the call."""
+        decoder.require_fit(self._output, self._d)
+        return lambda: decoder.result(self.noisy())
 
     def noisy(self) -> np.ndarray | NoisyBlocks:
         apply = NoisyBlocks if self._uses_blocks else after_noise

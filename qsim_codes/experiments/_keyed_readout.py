@@ -1,4 +1,4 @@
-"""The channel experiment of a keyed code: a fresh key for each shot, drawn after the noise."""
+"""The code-capacity experiment of a keyed code: a fresh key for each shot, drawn after the noise."""
 
 import numpy as np
 
@@ -25,17 +25,12 @@ class KeyedReadout(Readout):
     def __init__(self, code: StabilizerCode, basis: str, heralded: bool) -> None:
         assert isinstance(code, KeyedCode)
         super().__init__(code.keying.base, "XZ", heralded)
-        self.keyed, self._tracked, self._p = code, basis, code.field.p
-        self._keyed = code
+        self.keyed, self.basis, self._p = code, basis, code.field.p
         self.key_bits = code.key_digits * self._bits
         self._tests_at = self.num_detectors
         self._key_at = self._tests_at + code.keying.test.checks * self._bits
         self.num_detectors = self._key_at + (code.n * code.share_bits or self.key_bits)
         self.num_observables = code.num_logical_qudits * len(basis) * self._bits + self.key_bits
-
-    @property
-    def basis(self) -> str:
-        return self._tracked
 
     def shots(self, errors: Errors, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         keys = random.integers(self._p, size=(len(errors.rows), self.keyed.key_digits), dtype=np.int32)
@@ -83,7 +78,7 @@ class KeyedReadout(Readout):
         """The observables of these actions (x | z) on the message, under these keys."""
         x, z = np.split(message.astype(np.int32), 2, axis=1)
         measured = {"X": z, "Z": -x % self._p}
-        return gf2.pack_bytes(self.bits_of(np.hstack([*(measured[kind] for kind in self._tracked), keys])))
+        return gf2.pack_bytes(self.bits_of(np.hstack([*(measured[kind] for kind in self.basis), keys])))
 
 
 def _bits_like(given: np.ndarray, shares: np.ndarray) -> np.ndarray:

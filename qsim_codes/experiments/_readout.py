@@ -1,4 +1,4 @@
-"""The channel experiment by linear algebra: what an error shows, and how that is laid out in bits."""
+"""The code-capacity experiment by linear algebra: what an error shows, and how that is laid out in bits."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -32,7 +32,7 @@ def digit_bits(p: int) -> int:
 
 
 class Seen(NamedTuple):
-    """What a decoder may know, a row a shot. A keyed code adds its key, and its purity test's syndrome."""
+    """What a decoder may know, one row per shot. A keyed code adds its key and its purity test's syndrome."""
 
     syndromes: np.ndarray
     erased: np.ndarray | None
@@ -49,15 +49,12 @@ class Readout:
     key_bits = 0
 
     def __init__(self, code: StabilizerCode, basis: str, heralded: bool) -> None:
-        self.code, self._basis, self.heralded = code, basis, heralded
+        self.code, self.basis, self.heralded = code, basis, heralded
+        self._measured = basis
         self._field, self._bits = code.field, digit_bits(code.field.p)
         self._check_bits = len(code.check_types) * code.check_digits * self._bits
         self.num_detectors = self._check_bits + code.n * heralded
         self.num_observables = code.num_logical_qudits * len(basis) * self._bits
-
-    @property
-    def basis(self) -> str:
-        return self._basis
 
     def outline_circuit(self, tag: str) -> stim.Circuit:
         """A circuit with no qubits, which holds the place of the experiment in a sinter task."""
@@ -79,12 +76,11 @@ class Readout:
         bits = gf2.unpack_bytes(detectors, self._check_bits + self.code.n * self.heralded)
         digits, heralds = self.digits_of(bits[:, : self._check_bits]), bits[:, self._check_bits :]
         syndromes = digits if self.code.additive else self._field.from_dual_digits(digits)
-        return Seen(
-            np.ascontiguousarray(syndromes, np.int32), heralds.astype(np.bool_) if self.heralded else None
-        )
+        erased = heralds.astype(np.bool_) if self.heralded else None
+        return Seen(np.ascontiguousarray(syndromes, np.int32), erased)
 
     def explained(self, rows: np.ndarray, seen: Seen, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The packed observables if these errors struck those shots, and which pass any purity test."""
+        """The packed observables if these errors acted in those shots, and which pass any purity test."""
         return self._observables(rows), np.ones(len(rows), np.bool_)
 
     def _observables(self, rows: np.ndarray) -> np.ndarray:
@@ -93,18 +89,15 @@ class Readout:
     def logical_digits(self, rows: np.ndarray) -> np.ndarray:
         """What the expansion's logical operators of this basis measure of each error."""
         if isinstance(self.code.construction, Concatenation):
-            return self._blocks.measured(self._basis, rows)
+            return self._blocks.measured(self._measured, rows)
         digits = {"X": self._field.dual_digits, "Z": self._field.digits}
-        measured = [(kind, measure(rows)) for kind, measure in self._logicals.items()]
-        return np.hstack(
-            [values if self.code.additive else digits[kind](values) for kind, values in measured]
-        )
+        found = [(kind, measure(rows)) for kind, measure in self._logicals.items()]
+        return np.hstack([values if self.code.additive else digits[kind](values) for kind, values in found])
 
     def bits_of(self, digits: np.ndarray) -> np.ndarray:
         if self._bits > 1:
-            digits = (digits[..., None] >> np.arange(self._bits) & 1).reshape(
-                len(digits), digits.shape[1] * self._bits
-            )
+            bits = digits[..., None] >> np.arange(self._bits) & 1
+            digits = bits.reshape(len(digits), digits.shape[1] * self._bits)
         return digits.astype(np.uint8)
 
     def digits_of(self, bits: np.ndarray) -> np.ndarray:
@@ -126,6 +119,5 @@ class Readout:
 
     @cached_property
     def _logicals(self) -> dict[str, LinearMap]:
-        return {
-            kind: measuring(self.code, self.code.operators.logicals["XZ".index(kind)]) for kind in self._basis
-        }
+        logicals = self.code.operators.logicals
+        return {kind: measuring(self.code, logicals["XZ".index(kind)]) for kind in self._measured}

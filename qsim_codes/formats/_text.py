@@ -91,7 +91,7 @@ _TOML_TEXT = "|".join(
 
 
 class TooDeep(ValueError):
-    """Brackets are nested past the limit."""
+    """Brackets or keys are nested past the limit."""
 
 
 def load_json(text: str) -> Any:
@@ -107,7 +107,7 @@ def load_toml(text: str) -> dict[str, Any]:
     require_shallow(bare)
     # Each dot of a key is a table, and tomllib needs time and memory quadratic in their number.
     if any(key[0].count(".") > MAX_DEPTH for key in re.finditer(rf"[^,=\n]{{{MAX_DEPTH},}}", bare)):
-        raise ValueError(f"a key is nested past the limit of {MAX_DEPTH} levels")
+        raise TooDeep(f"a key is nested past the limit of {MAX_DEPTH} levels")
     return tomllib.loads(text)
 
 

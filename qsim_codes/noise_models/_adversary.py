@@ -1,4 +1,4 @@
-"""An adversary who applies part of a lightest logical operator."""
+"""An adversary who applies part of a minimum-weight logical operator."""
 
 import functools
 import warnings
@@ -19,7 +19,7 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.noise_models._base import Noise, OnWSymbols, noise_models
+from qsim_codes.noise_models._base import FixedWeightNoise, noise_models
 from qsim_codes.noise_models._symbols import Draw, Errors, Symbols
 from qsim_codes.spec._arguments import Count
 
@@ -27,31 +27,27 @@ _SEARCH_SECONDS = 60
 
 
 @noise_models.register
-def adversary(w: Count) -> Noise:
-    """Part of a lightest logical operator that the basis sees, on w symbols, whose key shares are forged too.
+def adversary(w: Count) -> FixedWeightNoise:
+    """Part of a minimum-weight logical operator that the basis sees, on w symbols, with forged key shares.
 
-    Past half the distance, the rest of that operator is a lighter error with the same syndrome.
+    Past half the distance, the rest of that operator is an error of lower weight with the same syndrome.
     """
     return _Adversary(w)
 
 
-@dataclass(frozen=True, repr=False)
-class _Adversary(OnWSymbols):
-    def _source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
+class _Adversary(FixedWeightNoise):
+    def source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
         base = underlying(code)
-        if (
-            base is not code
-            and isinstance(base, AelCode)
-            and not len(built_by(base, Concatenation).outer.check_types)
-        ):
+        keyed = base is not code
+        if keyed and isinstance(base, AelCode) and not built_by(base, Concatenation).outer.check_types.size:
             each = _polynomials(base.inner, "XZ") or _witness(base.inner, "XZ")
             return functools.partial(_on_every_block, Blocks(base), base.inner, each, self.w)
         # A keyed code mixes X and Z, so every basis sees both.
-        paulis = "XZ" if base is not code or basis == "XZ" else "Z" if basis == "X" else "X"
+        paulis = "XZ" if keyed or basis == "XZ" else "Z" if basis == "X" else "X"
         source = _polynomials(base, paulis) or _witness(base, paulis)
         if self.w > source.weight:
             raise InputError(
-                f"adversary: the lightest logical operator of {base.name} has {source.weight} symbols, "
+                f"adversary: the minimum-weight logical operator of {base.name} has {source.weight} symbols, "
                 f"so w must be at most that, not {self.w}."
             )
         return functools.partial(source.draw, self.w)
@@ -59,7 +55,7 @@ class _Adversary(OnWSymbols):
 
 @dataclass(frozen=True)
 class _Fixed:
-    """One operator, a random part of which strikes in each shot."""
+    """One operator, a random part of which acts in each shot."""
 
     operator: np.ndarray
     symbol_size: int
@@ -85,15 +81,15 @@ def _witness(code: StabilizerCode, paulis: str) -> _Fixed:
     )
     if not found.is_exact:
         warnings.warn(
-            f"the distance of {code.name} is {found}, so the adversary's operator may not be the lightest, "
-            "and may differ between runs.",
+            f"the distance of {code.name} is {found}, so the adversary's operator may not have minimum "
+            "weight, and may differ between runs.",
             StudyWarning,
             2,
         )
     seeing = {"X": code.logical_z, "Z": code.logical_x}.get(paulis)
     if seeing is not None and not code.operators.forms(seeing, error_rows(code, found.witness)[0]).any():
         raise InputError(
-            f"this basis does not see the lightest logical operator of {code.name}. Use basis XZ."
+            f"this basis does not see the minimum-weight logical operator of {code.name}. Use basis XZ."
         )
     return _Fixed(found.witness.reshape(2, -1)[:, : code.n * code.symbol_size].ravel(), code.symbol_size)
 
@@ -107,7 +103,8 @@ class _Vanishing:
 
     @property
     def weight(self) -> int:
-        return min(_weight(words, self.symbols) for words in self.words.values())
+        degree = max(words.redundancy for words in self.words.values()) - 1
+        return self.symbols.n - degree // self.symbols.size
 
     @cached_property
     def _logs(self) -> dict[str, np.ndarray]:
@@ -143,25 +140,17 @@ class _Vanishing:
         return rows.reshape(shots, -1)
 
 
-def _weight(words: Alternant, symbols: Symbols) -> int:
-    return symbols.n - (words.redundancy - 1) // symbols.size
-
-
 def _polynomials(code: StabilizerCode, paulis: str) -> _Vanishing | None:
-    sides, symbols = code.construction, Symbols.of(code)
-    if (
-        not isinstance(sides, CssConstituents)
-        or code.ebits
-        or not (is_reed_solomon(sides.x) and is_reed_solomon(sides.z))
-    ):
+    classical, symbols = code.construction, Symbols.of(code)
+    if not isinstance(classical, CssConstituents) or code.ebits:
         return None
-    words = {pauli: getattr(sides, pauli.lower()).alternant.dual() for pauli in paulis}
+    if not (is_reed_solomon(classical.x) and is_reed_solomon(classical.z)):
+        return None
+    words = {pauli: getattr(classical, pauli.lower()).alternant.dual() for pauli in paulis}
     if any((each.points == code.q).any() for each in words.values()):
         return None
-    least = min(_weight(each, symbols) for each in words.values())
-    return _Vanishing(
-        symbols, {pauli: each for pauli, each in words.items() if _weight(each, symbols) == least}
-    )
+    weights = {pauli: _Vanishing(symbols, {pauli: each}).weight for pauli, each in words.items()}
+    return _Vanishing(symbols, {key: words[key] for key in words if weights[key] == min(weights.values())})
 
 
 def _on_every_block(

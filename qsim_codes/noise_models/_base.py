@@ -1,5 +1,6 @@
-"""What a noise model is, and noise models by name."""
+"""The kinds of code-capacity noise, and noise models by name."""
 
+import abc
 import functools
 import itertools
 from dataclasses import dataclass
@@ -11,99 +12,117 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import instruction
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
-from qsim_codes.noise_models._symbols import Draw, Shares, Symbols, on_part, pauli_chains
+from qsim_codes.noise_models._symbols import UNIFORM, Draw, Shares, Symbols, on_part
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._registry import Registry
 
 
 class Noise:
-    """Noise on a code's symbols. Get one from ``noise(spec)`` or a function such as ``biased``."""
+    """Noise on a code's symbols. Get one from ``noise(spec)`` or a function such as ``biased``.
 
-    _experiment: ClassVar[str] = "channel"
-    _takes_p: ClassVar[bool] = True
-    _is_heralded: ClassVar[bool] = False
+    Only ``name`` is public. Every other attribute is internal, and may change.
+    """
+
+    takes_p: ClassVar[bool] = True
 
     @property
     def name(self) -> str:
         """What results call this noise: its spec, with every default filled in."""
         return str(provenance_of(self).full)
 
-    def _channel(self, p: float) -> str:
-        """The stim instruction, without targets, that acts on every qubit."""
-        raise NotImplementedError
-
-    def _tag(self, p: float, symbols: Symbols) -> str:
-        """The field that describes this noise on the first detector."""
-        raise NotImplementedError
-
-    def _on_symbols(self, p: float, symbols: int, width: int, first_herald: int) -> str:
-        """Exactly this noise, as stim text, on symbols of several qubits. It grows as 4^width."""
-        raise NotImplementedError
-
-    def _prior_on_symbols(self, p: float, symbols: int, width: int, first_herald: int) -> str:
-        """Short stim text that gives decoders a prior, where a sampler draws the noise itself."""
-        raise NotImplementedError
-
-    def _source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
-        """What a sampler draws this noise from."""
-        raise NotImplementedError
-
-    def _require_fit(self, code: StabilizerCode) -> None:
-        pass
+    def require_fit(self, code: StabilizerCode) -> None:
+        """Refuse a code that this noise cannot act on."""
 
     def __repr__(self) -> str:
         return f"<noise: {self.name}>"
 
 
+class CodeCapacityNoise(Noise, abc.ABC):
+    """Noise that acts once, on the data alone."""
+
+    is_heralded: ClassVar[bool] = False
+
+    @abc.abstractmethod
+    def source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
+        """What a sampler draws this noise from."""
+
+    @abc.abstractmethod
+    def prior(self, code: StabilizerCode, p: float) -> tuple["IndependentNoise", float]:
+        """The noise, and its p, that decoders are told of."""
+
+
+class IndependentNoise(CodeCapacityNoise):
+    """Each symbol suffers an error with probability p, so stim can draw it too."""
+
+    def prior(self, code: StabilizerCode, p: float) -> tuple["IndependentNoise", float]:
+        return self, p
+
+    @abc.abstractmethod
+    def tag(self, p: float, symbols: Symbols) -> str:
+        """The field that describes this noise on the first detector."""
+
+    @abc.abstractmethod
+    def on_qubit(self, p: float) -> str:
+        """The stim instruction, without targets, for symbols of one qubit."""
+
+    @abc.abstractmethod
+    def on_symbols(self, p: float, symbols: Symbols, first_herald: int) -> str:
+        """Exactly this noise, as stim text, on symbols of several qubits. It grows as 4^size."""
+
+    @abc.abstractmethod
+    def prior_on_symbols(self, p: float, symbols: Symbols, first_herald: int) -> str:
+        """Short stim text that gives decoders a prior, where a sampler draws the noise itself."""
+
+
 @dataclass(frozen=True, repr=False)
-class PauliNoise(Noise):
-    """With probability p a symbol suffers an error. ``shares`` weigh each X, each mixed and each Z error."""
+class PauliNoise(IndependentNoise):
+    """``shares`` are the relative probabilities of each X, each mixed and each Z error."""
 
     shares: Shares
 
-    def _tag(self, p: float, symbols: Symbols) -> str:
-        return f"{tags.PAULI}={','.join(f'{p * share:.6g}' for share in symbols.kinds(self.shares))}"
-
-    def _source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
+    def source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
         return functools.partial(Symbols.of(code).independent, self.shares, p)
 
-    def _on_symbols(self, p: float, symbols: int, width: int, first_herald: int) -> str:
-        x, y, z = Symbols(symbols, width, 2).kinds(self.shares)
-        return pauli_chains(symbols, width, (p * x, p * y, p * z))
+    def tag(self, p: float, symbols: Symbols) -> str:
+        return f"{tags.PAULI}={','.join(f'{p * fraction:.6g}' for fraction in symbols.kinds(self.shares))}"
 
-    def _prior_on_symbols(self, p: float, symbols: int, width: int, first_herald: int) -> str:
-        """Each qubit's own share of the noise, as if the qubits were independent."""
-        rates = on_part(Symbols(symbols, width, 2).kinds(self.shares), 2, 1, width)
-        each = PauliNoise((rates[0] / sum(rates), rates[1] / sum(rates), rates[2] / sum(rates)))
-        return instruction(each._channel(p * sum(rates)), np.arange(symbols * width))
-
-    def _channel(self, p: float) -> str:
+    def on_qubit(self, p: float) -> str:
         if 1 in self.shares:
             return f"{'XYZ'[self.shares.index(1)]}_ERROR({p})"
         if len(set(self.shares)) == 1 and p <= 0.75:  # stim cannot analyse DEPOLARIZE1 past 3/4.
             return f"DEPOLARIZE1({p})"
-        rates = [p * share for share in self.shares]
+        rates = [p * fraction for fraction in self.shares]
         if p > 0.9999:  # stim writes six digits, and rounding up could take the sum past 1.
             totals = [0, *(round(total * 1e6) for total in itertools.accumulate(rates))]
             rates = [(high - low) / 1e6 for low, high in itertools.pairwise(totals)]
         return f"PAULI_CHANNEL_1({', '.join(map(str, rates))})"
 
+    def on_symbols(self, p: float, symbols: Symbols, first_herald: int) -> str:
+        (only_x, mixed, only_z), count = symbols.kinds(self.shares), symbols.levels - 1
+        each = (0, p * only_x / count, p * only_z / count, p * mixed / count**2)
+        return symbols.exclusive((x, z, each[(x > 0) + 2 * (z > 0)]) for x, z in symbols.paulis())
+
+    def prior_on_symbols(self, p: float, symbols: Symbols, first_herald: int) -> str:
+        """Each qubit's marginal noise, as if the qubits were independent."""
+        rates = on_part(symbols.kinds(self.shares), 2, 1, symbols.size)
+        each = PauliNoise((rates[0] / sum(rates), rates[1] / sum(rates), rates[2] / sum(rates)))
+        return instruction(each.on_qubit(p * sum(rates)), np.arange(symbols.n * symbols.size))
+
 
 @dataclass(frozen=True, repr=False)
-class OnWSymbols(Noise):
+class FixedWeightNoise(CodeCapacityNoise):
     """Noise on w symbols. It takes no p, and stim cannot draw it."""
 
     w: int
 
-    _takes_p = False
+    takes_p = False
 
-    def _prior(self, code: StabilizerCode) -> tuple[Noise, float]:
-        """The noise, and its p, that decoders are told of instead."""
-        return PauliNoise((1 / 3, 1 / 3, 1 / 3)), min(max(self.w, 1) / code.n, 0.5)
+    def prior(self, code: StabilizerCode, p: float) -> tuple[IndependentNoise, float]:
+        return PauliNoise(UNIFORM), min(max(self.w, 1) / code.n, 0.5)
 
-    def _require_fit(self, code: StabilizerCode) -> None:
+    def require_fit(self, code: StabilizerCode) -> None:
         if self.w > code.n:
-            kind = self.name.partition("(")[0]
+            kind = provenance_of(self).full.name
             raise InputError(f"{kind}: w must be at most the {code.n} symbols of {code.name}, not {self.w}.")
 
 

@@ -13,7 +13,7 @@ from qsim_codes.approximate_codes._code import underlying
 from qsim_codes.codes._given_errors import error_rows
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
-from qsim_codes.noise_models._base import Noise, OnWSymbols, noise_models
+from qsim_codes.noise_models._base import FixedWeightNoise, Noise, noise_models
 from qsim_codes.noise_models._symbols import Draw, Errors
 from qsim_codes.spec._arguments import Count
 
@@ -22,10 +22,10 @@ from qsim_codes.spec._arguments import Count
 def custom_noise(function: Callable[..., Any], w: Count, tamper: Callable[..., Any] | None = None) -> Noise:
     """Each shot suffers ``function(code, w, random)``: a row (x | z) or Pauli string on at most w symbols.
 
-    ``random`` is a numpy Generator, and its only source of chance: it must keep no state between calls.
-    For a keyed code the function gets the underlying code, and never the
-    key. ``tamper(shares, random)`` gets the shares of the symbols that were hit, as rows of bits, and
-    returns what the receiver sees there. By default that is random.
+    ``random`` is a numpy Generator, and its only source of randomness: it must keep no state between calls.
+    For a keyed code the function gets the underlying code, and never the key. ``tamper(shares, random)``
+    gets the key shares of the symbols that were hit, as rows of bits, and returns what the receiver sees
+    there. By default that is random.
     """
     if not callable(function) or not (tamper is None or callable(tamper)):
         raise InputError(
@@ -35,10 +35,10 @@ def custom_noise(function: Callable[..., Any], w: Count, tamper: Callable[..., A
 
 
 @dataclass(frozen=True, repr=False)
-class _Custom(OnWSymbols):
+class _Custom(FixedWeightNoise):
     functions: bytes
 
-    def _source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
+    def source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
         base, functions = underlying(code), cloudpickle.loads(self.functions)
         first, second = (self._draw(base, 4, np.random.default_rng(0), functions).rows for _ in range(2))
         if not np.array_equal(first, second):  # Each batch gets a fresh copy, which would replay its draws.
@@ -59,5 +59,5 @@ class _Custom(OnWSymbols):
             row[:] = error.toarray().reshape(2, -1)[:, : row.shape[1]]
         errors = Errors(rows.reshape(shots, -1), tamper=tamper)
         if (most := symbol_supports(errors.rows, code.symbol_size).sum(axis=1).max()) > self.w:
-            raise InputError(f"the noise function struck {most} symbols, but w = {self.w}. Raise w.")
+            raise InputError(f"the noise function acted on {most} symbols, but w = {self.w}. Raise w.")
         return errors

@@ -1,17 +1,17 @@
-"""Independent Pauli noise on each qubit."""
+"""Independent Pauli noise on each symbol."""
 
 import math
 from typing import Annotated
 
 from qsim_codes.errors import InputError
-from qsim_codes.noise_models._base import Noise, PauliNoise, noise_models
+from qsim_codes.noise_models._base import PauliNoise, noise_models
 from qsim_codes.spec._arguments import Range, Unbounded
 
-Share = Annotated[float, Range(0)]
+Ratio = Annotated[float, Range(0)]
 
 
 @noise_models.register
-def pauli(x: Share = 0, y: Share = 0, z: Share = 0) -> Noise:
+def pauli(x: Ratio = 0, y: Ratio = 0, z: Ratio = 0) -> PauliNoise:
     """With probability p, one of X, Y and Z in the ratio x : y : z."""
     total = x + y + z
     if total == 0:
@@ -20,25 +20,25 @@ def pauli(x: Share = 0, y: Share = 0, z: Share = 0) -> Noise:
 
 
 @noise_models.register
-def depolarizing() -> Noise:
+def depolarizing() -> PauliNoise:
     """X, Y or Z, each with probability p / 3."""
     return pauli(1, 1, 1)
 
 
 @noise_models.register
-def bit_flip() -> Noise:
+def bit_flip() -> PauliNoise:
     """X with probability p."""
     return pauli(x=1)
 
 
 @noise_models.register
-def phase_flip() -> Noise:
+def phase_flip() -> PauliNoise:
     """Z with probability p."""
     return pauli(z=1)
 
 
 @noise_models.register
-def biased(eta: Annotated[Share, Unbounded]) -> Noise:
+def biased(eta: Annotated[Ratio, Unbounded]) -> PauliNoise:
     """An error with probability p, which is Z eta times as often as X or Y. eta = 0.5 is depolarizing.
 
     Args:

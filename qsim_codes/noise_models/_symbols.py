@@ -1,6 +1,7 @@
 """Errors on whole symbols: drawn as rows (x | z) over the code's field, or written as stim text."""
 
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -9,14 +10,15 @@ import numpy as np
 from qsim_codes.codes._stabilizer import StabilizerCode
 
 Shares = tuple[float, float, float]
+UNIFORM = (1 / 3, 1 / 3, 1 / 3)
 
 _XYZ_HALVES = np.array([[1, 0], [1, 1], [0, 1]], np.uint8)
 
 
 class Errors(NamedTuple):
-    """A row a shot. ``erased`` marks the symbols whose heralds fire, if the noise has heralds.
+    """One row per shot. ``erased`` marks the symbols whose heralds fire, if the noise has heralds.
 
-    ``tamper`` is what becomes of the struck symbols' shares of a key. By default they turn random.
+    ``tamper`` is what becomes of the key shares of the symbols that were hit. By default they turn random.
     """
 
     rows: np.ndarray
@@ -45,7 +47,7 @@ class Symbols:
         return self.q**self.size
 
     def kinds(self, shares: Shares) -> Shares:
-        """The shares of all X, all mixed and all Z errors, from those of one error of each kind."""
+        """The fractions of all X, all mixed and all Z errors, from those of one error of each kind."""
         if self.levels == 2:
             return shares
         x, y, z = shares[0], shares[1] * min(self.levels - 1, 10**200), shares[2]
@@ -87,62 +89,42 @@ class Symbols:
         """A uniformly random set of w symbols for each shot."""
         return np.argpartition(random.random((shots, self.n)), w - 1, axis=1)[:, :w]
 
+    def scattered(self, w: int, shares: Shares, shots: int, random: np.random.Generator) -> Errors:
+        return self.on(self.chosen(w, shots, random), shares, random)
+
+    def bursts(self, w: int, shots: int, random: np.random.Generator) -> Errors:
+        return self.on((random.integers(self.n, size=(shots, 1)) + np.arange(w)) % self.n, UNIFORM, random)
+
     def on(self, hit: np.ndarray, shares: Shares, random: np.random.Generator) -> Errors:
         """An error on each symbol that a row of ``hit`` lists."""
         shot = np.repeat(np.arange(len(hit)), hit.shape[1])
         return Errors(self.placed(len(hit), shot, hit.ravel(), self.nonzero(hit.size, shares, random)))
 
+    def paulis(self) -> Iterator[tuple[int, int]]:
+        """Each Pauli on a symbol of qubits, as the bit masks of its X and its Z."""
+        return itertools.product(range(self.levels), range(self.levels))
+
+    def exclusive(self, errors: Iterable[tuple[int, int, float]], first_herald: int | None = None) -> str:
+        """stim text for at most one of the errors (x, z, probability) on each symbol, and its herald."""
+        lines: list[str] = []
+        remaining = 1.0  # stim takes each error's probability given that none before it happened.
+        for x, z, probability in errors:
+            if probability > 0:
+                letters = ((bit, "IXZY"[(x >> bit & 1) + 2 * (z >> bit & 1)]) for bit in range(self.size))
+                targets = "".join(f" {letter}{{{bit}}}" for bit, letter in letters if letter != "I")
+                name = "ELSE_CORRELATED_ERROR" if lines else "E"
+                lines.append(f"{name}({min(1, probability / remaining):.12g}){targets}{{herald}}\n")
+                remaining = max(remaining - probability, 1e-300)
+        template = "".join(lines)
+        return "".join(
+            template.format(*qubits, herald="" if first_herald is None else f" X{first_herald + symbol}")
+            for symbol, qubits in enumerate(np.arange(self.n * self.size).reshape(self.n, -1).tolist())
+        )
+
 
 def on_part(kinds: Shares, q: int, part: int, whole: int) -> Shares:
-    """The chances of each kind of error on ``part`` of a symbol's ``whole`` qudits."""
+    """The probabilities of each kind of error on ``part`` of a symbol's ``whole`` qudits."""
     x, y, z = kinds
     hit = (1 - float(q) ** -part) / (1 - float(q) ** -whole)  # That a nonzero string is nonzero there.
     half = y * hit * (1 - hit)
     return x * hit + half, y * hit**2, z * hit + half
-
-
-def pauli_chains(symbols: int, width: int, kinds: Shares) -> str:
-    """On each symbol, one error of the X, mixed or Z kind, with these total probabilities."""
-    count = 2**width - 1
-    chances = {
-        (True, False): kinds[0] / count,
-        (True, True): kinds[1] / count**2,
-        (False, True): kinds[2] / count,
-    }
-    faces = [(x, z, chances[x > 0, z > 0]) for x, z in _paulis(width)[1:]]
-    return _chains(symbols, width, faces, None)
-
-
-def erasure_chains(symbols: int, width: int, p: float, first_herald: int) -> str:
-    """With probability p a symbol gets a uniform Pauli, and its herald qubit is flipped."""
-    return _chains(symbols, width, [(x, z, p / 4**width) for x, z in _paulis(width)], first_herald)
-
-
-def erasure_hints(symbols: int, width: int, p: float, first_herald: int) -> str:
-    """Not the noise, but a short prior for it: given the herald, each X and each Z has even odds."""
-    generators = [(0, 0), *((1 << bit, 0) for bit in range(width)), *((0, 1 << bit) for bit in range(width))]
-    return _chains(symbols, width, [(x, z, p / len(generators)) for x, z in generators], first_herald)
-
-
-def _paulis(width: int) -> list[tuple[int, int]]:
-    return [(x, z) for x in range(2**width) for z in range(2**width)]
-
-
-def _chains(
-    symbols: int, width: int, faces: Iterable[tuple[int, int, float]], first_herald: int | None
-) -> str:
-    """Errors that exclude each other. stim takes each one's probability given that none before it struck."""
-    lines: list[str] = []
-    remaining = 1.0
-    for x, z, chance in faces:
-        if chance > 0:
-            letters = ((bit, "IXZY"[(x >> bit & 1) + 2 * (z >> bit & 1)]) for bit in range(width))
-            targets = "".join(f" {letter}{{{bit}}}" for bit, letter in letters if letter != "I")
-            name = "ELSE_CORRELATED_ERROR" if lines else "E"
-            lines.append(f"{name}({min(1, chance / remaining):.12g}){targets}{{herald}}\n")
-            remaining = max(remaining - chance, 1e-300)
-    template = "".join(lines)
-    return "".join(
-        template.format(*qubits, herald="" if first_herald is None else f" X{first_herald + symbol}")
-        for symbol, qubits in enumerate(np.arange(symbols * width).reshape(symbols, width).tolist())
-    )

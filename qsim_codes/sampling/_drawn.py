@@ -2,16 +2,13 @@
 
 import abc
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import stim
 
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra.fields._field import field
-from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.experiments._code_capacity import NoiseSlot
-from qsim_codes.experiments._keyed_readout import readout_of
+from qsim_codes.experiments._base import NoiseSlot
 from qsim_codes.experiments._readout import Readout
 from qsim_codes.noise_models._symbols import Draw
 from qsim_codes.sampling._chunks import Shots
@@ -62,14 +59,8 @@ class ThroughStim(DrawnErrors):
 class ByAlgebra(DrawnErrors):
     """The symplectic form gives what the circuit would measure."""
 
-    code: StabilizerCode
-    basis: str
-    heralded: bool
+    readout: Readout
 
     def shots(self, circuit: stim.Circuit, seed: int | None = None) -> Shots:
-        random, readout = np.random.default_rng(seed), self._readout
-        return lambda shots: readout.shots(self.draw(shots, random), random)
-
-    @cached_property
-    def _readout(self) -> Readout:
-        return readout_of(self.code, self.basis, self.heralded)
+        random = np.random.default_rng(seed)
+        return lambda shots: self.readout.shots(self.draw(shots, random), random)

@@ -113,6 +113,12 @@ class Registry(Generic[T]):
         self._import_builtins()
         return name in self._built_in
 
+    def built_ins(self, kind: type[T]) -> list[str]:
+        """The built-in factories that are annotated to return this kind."""
+        self._import_builtins()
+        own = (name for name in self._factories if name in self._built_in)
+        return [name for name in own if issubclass(self._factories[name].__annotations__["return"], kind)]
+
     def listing(self) -> str:
         """Each factory's usage and the first line of its docstring."""
         lines = [f"{self.kind.capitalize()}s"]

@@ -24,7 +24,7 @@ from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.studies._corrections import correction
 from qsim_codes.studies._settings import settings
-from qsim_codes.studies._study import Study
+from qsim_codes.studies._study import Study, axes, limits
 
 
 def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: Container[str] = ()) -> Plan:
@@ -34,11 +34,11 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
             "the study has no codes. Give --code or --circuit, or codes = [...] in a study file."
         )
     for key, flag in {"noise": "--noise", "basis": "--basis", "decoders": "--decoder"}.items():
-        if study._each(key) == ():
+        if getattr(study, key) == ():
             raise InputError(f"the study has no {key}. Give {flag}, or {key} = [...] in a study file.")
-    result = Plan(study._limits, seed=study.seed, paired=study.paired)
+    result = Plan(limits(study), seed=study.seed, paired=study.paired)
     chosen = {}
-    for given in study._each("decoders"):
+    for given in axes(study).decoders:
         try:
             decoder = decoders.build(given)
             provenance = provenance_of(decoder)
@@ -70,7 +70,7 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
             )
         seed_key = f"sampling_{SEED}" if SEED in setting.metadata else SEED  # A file's name may have its own.
         described = setting.metadata | pairing | ({} if study.seed is None else {seed_key: study.seed})
-        if len(set(study._each("basis"))) == 1 and (other_basis := other_basis_caveat(setting.metadata)):
+        if len(set(axes(study).basis)) == 1 and (other_basis := other_basis_caveat(setting.metadata)):
             cautions.append(other_basis)
         for spec, (label, decoder) in chosen.items():
             task_with = functools.partial(_task, setting, label, described | {"decoder": spec})

@@ -25,7 +25,7 @@ from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._exact import exact_tasks
 from qsim_codes.studies._plan import plan
 from qsim_codes.studies._record import command_line, command_of, has_uncorrected_runs, record_run
-from qsim_codes.studies._study import Study
+from qsim_codes.studies._study import Study, is_sampled
 from qsim_codes.studies._threshold_search import scouting, search
 
 Fill = Callable[[StatsStore], list[sinter.TaskStats]]
@@ -62,13 +62,13 @@ def run_as(
     """``run``, with the command to record."""
     dispatcher = Dispatcher(workers, scheduler)
     folder = output_folder(study, out)
-    if study.experiment == "exact" and scheduler is not None:
+    if not is_sampled(study) and scheduler is not None:
         raise InputError("an exact study runs in this process, so leave the scheduler out.")
     try:
         with contextlib.ExitStack() as stack:
             # A new folder is made only for a study that can run. An old one has a say in the plan.
             store = stack.enter_context(open_store(folder)) if (folder / schema.STATS_FILE).exists() else None
-            if study.experiment == "exact":
+            if not is_sampled(study):
                 fill, sources = _computing(study, progress), dict[str, str]()
             else:
                 fill, sources = _sampling(study, store, dispatcher, progress)

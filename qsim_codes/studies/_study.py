@@ -6,18 +6,18 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, get_args
 
 import sinter
 import stim
 
+from qsim_codes.circuits.schedules._base import Schedule
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
-from qsim_codes.experiments._build import Experiment
-from qsim_codes.experiments._code_capacity import Basis, GateNoise
-from qsim_codes.experiments._memory import Rounds
+from qsim_codes.experiments._base import Basis, Experiment, GateNoise, Rounds, checked_name, experiments
 from qsim_codes.formats._recognition import STUDY, expecting
 from qsim_codes.noise_models._base import Noise
+from qsim_codes.results._schema import EXACT
 from qsim_codes.spec._arguments import Count, PositiveCount, Probability, checked
 from qsim_codes.studies._study_file import read_keys
 
@@ -25,28 +25,17 @@ MAX_TASKS = 100_000
 
 CircuitSource: TypeAlias = stim.Circuit | str | os.PathLike[str]
 
-_LISTS = {
-    "codes": Any,
-    "circuits": Any,
-    "noise": Any,
-    "p": Probability,
-    "basis": Basis,
-    "rounds": Rounds,
-    "decoders": Any,
-}
-_SINGLES = {
-    "experiment": Literal[Experiment, "exact"],
-    "gate_noise": GateNoise,
-    "max_shots": PositiveCount | None,
-    "max_errors": PositiveCount | None,
-    "seed": Count | None,
-    "paired": bool,
-    "find_threshold": bool,
-    "save_failures": Count,
-    "per_qubit": bool,
-    "per_round": bool,
-    "name": str,
-}
+
+class Axes(NamedTuple):
+    """A study's lists, whose every combination is a task. Each item is checked against its annotation."""
+
+    codes: tuple[Any, ...]
+    circuits: tuple[Any, ...]
+    noise: tuple[Any, ...]
+    p: tuple[Probability, ...]
+    basis: tuple[Basis, ...]
+    rounds: tuple[Rounds, ...]
+    decoders: tuple[Any, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +45,7 @@ class Study:
     ``noise`` defaults to depolarizing in the channel experiment, and to uniform in the memory
     experiment, where ``rounds`` defaults to "d", the distance, and may be a multiple such as "3d".
     ``circuits`` are stim circuits or their files, which run as they are with each decoder.
-    ``output`` is the code that the teleport experiment switches to.
+    ``schedule`` orders a round's gates, and ``output`` is the code that the teleport experiment switches to.
     The exact experiment takes dense codes, noise and decoders, and samples nothing.
 
     A task stops at ``max_shots`` shots or ``max_errors`` failed shots. With neither, they are 100,000
@@ -77,30 +66,24 @@ class Study:
     basis: Sequence[str] | str = "Z"
     rounds: Sequence[int | str] | int | str = ()
     decoders: Sequence[sinter.Decoder | str] | sinter.Decoder | str = "auto"
-    gate_noise: float = 0.0
+    gate_noise: GateNoise = 0.0
     output: StabilizerCode | str | None = None
-    max_shots: int | None = None
-    max_errors: int | None = None
-    seed: int | None = None
+    max_shots: PositiveCount | None = None
+    max_errors: PositiveCount | None = None
+    seed: Count | None = None
     paired: bool = False
     find_threshold: bool = False
-    save_failures: int = 0
+    save_failures: Count = 0
     per_qubit: bool = False
     per_round: bool = False
     name: str = "study"
+    schedule: Schedule | str | None = None
 
     def __post_init__(self) -> None:
         self._require_few_tasks()
-        for key, annotation in _LISTS.items():
-            value = getattr(self, key)
-            if key == "noise" and value is None:  # It stays open, since a flag may change the experiment.
-                continue
-            value = value.tolist() if hasattr(value, "tolist") else value
-            items = value if isinstance(value, list | tuple | range) else [value]
-            object.__setattr__(self, key, tuple(checked(item, annotation, key) for item in items))
-        for key, annotation in _SINGLES.items():
-            object.__setattr__(self, key, checked(getattr(self, key), annotation, key))
-        for source in self._each("circuits"):
+        for field in dataclasses.fields(self):
+            object.__setattr__(self, field.name, _checked(field.name, getattr(self, field.name), field.type))
+        for source in axes(self).circuits:
             if not isinstance(source, stim.Circuit | str | os.PathLike):
                 raise InputError(
                     f"circuits must be paths of .stim files or stim circuits, not {source!r:.60}."
@@ -125,7 +108,7 @@ class Study:
 
     def _require_few_tasks(self) -> None:
         """Counted from the lists' lengths, before any of them is read."""
-        sizes = {key: _length(getattr(self, key)) for key in _LISTS}
+        sizes = {key: _length(getattr(self, key)) for key in Axes._fields}
         factors = {key: size for key, size in sizes.items() if size > 1}
         of_codes = math.prod(size for key, size in factors.items() if key not in ("circuits", "decoders"))
         settings = sizes["circuits"] + (of_codes if sizes["codes"] or of_codes > 1 else 0)
@@ -136,15 +119,39 @@ class Study:
                 "Split it into several studies."
             )
 
-    def _each(self, key: str) -> tuple[Any, ...]:
-        """A field that ``__post_init__`` has made a tuple."""
-        return getattr(self, key)
 
-    @property
-    def _limits(self) -> sinter.CollectionOptions:
-        if self.max_shots is None and self.max_errors is None:
-            return sinter.CollectionOptions(max_shots=100_000, max_errors=1_000)
-        return sinter.CollectionOptions(max_shots=self.max_shots or 100_000_000, max_errors=self.max_errors)
+def axes(study: Study) -> Axes:
+    return Axes(*(getattr(study, key) or () for key in Axes._fields))
+
+
+def limits(study: Study) -> sinter.CollectionOptions:
+    if study.max_shots is None and study.max_errors is None:
+        return sinter.CollectionOptions(max_shots=100_000, max_errors=1_000)
+    return sinter.CollectionOptions(max_shots=study.max_shots or 100_000_000, max_errors=study.max_errors)
+
+
+def is_sampled(study: Study) -> bool:
+    """An exact study has its own codes, noise and decoders, and no ``Experiment``."""
+    return study.experiment != EXACT
+
+
+def experiment_of(study: Study) -> Experiment:
+    if not is_sampled(study):
+        raise InputError("the exact experiment has no circuits and samples nothing. Use it with run.")
+    return experiments.build(study.experiment)
+
+
+def _checked(key: str, value: Any, annotation: Any) -> Any:
+    if key == "experiment":
+        return checked_name(value, EXACT)
+    # Specs stay as they are given. The default noise stays open, since a flag may change the experiment.
+    if key in ("schedule", "output") or (key == "noise" and value is None):
+        return value
+    if key not in Axes._fields:
+        return checked(value, annotation, key)
+    value = value.tolist() if hasattr(value, "tolist") else value
+    items = value if isinstance(value, list | tuple | range) else [value]
+    return tuple(checked(item, get_args(Axes.__annotations__[key])[0], key) for item in items)
 
 
 def _length(value: Any) -> int:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from qsim_codes.errors import InputError, unknown_name
-from qsim_codes.formats._text import load_toml, read_text
+from qsim_codes.formats._text import TooDeep, load_toml, read_text
+from qsim_codes.results._schema import FORMAT
 from qsim_codes.spec._syntax import MAX_DIGITS, Spec, parse, quoted_spec
 
-FORMAT = 1
 MAX_STUDY_BYTES = 4 << 20
+_TOO_LONG = f"a number is past the limit of {MAX_DIGITS} digits."
 
 
 def read_keys(path: Path, known: Collection[str], check: Callable[..., object]) -> dict[str, Any]:
@@ -22,23 +23,21 @@ def read_keys(path: Path, known: Collection[str], check: Callable[..., object]) 
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f'{path} is not valid TOML: {error}. Specs need quotes, as in codes = ["steane"] or '
-            "['file(\"hx.mtx\")'], "
-            "and a title or a comment starts with #."
+            "['file(\"hx.mtx\")'], and a title or a comment starts with #."
         ) from None
-    except ValueError as error:
-        reason = f"a number is past the limit of {MAX_DIGITS} digits" if "digits" in str(error) else error
-        raise InputError(f"{path}: {reason}.") from None
+    except TooDeep as error:
+        raise InputError(f"{path}: {error}.") from None
+    except ValueError:  # Only Python's own limit on an integer's length is left.
+        raise InputError(f"{path}: {_TOO_LONG}") from None
     values: dict[str, Any] = {}
     # The format comes first, since a later one may have keys that are unknown here.
     for spelt in sorted(given, key=lambda key: key.lower() != "format"):
         key, value = spelt.lower(), given[spelt]
         try:
             _require_plain(key, value)
+            if key == "format" and value != FORMAT:
+                raise InputError(f"it has format = {value!r:.60}, but this release reads format = {FORMAT}.")
             if key == "format":
-                if value != FORMAT:
-                    raise InputError(
-                        f"it has format = {value!r:.60}, but this release reads format = {FORMAT}."
-                    )
                 continue
             if key not in known:
                 raise unknown_name("key", spelt[:60], known)
@@ -55,7 +54,7 @@ def _require_plain(key: str, value: Any) -> None:
     if isinstance(value, dict):
         raise InputError(f"{key:.60} is a table, but a study has only plain keys, such as p = [0.01, 0.1].")
     if isinstance(value, int) and abs(value) >= 10**MAX_DIGITS:
-        raise InputError(f"a number is past the limit of {MAX_DIGITS} digits.")
+        raise InputError(_TOO_LONG)
     for item in value if isinstance(value, list) else []:
         _require_plain(key, item)
 
@@ -70,7 +69,7 @@ def _located(key: str, value: Any, folder: Path) -> Any:
         return [_located(key, item, folder) for item in value]
     if key == "circuits":
         return folder / value
-    if key in ("codes", "output", "noise", "decoders") and isinstance(value, str):
+    if key in ("codes", "output", "noise", "schedule", "decoders") and isinstance(value, str):
         spec = parse(value)
         if key in ("codes", "output") and (moved := _with_files_in(folder, spec)) != spec:
             return str(moved)

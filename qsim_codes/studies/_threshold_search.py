@@ -16,14 +16,10 @@ from qsim_codes.analysis.thresholds._sweeps import Sweep, family_of, sweeps
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._registry import families
 from qsim_codes.noise_models._base import noise_models
-from qsim_codes.studies._study import Study
+from qsim_codes.studies._study import Study, axes, experiment_of, limits
 
 Sample = Callable[[Study], list[sinter.TaskStats]]
 
-_FIRST_RATES = {
-    "channel": (0.003, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.45, 0.6),
-    "memory": (0.001, 0.002, 0.004, 0.008, 0.016, 0.032, 0.064),
-}
 _SCOUTING_SHOTS = 4000
 _MOST_STEPS = 5
 _NARROW = 1.3  # A bracket whose ends are within this ratio places the crossing well enough.
@@ -32,29 +28,29 @@ _POINTS_EACH_SIDE = 3
 
 def scouting(study: Study) -> Study:
     """The first step: the study's own p, or a wide range, with few shots."""
-    names = {families.build(code).name for code in study._each("codes")}
-    if len(names) == len(set(map(family_of, names))) or study._each("circuits"):
+    names = {families.build(code).name for code in axes(study).codes}
+    if len(names) == len(set(map(family_of, names))) or axes(study).circuits:
         raise InputError("finding a threshold needs two or more codes of one family, and no circuit files.")
-    if not all(noise_models.build(noise)._takes_p for noise in study._each("noise") or ()):
+    if not all(noise_models.build(noise).takes_p for noise in axes(study).noise):
         raise InputError("finding a threshold varies p, so it needs noise that takes p.")
-    shots = min(_SCOUTING_SHOTS, study._limits.max_shots)
-    rates = study._each("p") or _FIRST_RATES["memory" if study.experiment == "memory" else "channel"]
+    shots = min(_SCOUTING_SHOTS, limits(study).max_shots)
+    rates = axes(study).p or experiment_of(study).scouting_ps
     return dataclasses.replace(study, p=rates, max_shots=shots, max_errors=max(1, shots // 4))
 
 
 def search(study: Study, sample: Sample) -> list[sinter.TaskStats]:
     """Search each noise model, basis and decoder by itself, or paired decoders together."""
     totals: dict[str, sinter.TaskStats] = {}
-    noises: list[Any] = [[noise] for noise in study._each("noise") or ()] or [None]
-    teams = [study._each("decoders")] if study.paired else [[decoder] for decoder in study._each("decoders")]
-    for noise, basis, team in itertools.product(noises, study._each("basis"), teams):
+    noises: list[Any] = [[noise] for noise in axes(study).noise] or [None]
+    teams = [axes(study).decoders] if study.paired else [[decoder] for decoder in axes(study).decoders]
+    for noise, basis, team in itertools.product(noises, axes(study).basis, teams):
         totals |= _search_one(dataclasses.replace(study, noise=noise, basis=basis, decoders=team), sample)
     return list(totals.values())
 
 
 def _search_one(study: Study, sample: Sample) -> dict[str, sinter.TaskStats]:
     scout, totals = scouting(study), dict[str, sinter.TaskStats]()
-    rates = list(scout._each("p"))
+    rates = list(axes(scout).p)
     for _ in range(_MOST_STEPS):
         totals |= {task.strong_id: task for task in sample(dataclasses.replace(scout, p=rates))}
         every = sweeps(totals.values())

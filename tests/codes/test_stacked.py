@@ -62,7 +62,9 @@ def test_stim_agrees_that_the_encoder_gives_the_checks_and_logicals(spec):
     ]
     assert [simulator.peek_observable_expectation(each) for each in operators] == [1] * code.num_qudits
     measured = gf2.vstack([code.stabilizers, code.logical_x, code.logical_z])
-    assert (unencoded_operators(code, "XZ") != encoder._unencoded(measured)).nnz == 0
+    unencoder = encoder.circuit.inverse()
+    bare = [each.after(unencoder) for each in symplectic.to_stim(measured, np.ones(measured.shape[0]))]
+    assert (unencoded_operators(code, "XZ") != symplectic.from_strings(bare)[0]).nnz == 0
 
 
 def test_signs_are_those_of_encoding_twice():

@@ -28,7 +28,7 @@ def classes(code, found, shots):
 
 
 def attacked(code, w, shots):
-    return qc.adversary(w)._source(code, 0, "XZ")(shots, np.random.default_rng(0)).rows
+    return qc.adversary(w).source(code, 0, "XZ")(shots, np.random.default_rng(0)).rows
 
 
 @pytest.mark.parametrize(

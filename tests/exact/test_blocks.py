@@ -20,7 +20,7 @@ def test_density_matrices_give_what_factors_give(d, made, count):
     bases = [literal.isometry(random, d, d) for _ in range(2)]
     for decoder in ("petz", "c_to_q", "c_to_q(X, Z, projection, simple)", qc.exact_c_to_q(*bases)):
         found, expected = (
-            dataclasses.asdict(exact_decoders.build(decoder)._result(form(*problem)))
+            dataclasses.asdict(exact_decoders.build(decoder).result(form(*problem)))
             for form in (NoisyBlocks, after_noise)
         )
         for name, value in expected.items():

@@ -46,7 +46,7 @@ def test_the_decoder_is_definition_1(d):
     expected = literal.c_to_q(literal.noisy_bell_pair(case.encoding, case.kraus), *case.bases, *case.povms)
     decoder = qc.exact_c_to_q(*case.bases, povms=case.povms)
     assert np.allclose(
-        decoder._decode(case.noisy(), case.noisy() / np.sqrt(d))[0].reshape(d * d, -1), expected
+        decoder.decode(case.noisy(), case.noisy() / np.sqrt(d))[0].reshape(d * d, -1), expected
     )
     result, bell = case.solve(decoder), np.eye(d).ravel() / np.sqrt(d)
     assert result.quantum_error == pytest.approx(literal.distance_from_bell_pair(expected))
@@ -85,7 +85,7 @@ def test_petz_and_the_pretty_good_measurements_are_their_formulas():
 def test_every_decoder_is_completely_positive_and_trace_preserving(spec, d):
     from qsim_codes.exact._decoders import exact_decoders
 
-    choi = exact_decoders.build(spec)._decode(RandomCase(1, d).noisy(), np.eye(6, dtype=complex)[:, None, :])[
+    choi = exact_decoders.build(spec).decode(RandomCase(1, d).noisy(), np.eye(6, dtype=complex)[:, None, :])[
         0
     ]
     assert np.allclose(np.einsum("xaxb->ab", choi), np.eye(6))

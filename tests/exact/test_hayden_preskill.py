@@ -60,8 +60,8 @@ def test_stabilizer_ranks_agree_with_dense_matrices():
         noisy = np.round(noisy / np.abs(noisy).max())  # stim's entries are single precision.
         noisy /= np.linalg.norm(noisy) / 2
         dense = (
-            np.mean(qc.exact_c_to_q()._result(noisy).classical_errors),
-            qc.petz()._result(noisy).quantum_error,
+            np.mean(qc.exact_c_to_q().result(noisy).classical_errors),
+            qc.petz().result(noisy).quantum_error,
         )
         assert ranks == pytest.approx(dense, abs=1e-9)
         seen.add(ranks)

@@ -9,7 +9,7 @@ OWN = np.random.default_rng(5)
 
 
 def drawn(noise, code, basis="XZ", shots=40):
-    return qc.noise(noise)._source(code, 0, basis)(shots, np.random.default_rng(0)).rows
+    return qc.noise(noise).source(code, 0, basis)(shots, np.random.default_rng(0)).rows
 
 
 @pytest.mark.parametrize("basis", ["X", "Z", "XZ"])
@@ -59,7 +59,7 @@ def test_a_users_function_is_the_noise(tmp_path):
     [
         (lambda: "adversary(4)", "has 3 symbols"),
         (lambda: "burst(8)", "at most the 7 symbols"),
-        (lambda: qc.custom_noise(lambda code, w, random: "XXIIIII", 1), "struck 2 symbols"),
+        (lambda: qc.custom_noise(lambda code, w, random: "XXIIIII", 1), "acted on 2 symbols"),
         (lambda: qc.custom_noise(lambda code, w, random: "X", 1), "7 Pauli letters"),
         (
             lambda: qc.custom_noise(lambda c, w, r, own=OWN: np.eye(14, dtype=int)[own.integers(14)], 1),

@@ -7,7 +7,6 @@ import stim
 
 import qsim_codes as qc
 from qsim_codes.experiments._build import error_model
-from qsim_codes.noise_models._symbols import Symbols
 from tests.algebra.naive import dense
 
 SHOTS = 40_000
@@ -31,7 +30,8 @@ def sampled(noise, p):
 
 def drawn(spec, symbols, symbol_size=1):
     """The number whose bits are each symbol's Pauli, with X in the low half."""
-    errors = qc.noise(spec)._draw(Symbols(symbols, symbol_size, 2), SHOTS, np.random.default_rng(1)).rows
+    code = qc.fold(qc.repetition(symbols * symbol_size), symbol_size)
+    errors = qc.noise(spec).source(code, 0, "XZ")(SHOTS, np.random.default_rng(1)).rows
     bits = errors.reshape(SHOTS, 2, symbols, symbol_size).swapaxes(1, 2).reshape(SHOTS, symbols, -1)
     return bits @ 2 ** np.arange(2 * symbol_size)
 
@@ -106,9 +106,9 @@ def test_weight_draws_each_kind_of_error_at_its_rate(each, symbol_size, rates):
 
 def test_weight_must_fit_the_code():
     folded = qc.StabilizerCode.from_paulis(["XXXX"], symbol_size=2)
-    qc.weight(2)._require_fit(folded)
+    qc.weight(2).require_fit(folded)
     with pytest.raises(qc.InputError, match="at most the 2 symbols"):
-        qc.weight(3)._require_fit(folded)
+        qc.weight(3).require_fit(folded)
 
 
 @pytest.mark.parametrize(

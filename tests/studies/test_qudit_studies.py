@@ -104,7 +104,7 @@ def test_stim_and_the_symplectic_form_measure_the_same_bits(code, basis, noise):
     code = code()
     [setting] = settings(qc.Study(codes=code, noise=noise, p=0.4, basis=basis))
     assert isinstance(setting.drawn, ThroughStim)
-    by_algebra = ByAlgebra(noise, setting.drawn.draw, code, basis, noise == "erasure")
+    by_algebra = ByAlgebra(noise, setting.drawn.draw, Readout(code, basis, noise == "erasure"))
     first, second = (drawn.shots(setting.circuit, seed=3)(100) for drawn in (setting.drawn, by_algebra))
     assert first[0].any()
     assert first[1].any()

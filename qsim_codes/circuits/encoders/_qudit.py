@@ -10,11 +10,6 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 
-# The qudit gates that take single-qudit operators to a code's checks and logical operators.
-#
-# It works backwards, freeing one qudit at a time. The gates that shrink a row to its pivot act on
-# every row that commutes with it as a step of Gaussian elimination, so they are never applied singly.
-
 
 class QuditGate(NamedTuple):
     """F, MUL, PHASE, SUM or CZ. A control comes before its target, and F has no ``factor``."""
@@ -29,7 +24,11 @@ class QuditGate(NamedTuple):
 
 
 class QuditSynthesis:
-    """The gates and starting states for a linear code. In characteristic 2 they ignore phases."""
+    """The gates and starting states for a linear code. In characteristic 2 they ignore phases.
+
+    It works backwards, freeing one qudit at a time. The gates that shrink a row to its pivot act on
+    every row that commutes with it as a step of Gaussian elimination, so they are never applied singly.
+    """
 
     def __init__(self, code: StabilizerCode) -> None:
         self._field, self._n = code.field, code.stabilizers.shape[1] // 2
@@ -41,7 +40,7 @@ class QuditSynthesis:
         self.pluses: list[int] = []
         self.zeros: list[int] = []
         while len(left := np.flatnonzero(self._weights)):
-            self._free_check(left[self._weights[left].argmin()])  # The lightest keeps sparse codes sparse.
+            self._free_check(left[self._weights[left].argmin()])  # Least weight keeps sparse codes sparse.
         self.gates = self._backwards[::-1]
 
     def _free_check(self, index: int) -> None:
@@ -127,7 +126,7 @@ def _others(factors: np.ndarray, qudit: int) -> list[tuple[int, int]]:
 class QuditEncoder:
     """A unitary that takes the message qudits, with the others in |0> or |+>, into the code.
 
-    Get one from ``qudit_encoder(code)``. Its ``str`` has one gate a line, after comment lines.
+    Get one from ``qudit_encoder(code)``. Its ``str`` has one gate per line, after comment lines.
     """
 
     def __init__(self, code: StabilizerCode) -> None:

@@ -1,16 +1,43 @@
 """Finding an encoder's gates for any stabilizer code."""
 
 import dataclasses
+from functools import cached_property
 
 import numpy as np
 import stim
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
-from qsim_codes.circuits._gates import Gates, PauliTable, Synthesis, instruction, single
+from qsim_codes.circuits._gates import Gates, Layer, PauliTable, instruction, into_layers, single
 from qsim_codes.codes._construction import Concatenation, Stages, built_by
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.standard_form._css import CssForm
+
+
+@dataclasses.dataclass(frozen=True)
+class Synthesis:
+    """An encoder's gates in order, and what each qubit holds before them."""
+
+    gates: list[Gates]
+    message: np.ndarray
+    zeros: np.ndarray
+    pluses: np.ndarray
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        return into_layers(self.gates, len(self.message) + len(self.zeros) + len(self.pluses))
+
+    def text(self, gate_noise: float = 0.0, backwards: bool = False, first_qubit: int = 0) -> str:
+        """stim text, with a TICK after each layer."""
+        lines = []
+        for layer in self.layers[::-1] if backwards else self.layers:
+            for gates in layer:
+                qubits = first_qubit + gates.qubits
+                lines.append(instruction("S_DAG" if backwards and gates.name == "S" else gates.name, qubits))
+                if gate_noise:
+                    lines.append(instruction(f"DEPOLARIZE{1 + (gates.name == 'CX')}({gate_noise})", qubits))
+            lines.append("TICK\n")
+        return "".join(lines)
 
 
 def synthesize(code: StabilizerCode) -> Synthesis:
@@ -18,24 +45,24 @@ def synthesize(code: StabilizerCode) -> Synthesis:
     if isinstance(stages := code.construction, Stages):
         gates = [Gates("CX", *group) for stage in stages.stages for group in stage.cnots()]
         return Synthesis(gates, stages.message, stages.zeros, stages.pluses)
-    if has_stacked_encoder(code):
-        return _stacked(built_by(code, Concatenation))
+    if has_concatenated_encoder(code):
+        return _concatenated(built_by(code, Concatenation))
     if not code.is_css or not code.operators.has_standard_logicals:
         return _with_signs(code, _by_reduction(code))
     standard = _from_css_form(code.operators.css_form)
     return standard if (code.signs == 1).all() else _with_signs(code, standard)
 
 
-def has_stacked_encoder(code: StabilizerCode) -> bool:
+def has_concatenated_encoder(code: StabilizerCode) -> bool:
     """Whether both parts are encoded by CNOTs, which take single qubits to the logical operators exactly."""
     return isinstance(code.construction, Concatenation) and all(
-        has_stacked_encoder(part)
+        has_concatenated_encoder(part)
         or (part.is_css and part.operators.has_standard_logicals and (part.signs == 1).all())
         for part in (code.construction.outer, code.construction.inner)
     )
 
 
-def _stacked(parts: Concatenation) -> Synthesis:
+def _concatenated(parts: Concatenation) -> Synthesis:
     """The outer encoder on the blocks' message qubits, then the inner one. Permuting only renames qubits."""
     outer, inner, places = synthesize(parts.outer), synthesize(parts.inner), parts.places
     hosts = places[:, inner.message].ravel()

@@ -1,0 +1,153 @@
+"""What an experiment is, and experiments by name."""
+
+import abc
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, Literal, NamedTuple, TypeVar
+
+import stim
+
+from qsim_codes.circuits.schedules._base import Schedule, schedules
+from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.errors import InputError
+from qsim_codes.experiments._readout import Readout
+from qsim_codes.families._registry import families
+from qsim_codes.noise_models._base import Noise, noise_models
+from qsim_codes.spec._arguments import Pattern, Range, checked
+from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.spec._registry import Registry
+
+N = TypeVar("N", bound=Noise)
+
+Basis = Literal["X", "Z", "XZ"]
+GateNoise = Annotated[float, Range(0, 0.75)]
+Rounds = (
+    Annotated[int, Range(1, 1_000_000)]
+    | Annotated[str, Pattern(r"([1-9][0-9]{0,2})?d", 'a multiple of the distance, such as "d" or "3d"')]
+)
+
+_WHY_NOT = {
+    "rounds": "has no rounds",
+    "schedule": "has no rounds to schedule",
+    "gate_noise": "has no noisy encoder: its gates are perfect, or its noise model covers them",
+    "output": "has no output code",
+}
+
+
+class Options(NamedTuple):
+    """What only some experiments take. A study records each one that is set in its rows' metadata."""
+
+    rounds: int | str | None
+    schedule: Schedule | None
+    gate_noise: float
+    output: StabilizerCode | None
+
+
+class NoiseSlot(NamedTuple):
+    """The instructions of a circuit that are its noise, and the first qubit that heralds a symbol."""
+
+    start: int
+    stop: int
+    first_herald: int
+
+
+class Sampled(NamedTuple):
+    """A study's circuit. stim samples it, unless drawn errors must fill ``slot`` or go to ``readout``."""
+
+    circuit: stim.Circuit
+    slot: NoiseSlot | None = None
+    readout: Readout | None = None
+
+
+class CircuitBuilder(abc.ABC, Generic[N]):
+    """An experiment on one code in one basis. It holds the parts that every noise model and p share."""
+
+    def __init__(self, code: StabilizerCode, basis: str, options: Options) -> None:
+        require_logical_qubits(code)
+        self.code, self.basis, self.options = code, basis, options
+        self.metadata: dict[str, Any] = {}  # For whatever else changes its rates.
+        if isinstance(rounds := options.rounds or 0, str):
+            if code.known_distance is None:
+                raise InputError(
+                    f"the distance of {code.name} is not known, so it cannot set the number of rounds. "
+                    "Give a number, such as --rounds 6."
+                )
+            rounds = int(rounds.removesuffix("d") or 1) * code.known_distance
+        self.rounds: int = rounds
+
+    @abc.abstractmethod
+    def circuit(self, noise: N, p: float) -> stim.Circuit:
+        """The circuit in which stim draws exactly this noise."""
+
+    def sampled(self, noise: N, p: float) -> Sampled:
+        return Sampled(self.circuit(noise, p))
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """``takes`` names fields of ``Options``, and a search for the threshold starts from ``scouting_ps``."""
+
+    builder: type[CircuitBuilder[Any]]
+    noise_kind: type[Noise]
+    default_noise: str
+    takes: tuple[str, ...] = ()
+    scouting_ps: tuple[float, ...] = (0.003, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.45, 0.6)
+
+    @property
+    def name(self) -> str:
+        return provenance_of(self).given.name
+
+    def noise(self, given: Noise | str | None) -> Noise:
+        """The noise that is given, which must be of the experiment's kind, or else the default."""
+        noise = noise_models.build(self.default_noise if given is None else given)
+        if not isinstance(noise, self.noise_kind):
+            fitting = _names(lambda other: isinstance(noise, other.noise_kind))
+            names = dict.fromkeys([self.default_noise, *noise_models.built_ins(self.noise_kind)])
+            raise InputError(
+                f"{noise.name} is noise for --experiment {fitting}. "
+                f"The {self.name} experiment takes: {', '.join(names)}."
+            )
+        return noise
+
+    def options(self, rounds: Any, schedule: Any, gate_noise: Any, output: Any) -> Options:
+        """A user's values, checked and built."""
+        gate_noise = checked(gate_noise, GateNoise, "gate_noise")
+        for key, value in zip(Options._fields, (rounds, schedule, gate_noise or None, output), strict=True):
+            if value is not None and key not in self.takes:
+                fitting = _names(lambda other: key in other.takes)  # noqa: B023
+                raise InputError(
+                    f"the {self.name} experiment {_WHY_NOT[key]}. Use --experiment {fitting}, "
+                    f"or leave {key} out."
+                )
+        return Options(
+            checked("d" if rounds is None else rounds, Rounds, "rounds") if "rounds" in self.takes else None,
+            None if schedule is None else schedules.build(schedule),
+            gate_noise,
+            None if output is None else families.build(output),
+        )
+
+
+experiments = Registry("experiment", Experiment, package=__package__, group="qsim_codes.experiments")
+
+
+def checked_name(name: Any, *others: str) -> str:
+    """The name of an experiment, or one of ``others``, as it is stored."""
+    if isinstance(name, str) and experiments.is_built_in(name):  # Finding the plug-ins is slow.
+        return name
+    return checked(name, Literal[(*experiments.names(), *others)], "experiment")
+
+
+def _names(fits: Callable[[Experiment], bool]) -> str:
+    return " or ".join(name for name in experiments.built_ins(Experiment) if fits(experiments.build(name)))
+
+
+def missing_p(noise: Noise) -> InputError:
+    return InputError(f"{noise.name} needs p, the physical error rate, such as --p 0.01.")
+
+
+def require_logical_qubits(code: StabilizerCode) -> None:
+    if code.k == 0:
+        raise InputError(
+            f"{code.name} has k = 0: it holds no logical qubit, so there is no logical error rate "
+            "to measure. Remove a check, or choose another code."
+        )

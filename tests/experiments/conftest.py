@@ -1,0 +1,1 @@
+collect_ignore = ["plugins"]  # Importing them would register them for every test.

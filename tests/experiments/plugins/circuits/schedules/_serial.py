@@ -1,0 +1,18 @@
+"""A schedule that is one new file."""
+
+import numpy as np
+
+from qsim_codes.circuits.schedules._base import Schedule, pauli_letters, schedules
+
+
+@schedules.register
+def serial() -> Schedule:
+    """One gate in each layer."""
+
+    def gate_order(code):
+        checks, qubits = pauli_letters(code).nonzero()
+        order = np.full((len(code.check_types), len(checks)), -1)
+        order[checks, np.arange(len(checks))] = qubits
+        return order
+
+    return Schedule(gate_order)
