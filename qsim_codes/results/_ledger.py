@@ -14,8 +14,6 @@ import sinter
 from qsim_codes.errors import InputError
 from qsim_codes.results import _schema as schema
 
-SEED = schema.SEED  # Until its importers take it from the schema.
-
 
 def range_counts(batches: Iterable[range]) -> collections.Counter[str]:
     """The custom counts that name these ascending batches.

@@ -1,7 +1,7 @@
 """Error rates and their confidence intervals."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sinter
 from scipy.special import betainc, betaincinv
@@ -12,10 +12,7 @@ from qsim_codes.experiments._readout import digit_bits
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._schema import TaskMetadata, metadata_of
 
-# Until their importers take them from the schema.
-LOGICAL_QUBITS, WRONG_QUBITS = schema.LOGICAL_QUBITS, schema.WRONG_QUBITS
-WRONG_QUBITS_SQUARED, EXACT_SCALE = schema.WRONG_QUBITS_SQUARED, schema.EXACT_SCALE
-SOURCE, OBSERVABLES, KEY_BITS = schema.SOURCE, schema.OBSERVABLES, schema.KEY_BITS
+SOURCE = schema.SOURCE  # Until sampling/_setting.py takes it from the schema.
 
 HOW_TO_GIVE_ROUNDS = "Use --experiment memory, or put rounds=R in the circuit file's name."
 
@@ -28,17 +25,9 @@ def numeric_keys(stats: Iterable[sinter.TaskStats]) -> list[str]:
     return sorted({key for own in map(metadata_of, stats) for key in own if own.number(key) is not None})
 
 
-def rounds_of(metadata: dict[str, Any]) -> float | None:
-    return TaskMetadata(metadata).rounds
-
-
-def observables_per_qubit(metadata: dict[str, Any]) -> int:
-    return TaskMetadata(metadata).observables_per_qubit
-
-
-def bits_per_digit(metadata: dict[str, Any]) -> int:
+def bits_per_digit(metadata: TaskMetadata) -> int:
     """The observables that hold one value of a logical qudit of prime dimension."""
-    return 1 if schema.SOURCE in metadata else digit_bits(prime_power(metadata.get(schema.Q, 2))[0])
+    return 1 if metadata.is_circuit else digit_bits(prime_power(metadata.get(schema.Q, 2))[0])
 
 
 def kept_shots(stats: sinter.TaskStats) -> int:

@@ -10,14 +10,13 @@ import sinter
 import stim
 
 from qsim_codes.analysis._basis import other_basis_caveat
-from qsim_codes.analysis.thresholds._sweeps import family_of
+from qsim_codes.analysis._names import family_of
 from qsim_codes.decoders._contract import capabilities_of
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._source import source_digest
 from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.results._ledger import SEED
-from qsim_codes.results._pairing import PAIRED, digest
-from qsim_codes.results._rates import HOW_TO_GIVE_ROUNDS, rounds_of
+from qsim_codes.results import _schema as schema
+from qsim_codes.results._rates import HOW_TO_GIVE_ROUNDS
 from qsim_codes.sampling._choices import CHOICE, Decoding, EarlierChoices, recorded_decoder, spec_of
 from qsim_codes.sampling._plan import Plan
 from qsim_codes.sampling._setting import Setting
@@ -57,23 +56,22 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
         chosen[str(provenance.full)] = (str(provenance.given), decoder)
     if study.paired and len(chosen) < 2:
         raise InputError("a paired study needs two or more different decoders. Give --decoder for each.")
-    pairing = (
-        {PAIRED: digest(f"{label} {spec}" for spec, (label, _) in chosen.items())} if study.paired else {}
-    )
+    team = schema.paired_digest(f"{label} {spec}" for spec, (label, _) in chosen.items())
+    pairing = {schema.PAIRED: team} if study.paired else {}
     cautions: list[str] = []
     recorded = EarlierChoices(earlier)
     held = {spec: _held_choices(study, *given) for spec, given in chosen.items()}
     for setting in settings(study):
-        if study.per_round and rounds_of(setting.metadata) is None:
+        if study.per_round and schema.TaskMetadata(setting.metadata).rounds is None:
             raise InputError(
                 f"{setting} has no number of rounds, so it has no rate per round. {HOW_TO_GIVE_ROUNDS}"
             )
-        seed_key = f"sampling_{SEED}" if SEED in setting.metadata else SEED  # A file's name may have its own.
+        seed_key = schema.SAMPLING_SEED if schema.SEED in setting.metadata else schema.SEED
         described = setting.metadata | pairing | ({} if study.seed is None else {seed_key: study.seed})
         if len(set(axes(study).basis)) == 1 and (other_basis := other_basis_caveat(setting.metadata)):
             cautions.append(other_basis)
         for spec, (label, decoder) in chosen.items():
-            task_with = functools.partial(_task, setting, label, described | {"decoder": spec})
+            task_with = functools.partial(_task, setting, label, described | {schema.DECODER: spec})
             if choice := held[spec].get(_sweep_of(setting)):
                 decoding = _as_chosen(choice, setting)
             else:
@@ -97,7 +95,7 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
 
 
 def _cautions(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
-    if setting.metadata.get("p") != 0 and not _flips_an_observable(setting.error_model):
+    if setting.metadata.get(schema.P) != 0 and not _flips_an_observable(setting.error_model):
         if setting.code is None:
             yield f"{setting} cannot fail: it has no noise that flips an observable."
         else:
@@ -154,7 +152,7 @@ def _as_recorded(choice: str, setting: Setting) -> Decoding:
 def _sweep_of(setting: Setting) -> tuple[Any, ...]:
     """What the sizes of one family share."""
     family = family_of(setting.code.name) if setting.code else None
-    return family, setting.metadata.get("noise"), setting.metadata.get("basis")
+    return family, setting.metadata.get(schema.NOISE), setting.metadata.get(schema.BASIS)
 
 
 def _held_choices(study: Study, label: str, decoder: sinter.Decoder) -> dict[tuple[Any, ...], sinter.Decoder]:
@@ -163,7 +161,7 @@ def _held_choices(study: Study, label: str, decoder: sinter.Decoder) -> dict[tup
     if not (capabilities.holds_choice or (study.find_threshold and capabilities.chooses)):
         return {}
     by_size = sorted(
-        settings(study), key=lambda each: (each.metadata.get("p") != 0, each.circuit.num_detectors)
+        settings(study), key=lambda each: (each.metadata.get(schema.P) != 0, each.circuit.num_detectors)
     )
     largest = {_sweep_of(setting): setting for setting in by_size}
     return {sweep: settled(decoder, label, setting).decoder for sweep, setting in largest.items()}

@@ -10,7 +10,6 @@ from qsim_codes.results import _schema as schema
 from tests.studies.rows import ROOT, foreign_row, row
 
 PACKAGE = ROOT / "qsim_codes"
-NOT_YET_ON_THE_SCHEMA = {f"studies/{name}.py" for name in ("_exact", "_plan", "_rare", "_run", "_settings")}
 HOLDERS = ("metadata", "counts", "setting", "terms", "described")
 KEYS = {
     key
@@ -48,7 +47,7 @@ def test_no_stored_key_is_spelled_outside_the_schema():
     paths = PACKAGE.rglob("*.py")
     sources = {path.relative_to(PACKAGE).as_posix(): path.read_text("utf-8") for path in paths}
     found = {name: keys for name, source in sources.items() if (keys := sorted(set(spelled_out(source))))}
-    assert {name: keys for name, keys in found.items() if name not in NOT_YET_ON_THE_SCHEMA} == {}
+    assert found == {}
 
 
 def test_the_schema_names_every_key_that_the_release_stored():
