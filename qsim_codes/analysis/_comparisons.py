@@ -16,7 +16,7 @@ from qsim_codes.results._stats_file import add_to, whole_groups
 
 _Z = 1.959963984540054
 _SETTING = (schema.SOURCE, schema.CODE, schema.NOISE, schema.GATE_NOISE, schema.BASIS, schema.ROUNDS)
-_NAMING = (*_SETTING, schema.P, schema.SEED, schema.SAMPLING_SEED)
+_NAMING = (*_SETTING, schema.SCHEDULE, schema.P, schema.SEED, schema.SAMPLING_SEED)
 
 
 @dataclass(frozen=True)

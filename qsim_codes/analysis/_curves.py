@@ -164,6 +164,7 @@ def _subject_labels(rows: list[sinter.TaskStats], x_keys: list[str]) -> list[str
         terms = [str(metadata[schema.CODE])]
         if (rounds := metadata.get(schema.ROUNDS)) and schema.ROUNDS not in x_keys:
             terms.append(f"{rounds} round{'s' * (rounds != 1)}")
+        terms += [f"{key}={metadata[key]}" for key in metadata.variant_keys if key not in x_keys]
         if x_keys != list(P_KEYS):  # Against another key, each strength of noise has its own curve.
             strengths = (key for key in (schema.P, schema.W) if [key] != x_keys)
             terms += [f"{key}={metadata[key]}" for key in strengths if metadata.get(key) is not None]

@@ -31,6 +31,7 @@ RADIUS, EXACT_LIMIT, SINGLETON_BOUND = "radius", "exact_limit", "singleton_bound
 # The experiment.
 EXPERIMENT, BASIS, ROUNDS, OBSERVABLES = "experiment", "basis", "rounds", "observables"
 CODE_CAPACITY, TELEPORT, MEMORY, EXACT = "channel", "teleport", "memory", "exact"  # Its values.
+SCHEDULE = "schedule"  # Only where the study names one.
 OUTPUT = "output"  # The code that a state is teleported into.
 SOURCE = "source"  # The name of a circuit that was given whole. Its other keys come from that name.
 # The noise. Fixed-weight noise has w, and its p is null.
@@ -68,6 +69,8 @@ CLASSICAL_BOUNDS = ("first_classical_bound", "second_classical_bound")
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,3})?")
 _IN_OUR_ROWS = frozenset({CODE, NOISE, BASIS, DECODER, EXPERIMENT})
+_IN_SOME_ROWS = {N, K, D, Q, CSS, KEY_BITS, RADIUS, EXACT_LIMIT, SINGLETON_BOUND, ROUNDS, OBSERVABLES, OUTPUT}
+_IN_SOME_ROWS |= {P, W, GATE_NOISE, DECODER_CHOICE, SEED, SAMPLING_SEED, PAIRED}
 
 
 def list_size_key(size: int) -> str:
@@ -125,6 +128,13 @@ class TaskMetadata(dict[str, Any]):
     @property
     def is_foreign(self) -> bool:
         return not self.is_circuit and not self.is_ours
+
+    @property
+    def variant_keys(self) -> list[str]:
+        """In our rows, the schedule and whatever a plug-in's experiment adds. Each changes the rate."""
+        if self.is_ours and self[EXPERIMENT] not in (CODE_CAPACITY, TELEPORT, MEMORY, EXACT):
+            return sorted(self.keys() - _IN_OUR_ROWS - _IN_SOME_ROWS)
+        return [SCHEDULE] if SCHEDULE in self and self.is_ours else []
 
     @property
     def is_noiseless(self) -> bool:

@@ -127,3 +127,14 @@ def test_a_crowd_of_other_peoples_curves_gets_a_panel_for_each_family():
 def test_a_first_curve_of_one_point_leaves_the_axis_its_width(lone):
     [axes] = figure_of(row(code="a", p=lone), row(code="b", p=lone), row(code="b", p=100 * lone)).axes
     assert axes.get_xlim() == pytest.approx((lone / 10**0.1, 100 * lone * 10**0.1))
+
+
+@pytest.mark.parametrize(("experiment", "key"), [("memory", "schedule"), ("a_plug_in", "tilt")])
+def test_a_schedule_or_a_plug_ins_key_tells_rows_apart(capsys, experiment, key):
+    stats = [row(experiment=experiment, p=p, seed=0, **{key: value}) for value in "ab" for p in (0.1, 0.2)]
+    assert labels(figure_of(*stats)) == [f"steane, {key}=a, bp", f"steane, {key}=b, bp"]
+    show(table(stats))
+    lines = [line.split()[:3] for line in capsys.readouterr().out.splitlines() if line.strip()]
+    assert lines[-4:] == [[value, "steane", p] for value in "ab" for p in ("0.1", "0.2")]
+    by_size = [row(experiment=experiment, code=f"toric(d={d})", d=d, **{key: f"for {d}"}) for d in (3, 5)]
+    assert [fit.split_by for fit in qc.threshold(by_size)] == [[key]] * 2

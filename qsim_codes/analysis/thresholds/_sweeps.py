@@ -97,7 +97,8 @@ def sweeps(
 
 def _fixed_keys(task: sinter.TaskStats) -> set[str]:
     """In our rows q is the field's size, and each field has its own threshold. Elsewhere it counts qubits."""
-    return _SETTINGS | {schema.Q} if metadata_of(task).is_ours else _SETTINGS
+    metadata = metadata_of(task)
+    return _SETTINGS | {schema.Q, *metadata.variant_keys} if metadata.is_ours else _SETTINGS
 
 
 def _size(task: sinter.TaskStats, key: str) -> float:

@@ -83,8 +83,8 @@ def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
         return estimate and "{:.3g} ({:.3g}..{:.3g})".format(*estimate)
 
     found, caveats = quantum_errors(stats), [both_bases_caveats(rows) for rows in in_both_bases(stats)]
-    naming = (schema.CODE, schema.OUTPUT, schema.NOISE, schema.GATE_NOISE, schema.ROUNDS, schema.P)
-    keys = [key for key in naming if any(key in row.setting for row in found)]
+    naming = (schema.CODE, schema.OUTPUT, schema.NOISE, schema.GATE_NOISE, schema.ROUNDS, schema.SCHEDULE)
+    keys = [key for key in (*naming, schema.P) if any(key in row.setting for row in found)]
     rows = [
         [
             *map(row.setting.get, keys),

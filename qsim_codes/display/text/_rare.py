@@ -12,7 +12,7 @@ from qsim_codes.results import _schema as schema
 from qsim_codes.sampling.rare._parts import Part, RareRate, total
 
 _SETTING = (schema.SOURCE, schema.CODE, schema.EXPERIMENT, schema.NOISE, schema.P, schema.BASIS)
-_NAMING = (*_SETTING, schema.ROUNDS, schema.DECODER)
+_NAMING = (*_SETTING, schema.ROUNDS, schema.SCHEDULE, schema.DECODER)
 _MINOR = 1e-3
 
 

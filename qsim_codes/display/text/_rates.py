@@ -28,20 +28,22 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
     if exact := [task for task in stats if is_exact(task)]:
         sampled = [task for task in stats if not is_exact(task)]
         return Group(exact_table(exact), *([table(sampled, per_qubit)] if sampled else []))
+    every = [metadata_of(task) for task in stats]
     rows = [
         metadata | {schema.DECODER: decoder, P: metadata.number(*P_KEYS), ROUNDS: metadata.rounds}
-        for decoder, metadata in zip(decoder_labels(stats), map(metadata_of, stats), strict=True)
+        for decoder, metadata in zip(decoder_labels(stats), every, strict=True)
     ]
     has_rounds = any(row[ROUNDS] for row in rows)
     # Other people's rows are told apart by keys that we cannot know.
     foreign = {key for row in rows if schema.EXPERIMENT not in row and SOURCE not in row for key in row}
+    variants = {key for metadata in every for key in metadata.variant_keys}
     rows = [
         {key: str(value) if isinstance(value, list | dict) else value for key, value in row.items()}
         for row in rows
     ]
     present = [
         key
-        for key in (*sorted(foreign - {*_SETTINGS, *P_KEYS, *schema.ROUNDS_KEYS}), *_SETTINGS)
+        for key in (*sorted((foreign | variants) - {*_SETTINGS, *P_KEYS, *schema.ROUNDS_KEYS}), *_SETTINGS)
         if any(row.get(key) is not None for row in rows)
     ]
     has_short_code = bool(rows) and len(_cell(CODE, rows[0].get(CODE))) <= _LONGEST
