@@ -13,8 +13,6 @@ import qsim_codes as qc
 from qsim_codes.cli._circuit import EXPERIMENT, GATE_NOISE, NOISE, OUTPUT, ROUNDS, SCHEDULE, number_or_text
 from qsim_codes.cli._output import show
 
-_RESULTS = ("stats.csv", "plot.png", "comparison.png", "failures")
-
 
 def run(
     context: typer.Context,
@@ -69,6 +67,7 @@ def run(
     from qsim_codes.display.text._comparisons import comparison_table
     from qsim_codes.display.text._rates import table
     from qsim_codes.display.text._thresholds import paragraphs
+    from qsim_codes.results import _schema as schema
     from qsim_codes.studies._record import command_line
     from qsim_codes.studies._run import output_folder, run_as
     from qsim_codes.studies._study import is_sampled
@@ -96,4 +95,5 @@ def run(
         show(comparison_table(stats))
     if study.find_threshold:
         print(paragraphs(analyses(stats)), end="\n\n")
-    print(f"Results are in {folder}: " + ", ".join(name for name in _RESULTS if (folder / name).exists()))
+    results = (schema.STATS_FILE, schema.PLOT_FILE, schema.COMPARISON_FILE, schema.FAILURES_FOLDER)
+    print(f"Results are in {folder}: " + ", ".join(name for name in results if (folder / name).exists()))
