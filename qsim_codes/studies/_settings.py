@@ -23,8 +23,6 @@ from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import short_digest, short_name
 from qsim_codes.studies._study import Study, axes, experiment_of
 
-SCHEDULE = "schedule"
-
 
 def settings(study: Study) -> Iterator[Setting]:
     experiment = experiment_of(study)
@@ -61,7 +59,7 @@ def _described(code: StabilizerCode, basis: str, options: Options) -> dict[str, 
     metadata |= {schema.Q: code.q} if code.q > 2 else {}
     metadata |= {schema.D: code.known_distance} if code.known_distance else {}
     metadata |= {} if code.name == code.spec else {schema.CSS: code.is_css}  # No spec can tell it later.
-    metadata |= {SCHEDULE: short_name(options.schedule)} if options.schedule else {}
+    metadata |= {schema.SCHEDULE: short_name(options.schedule)} if options.schedule else {}
     metadata |= {schema.OUTPUT: options.output.name} if options.output else {}
     return metadata | ({schema.GATE_NOISE: options.gate_noise} if options.gate_noise else {})
 
