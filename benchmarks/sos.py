@@ -52,7 +52,7 @@ class Flat:
 
 def without_program(lists: SosLists, half: int, syndrome: np.ndarray, erased: np.ndarray) -> Flat | None:
     side = lists.sides[half]
-    events = events_of(side, side.inner_syndromes(syndrome * side.checks), erased, lists.settings.radius)
+    events = events_of(side, side.inner_syndromes(syndrome * side.checks), erased, lists.radius)
     return None if events is None else Flat(events)
 
 
@@ -75,12 +75,12 @@ def race(code: qc.StabilizerCode, radius: int, errors: np.ndarray, title: str) -
         for method, (by, conditionings) in methods.items():
             lists.pseudocodeword = lambda half, *_, by=by, solved=solved: solved(by, half)
             for column, seed in np.ndindex(len(counts), SEEDS):
-                changes = {"repetitions": counts[column], "conditionings": conditionings, "seed": seed}
-                lists.settings = dataclasses.replace(defaults, **changes)
+                lists.settings = dataclasses.replace(defaults, repetitions=counts[column], seed=seed)
+                lists.conditionings = conditionings
                 lists._cosets.cache_clear()
                 start = time.process_time()
                 ours = lists.decode(syndrome[None])[1]
-                if lists.settings == defaults:
+                if lists.settings == defaults and conditionings:
                     seconds[method].append(time.process_time() - start)
                 assert all(np.array_equal(code.syndrome(error), syndrome) for error in ours)
                 found[method][column, seed] += sum(any(code.equivalent(a, b) for a in ours) for b in true)

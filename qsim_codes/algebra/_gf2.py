@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -123,6 +124,12 @@ def unpack_bytes(packed: np.ndarray, width: int) -> np.ndarray:
     if not packed.shape[-1]:  # numpy leaves the result uninitialised in this case.
         return np.zeros((*packed.shape[:-1], width), np.uint8)
     return np.unpackbits(packed, axis=-1, count=width, bitorder="little")
+
+
+def multiplying(matrix: Matrix) -> Callable[[np.ndarray], np.ndarray]:
+    """A function that takes each row x, packed in bytes, to the packed ``matrix @ x``."""
+    width = matrix.shape[1]
+    return lambda rows: pack_bytes(np.ascontiguousarray((matrix @ unpack_bytes(rows, width).T).T) & 1)
 
 
 def independent_rows(matrix: Matrix) -> np.ndarray:

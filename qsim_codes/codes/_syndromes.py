@@ -10,9 +10,10 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._qudit_paulis import contracted
-from qsim_codes.algebra.fields._field import Field
+from qsim_codes.algebra.fields._field import Field, holds_integers_below
 from qsim_codes.codes._construction import unexpanded
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.errors import InputError
 
 LinearMap = Callable[[np.ndarray], np.ndarray]
 
@@ -79,3 +80,23 @@ def any_errors(code: StabilizerCode) -> LinearMap:
 def undigited(code: StabilizerCode, syndromes: np.ndarray) -> np.ndarray:
     """The syndromes of a code, from those of its expansion."""
     return code.field.from_dual_digits(syndromes) if code.check_digits > 1 else syndromes
+
+
+def as_batch(
+    code: StabilizerCode, syndromes: np.ndarray, erased: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The arrays as kernels take them. Those of the wrong shape or field are refused."""
+    syndromes, checks = np.asarray(syndromes), len(code.check_types)
+    q = code.field.p if code.additive else code.q
+    if syndromes.shape[1:] != (checks,) or not holds_integers_below(syndromes, q):
+        raise InputError(
+            f"syndromes of {code.name} are rows of {checks} integers from 0 to {q - 1}, as code.syndrome "
+            f"gives them. These are {syndromes.dtype} of shape {syndromes.shape}."
+        )
+    if erased is not None and (
+        np.shape(erased) != (len(syndromes), code.n) or np.asarray(erased).dtype != bool
+    ):
+        raise InputError(
+            f"erasures must be booleans of shape {(len(syndromes), code.n)}, one for each symbol."
+        )
+    return np.ascontiguousarray(syndromes, np.int32), None if erased is None else np.ascontiguousarray(erased)

@@ -36,8 +36,9 @@ class Capabilities:
     holds_choice: bool = False
 
     @staticmethod
-    def around(*parts: "Capabilities") -> "Capabilities":
-        """Those of a decoder that cuts up the DEM for these."""
+    def around(*inner: sinter.Decoder, problem: DecodingProblem | None = None) -> "Capabilities":
+        """Those of a decoder that hands these the pieces of a DEM, or else this whole problem."""
+        parts = [capabilities_of(decoder, problem) for decoder in inner]
         return Capabilities(
             least_batch=max(part.least_batch for part in parts),
             confidence=all(part.confidence for part in parts),

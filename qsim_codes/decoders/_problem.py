@@ -1,7 +1,6 @@
 """What a decoder is compiled for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,41 +11,27 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.families._named import CodeName
 
+Paulis = tuple[float, float, float]
+"""The probabilities of an X, a mixed and a Z error on a symbol. They are 0 under erasure."""
 
-@dataclass(frozen=True)
+
 class ExperimentTag:
-    """What the first detector says of a code-capacity experiment. Other circuits have an empty one."""
+    """What the first detector says of a code-capacity experiment. In other circuits ``code`` is None."""
 
-    code: CodeName | None
-    basis: str
-    paulis: tuple[float, float, float] | None
-    """The probabilities of an X, a mixed and a Z error on a symbol: 0 under erasure, None if unreadable."""
-    describes_noise: bool
-    heralded: bool
-    noisy_gates: bool
-    only_symbol_noise: bool
-    """Whether all the noise acts on whole symbols, so that this tag describes it exactly."""
-    alternant: bool
-    algebraic: bool
-    """Whether the shots come from linear algebra, so that there is no DEM."""
-
-    @staticmethod
-    def of(dem: stim.DetectorErrorModel) -> "ExperimentTag":
+    def __init__(self, dem: stim.DetectorErrorModel) -> None:
         fields = tags.of_first_detector(dem)
-        return ExperimentTag(
-            code=CodeName(fields[tags.CODE]) if {tags.CODE, tags.BASIS} <= fields.keys() else None,
-            basis=fields.get(tags.BASIS, ""),
-            paulis=(0.0, 0.0, 0.0) if tags.ERASURE in fields else _paulis(fields.get(tags.PAULI, "")),
-            describes_noise=tags.PAULI in fields or tags.ERASURE in fields,
-            heralded=tags.ERASURE in fields,
-            noisy_gates=tags.GATES in fields,
-            only_symbol_noise=tags.SYMBOLS in fields and tags.GATES not in fields,
-            alternant=tags.ALTERNANT in fields,
-            algebraic=tags.ALGEBRA in fields,
-        )
+        self.code = CodeName(fields[tags.CODE]) if {tags.CODE, tags.BASIS} <= fields.keys() else None
+        self.basis = fields.get(tags.BASIS, "")
+        self.heralded = tags.ERASURE in fields
+        self.describes_noise = self.heralded or tags.PAULI in fields
+        self.paulis = (0.0, 0.0, 0.0) if self.heralded else _paulis(fields.get(tags.PAULI, ""))
+        self.noisy_gates = tags.GATES in fields
+        self.only_symbol_noise = tags.SYMBOLS in fields and not self.noisy_gates  # So this tag is exact.
+        self.alternant = tags.ALTERNANT in fields
+        self.algebraic = tags.ALGEBRA in fields  # The shots come from linear algebra, and there is no DEM.
 
 
-def _paulis(text: str) -> tuple[float, float, float] | None:
+def _paulis(text: str) -> Paulis | None:
     try:
         x, y, z = map(float, text.split(","))
     except ValueError:
@@ -86,7 +71,7 @@ class DecodingProblem:
 
     @cached_property
     def tag(self) -> ExperimentTag:
-        return ExperimentTag.of(self.outline)
+        return ExperimentTag(self.outline)
 
     @cached_property
     def dem(self) -> stim.DetectorErrorModel:

@@ -3,7 +3,7 @@
 import contextlib
 import difflib
 import functools
-import importlib
+import importlib.util
 import inspect
 import operator
 import os
@@ -21,6 +21,14 @@ from qsim_codes.spec._syntax import Spec
 
 class MissingPackage(InputError):
     """A decoder needs an optional package that is not installed."""
+
+
+def require_package(needed_by: str, module: str, package: str, extra: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise MissingPackage(
+            f"{needed_by} needs the package {package}, which is not installed. Run "
+            f'`pip install ".[{extra}]"` in the qsim-codes folder, or `pip install {package}`.'
+        )
 
 
 def _from_import_path(value: Any) -> sinter.Decoder:

@@ -12,16 +12,20 @@ from scipy import sparse
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
-from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import undigited
 from qsim_codes.codes.composite._ael import AelCode, is_unregrouped_ael
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding import _exhaustive as exhaustive
-from qsim_codes.list_decoding._ael_blocks import AelBlocks, Word, algebraic_reach
-from qsim_codes.list_decoding._algebraic import AlgebraicLists, has_list_recovery, side_decoders
+from qsim_codes.list_decoding._ael_blocks import AelBlocks, Word
+from qsim_codes.list_decoding._algebraic import (
+    AlgebraicLists,
+    algebraic_reach,
+    has_list_recovery,
+    side_decoders,
+)
 from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, Lister
-from qsim_codes.list_decoding._plans import johnson_bound, most_codewords
+from qsim_codes.list_decoding._plans import johnson_bound
 from qsim_codes.list_decoding._reed_solomon import ListDecoder
 
 
@@ -85,13 +89,6 @@ def guarantees(
         yield Guarantee(past - 1, inner_radius, candidates)
 
 
-def recovery_bound(side: ListDecoder, candidates: int, misses: int) -> int:
-    """The most codewords that miss at most so many lists, of that many candidates each."""
-    if candidates == 1:
-        return side.list_bound(misses)
-    return most_codewords(side._shape, side.length, candidates, side.length - misses)
-
-
 def has_recovery(code: StabilizerCode) -> bool:
     """Whether it is an AEL code, as built, on a plain or folded Reed-Solomon code."""
     return is_unregrouped_ael(code) and has_list_recovery(code.outer)
@@ -107,7 +104,7 @@ def recovery_lister(
     if method == "exhaustive" or not has_recovery(code):
         return None
     assert isinstance(code, AelCode)
-    spread, sides = Spread(code.graph, code.outer.n), side_decoders(code.outer, constituents(code.outer))
+    spread, sides = Spread(code.graph, code.outer.n), side_decoders(code.outer)
     reach = max(algebraic_reach(code.inner), exhaustive.largest_radius(code.inner))
     options = list(guarantees(spread, exhaustive.proven_distance(code.inner), reach, sides))
     largest = max((option.radius for option in options), default=-1)
@@ -124,34 +121,23 @@ def recovery_lister(
                 f"radius {radius} is past what list decoding guarantees for {code.name}. The largest is "
                 f'{max(largest, by_search)}. list(method="heuristic") goes further, with no guarantee.'
             )
-    _, inner_radius, candidates = min(
-        (option for option in options if option.radius >= radius),
+    option = min(
+        (option._replace(radius=radius) for option in options if option.radius >= radius),
         key=lambda option: (option.candidates, spread.spoiled(radius, option.inner_radius + 1)),
     )
-    misses, blocks = (
-        spread.spoiled(radius, inner_radius + 1),
-        AelBlocks(code, inner_radius, candidates, lister),
-    )
-    one = _Recovery(blocks, spread, radius, inner_radius, candidates, misses, limit)
-    bound = math.prod(recovery_bound(side, candidates, misses) for side in sides)
+    blocks = AelBlocks(code, option.inner_radius, option.candidates, lister)
+    one = _Recovery(blocks, spread, option, limit)
+    bound = math.prod(side.recovery_bound(option.candidates, one.misses) for side in sides)
     decode = functools.partial(blocks.decode, one, limit)
     return Lister(radius, bound, decode, lambda: True, lambda erasures: radius - erasures)
 
 
 class _Recovery:
-    def __init__(
-        self,
-        blocks: AelBlocks,
-        spread: Spread,
-        radius: int,
-        inner_radius: int,
-        candidates: int,
-        misses: int,
-        limit: int,
-    ) -> None:
-        self._blocks, self._spread, self._radius, self._inner_radius = blocks, spread, radius, inner_radius
-        self._candidates, self._misses, outer = candidates, misses, blocks.code.outer
-        self._outer = AlgebraicLists(outer, constituents(outer), misses, max(limit, DEFAULT_LIMIT))
+    def __init__(self, blocks: AelBlocks, spread: Spread, guarantee: Guarantee, limit: int) -> None:
+        self._blocks, self._spread = blocks, spread
+        self._radius, self._inner_radius, self._candidates = guarantee
+        self.misses = spread.spoiled(self._radius, self._inner_radius + 1)
+        self._outer = AlgebraicLists(blocks.code.outer, self.misses, max(limit, DEFAULT_LIMIT))
 
     def __call__(self, word: Word) -> tuple[list[np.ndarray], bool]:
         blocks, errors = self._blocks, []
@@ -159,10 +145,8 @@ class _Recovery:
         recovered, is_cut = self._recovered(word, listed)
         for actions in recovered:
             error = np.zeros((1, blocks.count, word.entries.shape[1]), np.int32)
-            matches, missing = (
-                (listed == actions[word.owners]).all(axis=1),
-                np.ones(error.shape[:2], np.bool_),
-            )
+            matches = (listed == actions[word.owners]).all(axis=1)
+            missing = np.ones(error.shape[:2], np.bool_)
             error[0, word.owners[matches]], missing[0, word.owners[matches]] = word.entries[matches], False
             if word.erased.any() or not self._is_too_heavy(blocks.hits(error[0]), missing[0]):
                 suspicion = np.where(word.erased, np.inf, blocks.votes(blocks.hits(error)))
@@ -182,7 +166,7 @@ class _Recovery:
         """The actions of the blocks, for each outer class that misses few of the lists."""
         blocks, outer = self._blocks, self._blocks.code.outer
         start = np.zeros((1, blocks.count, listed.shape[1]), np.int32)
-        if len(np.unique(word.owners)) < blocks.count - self._misses and not word.erased.any():
+        if len(np.unique(word.owners)) < blocks.count - self.misses and not word.erased.any():
             return start[:0], False
         if self._candidates == 1:  # Plain list decoding, which is quicker.
             start[0, word.owners] = listed

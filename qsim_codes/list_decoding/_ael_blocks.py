@@ -9,23 +9,16 @@ from scipy import sparse
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.codes._construction import Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import effects, measuring, undigited
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.kernels.algebraic._ordered import solve_in_order
-from qsim_codes.list_decoding._algebraic import side_decoders
 from qsim_codes.list_decoding._lister import Found, Lister
 
 _MOVES = 12
 _PATIENCE = 4
 _BLOCKS_AT_ONCE = 1 << 12
-
-
-def algebraic_reach(code: StabilizerCode) -> int:
-    sides = [] if isinstance(code.construction, Expanded) else constituents(code)
-    return min((decoder.radius() for decoder in side_decoders(code, sides)), default=-1)
 
 
 def uniform(stream: SeededStream, height: int, width: int) -> np.ndarray:

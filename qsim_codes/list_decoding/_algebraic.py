@@ -8,8 +8,8 @@ import numpy as np
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._forms import from_symplectic, to_symplectic
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.codes._classical import ClassicalCode, alternant_of, is_reed_solomon
-from qsim_codes.codes._construction import CssConstituents, constituents
+from qsim_codes.codes._classical import alternant_of, is_reed_solomon
+from qsim_codes.codes._construction import CssConstituents, Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, any_errors, measuring
 from qsim_codes.list_decoding._lister import Found
@@ -26,14 +26,20 @@ def has_list_recovery(code: StabilizerCode) -> bool:
     return isinstance(code.construction, CssConstituents) and is_of_reed_solomon(code)
 
 
-def side_decoders(code: StabilizerCode, sides: list[ClassicalCode]) -> list[ListDecoder]:
-    return [ListDecoder.of(alternant_of(side), code.symbol_size) for side in sides]
+def side_decoders(code: StabilizerCode) -> list[ListDecoder]:
+    return [ListDecoder.of(alternant_of(side), code.symbol_size) for side in constituents(code)]
+
+
+def algebraic_reach(code: StabilizerCode) -> int:
+    """The largest radius that ``AlgebraicLists`` guarantees, or -1."""
+    decoders = [] if isinstance(code.construction, Expanded) else side_decoders(code)
+    return min((decoder.radius() for decoder in decoders), default=-1)
 
 
 class AlgebraicLists:
-    def __init__(self, code: StabilizerCode, sides: list[ClassicalCode], radius: int, limit: int) -> None:
-        self._code, self._sides, self._radius, self._limit = code, sides, radius, limit
-        self._decoders = side_decoders(code, sides)
+    def __init__(self, code: StabilizerCode, radius: int, limit: int) -> None:
+        self._code, self._sides, self._radius, self._limit = code, constituents(code), radius, limit
+        self._decoders = side_decoders(code)
 
     def reach(self, erasures: int) -> int:
         return min(self._radius, *(decoder.radius(erasures) for decoder in self._decoders))
@@ -48,7 +54,7 @@ class AlgebraicLists:
         return any_errors(code), measuring(code, code.stabilizers), classes
 
     def decode(self, syndromes: np.ndarray, erased: np.ndarray | None = None) -> Found:
-        some_errors, syndromes_of, classes_of = self._maps
+        some_errors, syndromes_of, _ = self._maps
         words = some_errors(syndromes)
         if len(self._sides) == 1:
             large = self._sides[0].field
@@ -65,15 +71,14 @@ class AlgebraicLists:
         kept = weights <= self._radius
         if self._has_redundant_checks:
             kept &= (syndromes_of(errors) == syndromes[owners]).all(axis=1)
-        owners, errors, weights = owners[kept], errors[kept], weights[kept]
-        return lightest_of_each_class(owners, errors, weights, classes_of(errors), cut, self._limit)
+        return self._ranked(owners[kept], errors[kept], weights[kept], cut)
 
     def recover(self, syndrome: np.ndarray, symbols: np.ndarray, values: np.ndarray) -> Found:
         """The errors that miss the candidates on at most ``radius`` symbols, for a CSS Reed-Solomon code.
 
         Candidate i is ``values[i]``, indexed by X or Z and by qudit, on symbol ``symbols[i]``.
         """
-        some_errors, _, classes_of = self._maps
+        some_errors, _, _ = self._maps
         code, halves, is_cut = self._code, [], False
         for side, word in enumerate(some_errors(syndrome[None]).reshape(2, code.n, -1)):
             shifted = code.field.subtract(word[symbols], values[:, side])
@@ -86,10 +91,19 @@ class AlgebraicLists:
         errors = np.hstack([halves[0][firsts], halves[1][seconds]])
         misses = missed_symbols(code, errors, symbols, values)
         errors, misses = errors[misses <= self._radius], misses[misses <= self._radius]
-        owners = np.zeros(len(errors), np.int64)
-        return lightest_of_each_class(
-            owners, errors, misses, classes_of(errors), np.array([is_cut]), self._limit
-        )
+        return self._ranked(np.zeros(len(errors), np.int64), errors, misses, np.array([is_cut]))
+
+    def _ranked(self, owners: np.ndarray, errors: np.ndarray, weights: np.ndarray, cut: np.ndarray) -> Found:
+        """A minimum-weight error of each class, up to the limit for each shot."""
+        _, _, classes_of = self._maps
+        order = np.lexsort((weights, owners))
+        firsts = np.unique(np.column_stack([owners, classes_of(errors)])[order], axis=0, return_index=True)[1]
+        order = order[np.sort(firsts)]
+        places = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+        cut = cut.copy()
+        cut[owners[order][places >= self._limit]] = True
+        order = order[places < self._limit]
+        return owners[order], errors[order], cut
 
     @property
     def _has_redundant_checks(self) -> bool:
@@ -129,21 +143,3 @@ def pairs_with_equal_owners(first: np.ndarray, second: np.ndarray) -> tuple[np.n
     counts = np.searchsorted(second, first, "right") - starts
     firsts = np.repeat(np.arange(len(first)), counts)
     return firsts, np.arange(len(firsts)) + np.repeat(starts - np.cumsum(counts) + counts, counts)
-
-
-def lightest_of_each_class(
-    owners: np.ndarray,
-    errors: np.ndarray,
-    weights: np.ndarray,
-    classes: np.ndarray,
-    cut: np.ndarray,
-    limit: int,
-) -> Found:
-    order = np.lexsort((weights, owners))
-    firsts = np.unique(np.column_stack([owners, classes])[order], axis=0, return_index=True)[1]
-    order = order[np.sort(firsts)]
-    places = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
-    cut = cut.copy()
-    cut[owners[order][places >= limit]] = True
-    order = order[places < limit]
-    return owners[order], errors[order], cut

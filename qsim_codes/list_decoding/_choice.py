@@ -2,11 +2,10 @@
 
 import math
 
-from qsim_codes.codes._classical import is_reed_solomon
 from qsim_codes.codes._construction import Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
-from qsim_codes.list_decoding._algebraic import AlgebraicLists, side_decoders
+from qsim_codes.list_decoding._algebraic import AlgebraicLists, algebraic_reach, is_of_reed_solomon
 from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, LONGEST_LIST, Lister
 
 
@@ -25,8 +24,8 @@ def lister(
             f"{code.name} is not made from Reed-Solomon, BCH or cyclic codes, so it has no algebraic list "
             'decoder. Use method="exhaustive".'
         )
-    by_algebra = min((decoder.radius() for decoder in side_decoders(code, sides)), default=-1)
-    if radius is None and sides and (method == "algebraic" or all(map(is_reed_solomon, sides))):
+    by_algebra = algebraic_reach(code) if sides else -1
+    if radius is None and sides and (method == "algebraic" or is_of_reed_solomon(code)):
         radius = by_algebra
     if radius is None or radius > by_algebra:
         by_search = -1 if method == "algebraic" else exhaustive.largest_radius(code)
@@ -43,7 +42,7 @@ def lister(
                 f"The largest is {largest}."
             )
     if radius <= by_algebra:
-        lists = AlgebraicLists(code, sides, radius, limit)
+        lists = AlgebraicLists(code, radius, limit)
         return Lister(radius, lists.bound(), lists.decode, lambda: True, lists.reach)
     # Below the distance, a set of symbols holds at most one class with a given syndrome.
     bound = min(math.comb(code.n, radius), code.field.p ** (2 * code.num_logical_qudits))

@@ -8,10 +8,11 @@ from scipy import sparse
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._packing import ENTRIES_AT_ONCE, Packing
 from qsim_codes.algebra._qudit_paulis import contracted
-from qsim_codes.algebra.fields._field import holds_integers_below
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._syndromes import as_batch
 from qsim_codes.errors import InputError
 from qsim_codes.kernels.search._exhaustive import list_classes
+from qsim_codes.list_decoding._lister import Found
 from qsim_codes.spec._arguments import Count, PositiveCount, checked
 
 MAX_WORK = 2 * 10**9
@@ -98,15 +99,14 @@ class ExhaustiveLists:
         # One class past the limit shows that a list was cut, and a list of every class needs no more search.
         self._most = min(self.limit + 1, prime.q ** (2 * code.num_logical_qudits), 1 << 62)
 
-    def decode(
-        self, syndromes: np.ndarray, erased: np.ndarray | None = None
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def decode(self, syndromes: np.ndarray, erased: np.ndarray | None = None) -> Found:
         """Each listed error's shot, the errors as rows (x | z), and which shots had over ``limit`` classes.
 
         A class is given by a lightest error, and a shot's lightest classes come first. Erased symbols, a
         row for each shot, weigh nothing.
         """
-        syndromes, erased = self._checked(syndromes, erased)
+        syndromes, erased = as_batch(self.code, syndromes, erased)
+        erased = np.zeros((len(syndromes), self.code.n), np.bool_) if erased is None else erased
         distinct, kinds = _distinct(np.hstack([np.packbits(erased, axis=1), _bytes(syndromes, self.code.q)]))
         owners, rows = self._search(self._targets(syndromes[distinct]), erased[distinct])
         sizes = np.bincount(owners, minlength=len(distinct))
@@ -115,23 +115,6 @@ class ExhaustiveLists:
         shots = np.repeat(np.arange(len(kinds)), kept)
         offsets = (np.cumsum(sizes) - sizes)[kinds] - (np.cumsum(kept) - kept)
         return shots, errors[offsets[shots] + np.arange(len(shots))], sizes[kinds] > kept
-
-    def _checked(self, syndromes: np.ndarray, erased: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-        code, syndromes = self.code, np.asarray(syndromes)
-        checks, order = code.operators.stabilizers.shape[0], code.field.p if code.additive else code.q
-        if syndromes.ndim != 2 or syndromes.shape[1] != checks:
-            raise InputError(
-                f"syndromes must have a row a shot and {checks} columns, not the shape {syndromes.shape}."
-            )
-        if syndromes.size and not holds_integers_below(syndromes, order):
-            raise InputError(f"the syndromes of {code.name} hold integers from 0 to {order - 1}.")
-        shape = (len(syndromes), code.n)
-        erased = np.zeros(shape, np.bool_) if erased is None else np.asarray(erased, np.bool_)
-        if erased.shape != shape:
-            raise InputError(
-                f"erased must have a row a shot and a column a symbol, {shape}, not the shape {erased.shape}."
-            )
-        return syndromes, erased
 
     def _targets(self, syndromes: np.ndarray) -> np.ndarray:
         field, packing = self.code.field, self._packing

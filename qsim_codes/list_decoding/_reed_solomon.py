@@ -74,6 +74,12 @@ class ListDecoder:
             return 1
         return most_codewords(self._shape, self.length, 1, agreement)
 
+    def recovery_bound(self, candidates: int, misses: int) -> int:
+        """The most codewords that miss at most so many lists, of that many candidates each."""
+        if candidates == 1:
+            return self.list_bound(misses)
+        return most_codewords(self._shape, self.length, candidates, self.length - misses)
+
     def decode(
         self, words: Any, radius: int, erased: Any = None, limit: int = 1000
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -123,9 +129,8 @@ class ListDecoder:
     def _lists(self, words: np.ndarray, radius: int, kept: np.ndarray, limit: int) -> Iterator[Lists]:
         left = kept.sum(axis=1)
         sizes, which = np.unique(left, return_inverse=True)
-        radii = np.array([min(radius, self.radius(self.length - size)) for size in sizes.tolist()], int)[
-            which
-        ]
+        reached = [min(radius, self.radius(self.length - size)) for size in sizes.tolist()]
+        radii = np.array(reached, int)[which]
         errors, found = self._checks.errors(words, ~kept.repeat(self.m, axis=1))
         distances = (errors.reshape(*kept.shape, self.m).any(axis=2) & kept).sum(axis=1)
         # A codeword this near leaves no room for another within the radius.
@@ -139,9 +144,8 @@ class ListDecoder:
         for shots in map(np.array, groups.values()):
             symbols = np.flatnonzero(kept[shots[0]])
             values = words[shots].reshape(len(shots), self.length, self.m)[:, symbols]
-            for owners, codewords in self._search(
-                symbols, values, len(symbols) - int(radii[shots[0]]), limit
-            ):
+            agreement = len(symbols) - int(radii[shots[0]])
+            for owners, codewords in self._search(symbols, values, agreement, limit):
                 yield shots[owners], codewords
 
     def _search(self, symbols: np.ndarray, values: np.ndarray, agreement: int, limit: int) -> Iterator[Lists]:

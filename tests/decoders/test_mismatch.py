@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import qsim_codes as qc
-from qsim_codes.decoders.syndrome._tanner_side import TannerSide
+from qsim_codes.decoders.syndrome._mismatch import TannerSide
 from tests.decoders.support import failed, sample
 
 GOOD = "quantum_tanner(dihedral(4), reed_muller(1, 3), seed=3)"

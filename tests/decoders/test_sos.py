@@ -1,4 +1,3 @@
-import dataclasses
 import functools
 import itertools
 import pickle
@@ -189,7 +188,7 @@ def test_conditioning_finds_cosets_that_the_marginals_alone_miss():
     syndromes, sizes = code.syndrome(halves(FIELD, "Z")), []
     for conditionings in (1, 0):
         lists = qc.decoder("sos(rounding='independent', repetitions=10)")._lists(code)
-        lists.settings = dataclasses.replace(lists.settings, conditionings=conditionings)
+        lists.conditionings = conditionings
         sizes.append(len(lists.decode(syndromes)[0]))
     total = sum(len(qc.list_decode(code, each, "list(2, 'exhaustive')").errors) for each in syndromes)
     assert sizes[0] >= 0.9 * total > sizes[1]

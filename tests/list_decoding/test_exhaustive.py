@@ -189,10 +189,10 @@ def test_a_large_code_is_refused_at_every_radius():
     [
         (lambda code: ExhaustiveLists(code, -1), "radius must be"),
         (lambda code: ExhaustiveLists(code, 1, limit=0), "limit must be"),
-        (lambda code: ExhaustiveLists(code, 1).decode([0, 0, 0, 0]), "4 columns"),
+        (lambda code: ExhaustiveLists(code, 1).decode([0, 0, 0, 0]), "rows of 4 integers"),
         (lambda code: ExhaustiveLists(code, 1).decode([[0, 0, 0, 2]]), "from 0 to 1"),
         (lambda code: ExhaustiveLists(code, 1).decode([[0, 0, 0, 0.5]]), "from 0 to 1"),
-        (lambda code: ExhaustiveLists(code, 1).decode([[0, 0, 0, 0]], [[True]]), "a column a symbol"),
+        (lambda code: ExhaustiveLists(code, 1).decode([[0, 0, 0, 0]], [[True]]), "one for each symbol"),
     ],
 )
 def test_bad_input_is_refused(call, message):

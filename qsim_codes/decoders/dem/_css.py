@@ -2,11 +2,13 @@
 
 import dataclasses
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import sinter
 
+from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.decoders._contract import (
@@ -21,7 +23,6 @@ from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import DecodeResult, least_confidence
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
-from qsim_codes.decoders.dem._packed import copying, multiplying
 from qsim_codes.decoders.dem._sectors import sectors
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
@@ -57,7 +58,7 @@ class _Css(BuiltInDecoder):
 
     @property
     def capabilities(self) -> Capabilities:
-        return Capabilities.around(capabilities_of(self.x), capabilities_of(self.z))
+        return Capabilities.around(self.x, self.z)
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:
         model = problem.model if self.sharpen else as_heralds(problem.model, apparent_erasures(problem.model))
@@ -76,8 +77,8 @@ class _Css(BuiltInDecoder):
             raise InputError("css cannot sharpen a model that has heralds of its own. Leave sharpen off.")
         if sharpen:
             bit_flips, phase_flips, flipped = _coupled(bit_flips, phase_flips)
-            true_flips, own = multiplying(gf2.mod2(flipped.T)), int(masks[1][: model.num_detectors].sum())
-            heralds = copying(np.arange(flipped.shape[0]), own + np.arange(flipped.shape[0]))
+            true_flips, own = gf2.multiplying(gf2.mod2(flipped.T)), int(masks[1][: model.num_detectors].sum())
+            heralds = _copying(np.arange(flipped.shape[0]), own + np.arange(flipped.shape[0]))
         x, z = _Part(self.x, bit_flips, masks[0], problem), _Part(self.z, phase_flips, masks[1], problem)
 
         def decode(shots: np.ndarray) -> DecodeResult:
@@ -104,8 +105,8 @@ class _Part:
         inputs, outputs = map(np.flatnonzero, np.split(mask, [whole.num_detectors]))
         if self.is_run:
             self._compiled = compile_decoder(decoder, whole.part(model.to_dem()))
-        self._read = copying(inputs, np.arange(len(inputs)))
-        self.write = copying(np.arange(len(outputs)), outputs)
+        self._read = _copying(inputs, np.arange(len(inputs)))
+        self.write = _copying(np.arange(len(outputs)), outputs)
 
     def inputs(self, shots: np.ndarray) -> np.ndarray:
         own = np.zeros((len(shots), self._input_bytes), np.uint8)
@@ -159,3 +160,13 @@ def c_to_q(x: sinter.Decoder = DEFAULT_PART, z: sinter.Decoder = DEFAULT_PART) -
     where f1 is x and f2 is z. Neither sees the other's syndrome, so it is ``css`` without sharpening.
     """
     return css(x, z)
+
+
+def _copying(sources: np.ndarray, targets: np.ndarray) -> Callable[[np.ndarray, np.ndarray], None]:
+    """A function that copies these bits of packed rows into those bits of other rows, where they are 0."""
+    breaks = (np.diff(sources, prepend=-2) != 1) | (np.diff(targets, prepend=-2) != 1)
+    starts = np.flatnonzero(breaks | (sources % 8 == 0) | (targets % 8 == 0))
+    pieces = np.column_stack(
+        [sources[starts], targets[starts], (1 << np.diff(starts, append=len(sources))) - 1]
+    )
+    return lambda source, target: kernels.copy_bits(source, pieces, target)

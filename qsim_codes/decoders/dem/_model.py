@@ -139,11 +139,8 @@ class ErrorModel:
         if not len(faces) or tags.SYMBOLS in tags.fields(self.tags[0]):
             return self
         checks = gf2.from_entries(np.arange(len(faces)), self.heralds[faces], (len(faces), len(self.tags)))
-        owners, heralds, probabilities = (
-            np.append(self.owners, faces),
-            self.heralds.copy(),
-            self.probabilities.copy(),
-        )
+        owners = np.append(self.owners, faces)
+        heralds, probabilities = self.heralds.copy(), self.probabilities.copy()
         heralds[faces], probabilities[faces] = NO_HERALD, np.minimum(probabilities[faces], 0.5)
         order = np.argsort(owners, kind="stable")
         parts = gf2.vstack([self.parts, checks])[order]

@@ -1,34 +1,37 @@
 """Decoders that work from the code itself, over any field, and not from an error model."""
 
 import abc
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra.fields._field import holds_integers_below
 from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.approximate_codes._purity import PurityTest
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._construction import unexpanded
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
+from qsim_codes.codes._syndromes import as_batch
 from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled
-from qsim_codes.decoders._problem import DecodingProblem
+from qsim_codes.decoders._problem import DecodingProblem, Paulis
 from qsim_codes.decoders._result import Decode, DecodeResult, Predict
-from qsim_codes.decoders.syndrome._correctors import Corrector
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._keyed_readout import readout_of
 from qsim_codes.experiments._readout import Readout
 
 _MOST_CELLS = 1 << 22
 
+Corrector = Callable[[np.ndarray, np.ndarray | None], np.ndarray]
+"""From a code's syndromes and erasures to its errors, each with a row per shot."""
+
 
 @dataclass(frozen=True)
 class Channel:
-    """A code-capacity experiment, for a decoder that works from the code.
-
-    ``paulis`` are the probabilities of an X, a mixed and a Z error on a symbol. They are 0 under erasure.
-    """
+    """A code-capacity experiment, for a decoder that works from the code that it ``named``."""
 
     readout: Readout
-    paulis: tuple[float, float, float]
+    paulis: Paulis
     named: StabilizerCode
 
     @property
@@ -106,3 +109,26 @@ def in_slices(decode: Predict | Decode, code: StabilizerCode, errors_per_shot: i
     return lambda shots: DecodeResult.joined(
         [DecodeResult.of(decode(part)) for part in np.split(shots, range(step, len(shots), step))]
     )
+
+
+def through_source(code: StabilizerCode, correct: Corrector) -> Corrector:
+    """The corrector of an unfolded code, from that of the code over the large field."""
+    source, large = unexpanded(code), unexpanded(code).field
+
+    def lifted(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+        if erased is not None:
+            by_qubit = np.repeat(erased, code.symbol_size, axis=1)
+            erased = np.asarray(by_qubit.reshape(len(erased), source.n, -1).any(axis=2))
+        return qudit_paulis.digits(large, correct(large.from_dual_digits(syndromes), erased))
+
+    return lifted
+
+
+def checked_batch(code: StabilizerCode, correct: Corrector) -> Corrector:
+    """A corrector that refuses arrays of the wrong shape or field, which a kernel would read past."""
+    require_checks(code)
+
+    def checking(syndromes: np.ndarray, erased: np.ndarray | None = None) -> np.ndarray:
+        return correct(*as_batch(code, syndromes, erased))
+
+    return checking

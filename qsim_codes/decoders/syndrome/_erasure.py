@@ -11,8 +11,7 @@ from qsim_codes.codes._syndromes import effects
 from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Decode
-from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder
-from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch
+from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, Corrector, checked_batch
 from qsim_codes.errors import InputError
 
 

@@ -12,7 +12,6 @@ from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem._packed import multiplying
 from qsim_codes.decoders.syndrome._base import Channel
 from qsim_codes.decoders.syndrome._erasure import erasure_decoder
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable
@@ -78,7 +77,7 @@ class _Table:
         place = gf2.from_entries(
             np.arange(len(independent)), self._places(independent), (len(independent), 32)
         )
-        self._observables_of_index = multiplying(gf2.product(sums, place))
+        self._observables_of_index = gf2.multiplying(gf2.product(sums, place))
 
     def _places(self, columns: np.ndarray) -> np.ndarray:
         return np.array([np.flatnonzero(self._columns == column)[0] for column in columns], np.int64)

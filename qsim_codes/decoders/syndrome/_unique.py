@@ -10,8 +10,7 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import any_errors
 from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._base import CodeDecoder
-from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch, through_source
+from qsim_codes.decoders.syndrome._base import CodeDecoder, Corrector, checked_batch, through_source
 from qsim_codes.errors import InputError
 
 

@@ -1,7 +1,6 @@
 """What the adapters of other packages' decoders share."""
 
 import abc
-import importlib.util
 from typing import ClassVar
 
 import numpy as np
@@ -9,10 +8,9 @@ from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._contract import Capabilities, ModelDecoder
-from qsim_codes.decoders._registry import MissingPackage
+from qsim_codes.decoders._registry import require_package
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem._packed import multiplying
 
 
 class PeerProblem:
@@ -48,11 +46,7 @@ class PeerDecoder(ModelDecoder):
     package: ClassVar[str]
 
     def __post_init__(self) -> None:
-        if importlib.util.find_spec(self.module) is None:
-            raise MissingPackage(
-                f"this decoder needs the package {self.package}, which is not installed. Run "
-                f'`pip install ".[peers]"` in the qsim-codes folder, or `pip install {self.package}`.'
-            )
+        require_package("this decoder", self.module, self.package, "peers")
 
     @abc.abstractmethod
     def _solver(self, problem: PeerProblem) -> Predict:
@@ -62,7 +56,7 @@ class PeerDecoder(ModelDecoder):
         problem, detectors, observables = PeerProblem(model), model.num_detectors, model.num_observables
         if not problem.observables.nnz:
             return lambda shots: np.zeros((len(shots), (observables + 7) // 8), np.uint8)
-        solve, violations = self._solver(problem), multiplying(problem.redundancies)
+        solve, violations = self._solver(problem), gf2.multiplying(problem.redundancies)
 
         def decode(shots: np.ndarray) -> np.ndarray:
             syndromes = gf2.unpack_bytes(shots, detectors).take(problem.detectors, axis=1)

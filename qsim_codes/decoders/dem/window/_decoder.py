@@ -8,13 +8,7 @@ import sinter
 import stim
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._contract import (
-    BuiltInDecoder,
-    Capabilities,
-    Compiled,
-    capabilities_of,
-    compile_decoder,
-)
+from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled, compile_decoder
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Decode, DecodeResult, least_confidence
@@ -49,10 +43,10 @@ class _Window(BuiltInDecoder):
 
     @property
     def capabilities(self) -> Capabilities:
-        return Capabilities.around(capabilities_of(self.decoder))
+        return Capabilities.around(self.decoder)
 
     def capabilities_for(self, problem: DecodingProblem) -> Capabilities:
-        return Capabilities.around(capabilities_of(self.decoder, problem if _is_one_round(problem) else None))
+        return Capabilities.around(self.decoder, problem=problem if _is_one_round(problem) else None)
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:
         if not _is_one_round(problem) and (sliding := self._sliding(problem)):

@@ -13,8 +13,7 @@ from qsim_codes.decoders._contract import Capabilities, Compiled
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Decode
-from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, in_slices
-from qsim_codes.decoders.syndrome._correctors import Corrector, checked_batch
+from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, Corrector, checked_batch, in_slices
 from qsim_codes.decoders.syndrome.concatenated._inner_blocks import InnerBlocks
 from qsim_codes.decoders.syndrome.concatenated._outer_step import OuterStep
 from qsim_codes.errors import InputError

@@ -7,7 +7,7 @@ import numpy as np
 from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap
-from qsim_codes.decoders.syndrome._correctors import Corrector
+from qsim_codes.decoders.syndrome._base import Corrector
 
 _LEAST_DOUBT = 1e-37
 _LOST = 1e-3

@@ -15,8 +15,7 @@ from qsim_codes.codes._syndromes import any_errors, measuring
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
-from qsim_codes.decoders.syndrome._base import Channel
-from qsim_codes.decoders.syndrome._correctors import Corrector
+from qsim_codes.decoders.syndrome._base import Channel, Corrector
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable
 from qsim_codes.experiments._readout import Readout
 from qsim_codes.families.derived._folding import regrouped

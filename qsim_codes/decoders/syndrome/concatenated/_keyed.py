@@ -45,18 +45,13 @@ class KeyedBlocks:
         inner, test = self._inner, self._tests.each
         syndromes = self._blocks.split(seen.syndromes)[0].reshape(len(measured), -1)
         heralds = None if seen.erased is None else seen.erased[:, self._blocks.symbols].reshape(-1, inner.n)
-        owners, errors, _ = self._lists.decode(
-            np.ascontiguousarray(undigited(inner, syndromes)),
-            heralds,
-        )
+        owners, errors, _ = self._lists.decode(np.ascontiguousarray(undigited(inner, syndromes)), heralds)
         on_test = self._blocks.actions(qudit_paulis.digits(inner.field, errors))
         shown, entries = test.measure(seen.keys.reshape(len(measured), -1)[owners], on_test)
         passed = (shown == measured[owners]).all(axis=1)
         owners, entries = owners[passed], entries[passed]
-        actions, erased = (
-            np.zeros((len(measured), 2 * test.message), np.int32),
-            np.ones(len(measured), np.bool_),
-        )
+        actions = np.zeros((len(measured), 2 * test.message), np.int32)
+        erased = np.ones(len(measured), np.bool_)
         decided, firsts = np.unique(owners, return_index=True)
         actions[decided], erased[decided] = entries[firsts], False
         erased[owners[(entries != actions[owners]).any(axis=1)]] = True

@@ -14,10 +14,13 @@ from qsim_codes.codes._syndromes import LinearMap, measuring
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.decoders._contract import capabilities_of
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
-from qsim_codes.decoders.syndrome._base import CodeDecoder
-from qsim_codes.decoders.syndrome._correctors import Corrector, through_source
-from qsim_codes.decoders.syndrome._herald_levels import HeraldLevels, follows_heralds
+from qsim_codes.decoders.syndrome._any_corrector import (
+    HeraldLevels,
+    corrector_of,
+    default_for,
+    follows_heralds,
+)
+from qsim_codes.decoders.syndrome._base import CodeDecoder, Corrector, through_source
 from qsim_codes.decoders.syndrome.concatenated._gmd import ErasureTrials
 from qsim_codes.decoders.syndrome.concatenated._staged_outer import Frames, StagedOuter
 from qsim_codes.decoders.syndrome.linear_time._decoder import ErrorReduction

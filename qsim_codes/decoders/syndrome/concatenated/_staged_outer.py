@@ -7,7 +7,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._construction import Stages
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem.bp._solvers import as_words
-from qsim_codes.decoders.syndrome._herald_levels import as_log_odds, with_heralds
+from qsim_codes.decoders.syndrome._any_corrector import as_log_odds, with_heralds
 from qsim_codes.decoders.syndrome.linear_time._flipping import Flipping
 from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
 

@@ -14,7 +14,8 @@ from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
 from qsim_codes.list_decoding import _exhaustive as exhaustive
-from qsim_codes.list_decoding._ael_blocks import AelBlocks, OrderedSolver, Word, algebraic_reach, uniform
+from qsim_codes.list_decoding._ael_blocks import AelBlocks, OrderedSolver, Word, uniform
+from qsim_codes.list_decoding._algebraic import algebraic_reach
 from qsim_codes.list_decoding._choice import lister
 from qsim_codes.list_decoding._lister import Lister
 
@@ -131,10 +132,8 @@ class _Trials:
         if len(wrong) and self._solve:
             # A block is in doubt once it has as many suspect edges as the inner distance.
             doubt = np.sort(suspicion[wrong][:, blocks.vertices], axis=2)[:, :, -self._distance]
-            orders, most = (
-                np.argsort(-doubt, axis=1, kind="stable"),
-                max(2, _MOST_UNKNOWNS // actions.shape[2]),
-            )
+            orders = np.argsort(-doubt, axis=1, kind="stable")
+            most = max(2, _MOST_UNKNOWNS // actions.shape[2])
             change, solved = self._solve(orders[:, :most], residues[wrong])
             if not (len(fine) or solved.any()):  # The work is cubic, so only one trial goes further.
                 change[:1] = self._solve(orders[:1, : 4 * most], residues[wrong[:1]])[0]

@@ -1,21 +1,65 @@
 """List decoding: every light error that has the syndrome, up to stabilizers."""
 
+import abc
 import warnings
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import sinter
 
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import is_unregrouped_ael
+from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
+from qsim_codes.decoders._result import Decode, DecodeResult, Lists
+from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, Corrector, checked_batch, in_slices
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.list_decoding._choice import lister
 from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, Lister
 from qsim_codes.spec._arguments import Count, PositiveCount
 
 Method = Literal["auto", "algebraic", "exhaustive", "heuristic"]
+
+
+class ListingDecoder(CodeDecoder):
+    """A decoder that finds a list of errors, and applies the first that fits."""
+
+    capabilities = Capabilities(least_batch=4, needs_errors=False, lists=True, erasures=True)
+
+    radius: int | None
+    """The radius that the user asked for."""
+
+    @abc.abstractmethod
+    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
+        """``keyed_radius`` is that of the keyed code which this code underlies, if any."""
+
+    def corrector(self, code: StabilizerCode) -> Corrector:
+        lists = self.lists_for(code)
+
+        def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+            owners, errors, _ = lists.decode(syndromes, erased)
+            chosen = np.zeros((len(syndromes), errors.shape[1]), np.int32)
+            shots, firsts = np.unique(owners, return_index=True)
+            chosen[shots] = errors[firsts]
+            return chosen
+
+        return checked_batch(code, correct)
+
+    def _decode_for(self, channel: Channel) -> Decode:
+        readout, lists = channel.readout, self.lists_for(channel.code, channel.keyed_radius)
+
+        def decode(shots: np.ndarray) -> DecodeResult:
+            seen = readout.read(shots)
+            owners, errors, cut = lists.decode(seen.syndromes, seen.erased)
+            entries, passed = readout.explained(errors, seen, owners)
+            nothing = np.zeros((len(shots), errors.shape[1]), np.int32)
+            predictions = readout.explained(nothing, seen, np.arange(len(shots)))[0]
+            decided, firsts = np.unique(owners[passed], return_index=True)
+            predictions[decided] = entries[passed][firsts]
+            return DecodeResult(predictions, lists=Lists(owners, entries, cut))
+
+        return in_slices(decode, channel.code, 16)
 
 
 @decoders.register_as("list")

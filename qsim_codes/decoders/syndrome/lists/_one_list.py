@@ -9,11 +9,10 @@ import sinter
 
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
+from qsim_codes.codes._syndromes import as_batch
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._correctors import as_batch
-from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
+from qsim_codes.decoders.syndrome.lists._decoder import ListingDecoder
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._registry import families
 from qsim_codes.list_decoding._algebraic import (
@@ -78,7 +77,7 @@ def list_recover(
     ``candidates[i]`` holds rows (x | z) for symbol i of a plain or folded Reed-Solomon code.
     """
     code, limit = families.build(code), checked(limit, PositiveCount, "limit")
-    syndromes, sides = _one_syndrome(code, syndrome, None)[0], constituents(code)
+    syndromes, _ = _one_syndrome(code, syndrome, None)
     if not has_list_recovery(code):
         raise InputError(
             f"list recovery needs a plain or folded Reed-Solomon code, and {code.name} is not one."
@@ -93,7 +92,7 @@ def list_recover(
         raise InputError(f"a candidate is a row (x | z) of {2 * code.symbol_size} entries.")
     symbols = np.repeat(np.arange(code.n), [len(each) for each in rows])
     values = np.concatenate([each.reshape(-1, 2, code.symbol_size) for each in rows]).astype(np.int32)
-    largest = code.n - max(decoder.agreement(len(symbols)) for decoder in side_decoders(code, sides))
+    largest = code.n - max(decoder.agreement(len(symbols)) for decoder in side_decoders(code))
     if largest < 0 or not len(symbols):
         raise InputError(f"list recovery guarantees nothing for {code.name} from {len(symbols)} candidates.")
     radius = largest if radius is None else checked(radius, Count, "radius")
@@ -101,7 +100,7 @@ def list_recover(
         raise InputError(
             f"radius {radius} is past the guarantee for {len(symbols)} candidates. The largest is {largest}."
         )
-    _, errors, [cut] = AlgebraicLists(code, sides, radius, limit).recover(syndromes[0], symbols, values)
+    _, errors, [cut] = AlgebraicLists(code, radius, limit).recover(syndromes[0], symbols, values)
     return _reported(errors, missed_symbols(code, errors, symbols, values), radius, cut)
 
 

@@ -12,8 +12,6 @@ from qsim_codes.decoders.syndrome.lists.sos._events import Events
 from qsim_codes.decoders.syndrome.lists.sos._relaxation import Monomial, Relaxation
 from qsim_codes.errors import GaveUp
 
-MAX_ROWS = {"scs": 400, "clarabel": 70}
-"""Clarabel factors a dense matrix with a row for each entry of the moment matrix."""
 TOLERANCE = 1e-4
 
 

@@ -1,9 +1,7 @@
 """List decoding of AEL codes by a semidefinite program."""
 
 import functools
-import importlib.util
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import sinter
 
@@ -11,16 +9,15 @@ from qsim_codes.codes._construction import Concatenation, Expanded, built_by
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.decoders._contract import Capabilities
-from qsim_codes.decoders._registry import MissingPackage, decoders
+from qsim_codes.decoders._registry import decoders, require_package
 from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
-from qsim_codes.decoders.syndrome._correctors import through_source
-from qsim_codes.decoders.syndrome.lists._base import ListingDecoder
+from qsim_codes.decoders.syndrome._base import through_source
+from qsim_codes.decoders.syndrome.lists._decoder import ListingDecoder
+from qsim_codes.decoders.syndrome.lists.sos._lists import SosLists, SosSettings, johnson_radius
+from qsim_codes.decoders.syndrome.lists.sos._side import Side
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding._lister import Lister
 from qsim_codes.spec._arguments import Count, Range
-
-if TYPE_CHECKING:
-    from qsim_codes.decoders.syndrome.lists.sos._lists import SosLists
 
 _DISTANCE_SECONDS = 10
 
@@ -43,36 +40,19 @@ def sos(
     `degree` - 1 symbols. Their proof needs a far higher degree, so a list may lack an entry.
     """
     for package in ("cvxpy", solver):
-        if importlib.util.find_spec(package) is None:
-            raise MissingPackage(
-                f"sos needs the package {package}, which is not installed. Run "
-                f'`pip install ".[sos]"` in the qsim-codes folder, or `pip install {package}`.'
-            )
+        require_package("sos", package, package, "sos")
     return _Sos(radius, degree, repetitions, rounding, outer, solver, iterations, seed)
 
 
-@dataclass(frozen=True, repr=False)
-class _Sos(ListingDecoder):
-    radius: int | None
-    degree: int
-    repetitions: int
-    rounding: str
-    outer: sinter.Decoder | None
-    solver: str
-    iterations: int
-    seed: int
-
+class _Sos(SosSettings, ListingDecoder):
     capabilities = Capabilities(least_batch=1, needs_errors=False, lists=True, erasures=True)
 
     def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
         lists = self._lists(code, keyed_radius)
-        radius, classes = lists.settings.radius, code.q ** (2 * code.num_logical_qudits)
-        return Lister(radius, classes, lists.decode, lambda: radius < lists.distance)
+        classes = code.q ** (2 * code.num_logical_qudits)
+        return Lister(lists.radius, classes, lists.decode, lambda: lists.radius < lists.distance)
 
-    def _lists(self, code: StabilizerCode, keyed_radius: int | None = None) -> "SosLists":
-        from qsim_codes.decoders.syndrome.lists.sos._lists import Settings, SosLists, johnson_radius
-        from qsim_codes.decoders.syndrome.lists.sos._side import Side
-
+    def _lists(self, code: StabilizerCode, keyed_radius: int | None = None) -> SosLists:
         if not (isinstance(code, AelCode) and (parts := built_by(code, Concatenation)).has_css_parts):
             raise InputError(
                 f"sos needs a code made by ael from two CSS codes, and {code.name} is not one. Use list."
@@ -90,17 +70,7 @@ class _Sos(ListingDecoder):
                     f"sos: the distance of {code.name} is from {lower} to {upper}, so its "
                     f"Johnson radius is not known. Give one, as in sos(radius={radius})."
                 )
-        settings = Settings(
-            radius=min(radius, code.n),
-            degree=self.degree,
-            conditionings=self.degree - 1,
-            repetitions=self.repetitions,
-            rounding=self.rounding,
-            solver=self.solver,
-            iterations=self.iterations,
-            seed=self.seed,
-        )
-        return SosLists(sides, lower, outer, settings)
+        return SosLists(sides, min(radius, code.n), lower, outer, self)
 
 
 @functools.lru_cache(maxsize=4)  # list_decode asks again for each syndrome.

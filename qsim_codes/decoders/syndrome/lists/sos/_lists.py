@@ -6,17 +6,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import sinter
 
-from qsim_codes.decoders.syndrome._correctors import Corrector
-from qsim_codes.decoders.syndrome.lists.sos._covering import (
-    MAX_ROWS,
-    Pseudocodeword,
-    conditioned,
-    covering,
-    rounded,
-)
+from qsim_codes.decoders.syndrome._base import Corrector
+from qsim_codes.decoders.syndrome.lists.sos._covering import Pseudocodeword, conditioned, covering, rounded
 from qsim_codes.decoders.syndrome.lists.sos._events import events_of
-from qsim_codes.decoders.syndrome.lists.sos._relaxation import Relaxation
+from qsim_codes.decoders.syndrome.lists.sos._relaxation import MAX_ROWS, Relaxation
 from qsim_codes.decoders.syndrome.lists.sos._side import Side
 from qsim_codes.list_decoding._lister import Found
 
@@ -29,13 +24,13 @@ def johnson_radius(n: int, distance: int) -> int:
     return n - math.isqrt(n * (n - distance)) - 1
 
 
-@dataclass(frozen=True)
-class Settings:
-    radius: int
+@dataclass(frozen=True, repr=False)
+class SosSettings:
+    radius: int | None
     degree: int
-    conditionings: int
     repetitions: int
     rounding: str
+    outer: sinter.Decoder | None
     solver: str
     iterations: int
     seed: int
@@ -44,9 +39,11 @@ class Settings:
 class SosLists:
     """``distance`` is a proven lower bound. A list depends on its syndrome alone, not on those before it."""
 
-    def __init__(self, sides: tuple[Side, Side], distance: int, outer: Corrector, settings: Settings) -> None:
-        self.sides, self.settings = sides, settings
-        self.distance, self._outer = distance, outer
+    def __init__(
+        self, sides: tuple[Side, Side], radius: int, distance: int, outer: Corrector, settings: SosSettings
+    ) -> None:
+        self.sides, self.radius, self.distance, self._outer = sides, radius, distance, outer
+        self.settings, self.conditionings = settings, settings.degree - 1
         self._cosets = functools.lru_cache(4096)(self._cosets_of_bytes)
 
     def decode(self, syndromes: np.ndarray, erased: np.ndarray | None = None) -> Found:
@@ -59,10 +56,10 @@ class SosLists:
     def pseudocodeword(self, half: int, syndrome: np.ndarray, erased: np.ndarray) -> Pseudocodeword | None:
         """For one side of a syndrome. None if no word within the radius has its inner part."""
         side, settings = self.sides[half], self.settings
-        events = events_of(side, side.inner_syndromes(syndrome * side.checks), erased, settings.radius)
+        events = events_of(side, side.inner_syndromes(syndrome * side.checks), erased, self.radius)
         if events is None:
             return None
-        relaxation = Relaxation(events, settings.radius, settings.degree, MAX_ROWS[settings.solver])
+        relaxation = Relaxation(events, self.radius, settings.degree, MAX_ROWS[settings.solver])
         return covering(relaxation, settings.solver, settings.iterations)
 
     def _list(self, syndrome: np.ndarray, erased: np.ndarray) -> list[np.ndarray]:
@@ -71,7 +68,7 @@ class SosLists:
             for half, side in enumerate(self.sides)
         )
         pairs = sorted((self._paired(x, z, erased) for x in xs for z in zs), key=lambda pair: pair[0])
-        return [error for weight, error in pairs if weight <= self.settings.radius]
+        return [error for weight, error in pairs if weight <= self.radius]
 
     def _paired(self, xs: Coset, zs: Coset, erased: np.ndarray) -> tuple[int, np.ndarray]:
         """The lightest error found in the product of two cosets, after its weight."""
@@ -88,7 +85,7 @@ class SosLists:
 
     def _cosets_of_bytes(self, half: int, syndrome_bytes: bytes, erased_bytes: bytes) -> list[Coset]:
         syndrome, erased = np.frombuffer(syndrome_bytes, np.int32), np.frombuffer(erased_bytes, np.bool_)
-        side, radius = self.sides[half], self.settings.radius
+        side, radius = self.sides[half], self.radius
         if not syndrome.any() and radius + erased.sum() < self.distance:
             return [[np.zeros(side.places.size, np.int32)]]
         pseudocodeword = self.pseudocodeword(half, syndrome, erased)
@@ -112,9 +109,7 @@ class SosLists:
         """Rounded words, and for each how likely every symbol is to be in error, from 0 to 2."""
         events, settings = pseudocodeword.relaxation.events, self.settings
         random, words, suspicions = np.random.default_rng(settings.seed), [], []
-        for chances, count in conditioned(
-            pseudocodeword, settings.conditionings, settings.repetitions, random
-        ):
+        for chances, count in conditioned(pseudocodeword, self.conditionings, settings.repetitions, random):
             words.append(rounded(events, chances, count, settings.rounding, random))
             suspicions.append(side.hit(words[-1]) + (chances * events.is_right) @ events.hits)
         return np.vstack(words), np.vstack(suspicions)

@@ -8,6 +8,8 @@ from scipy import sparse
 from qsim_codes.decoders.syndrome.lists.sos._events import Events, require_within
 
 MAX_MOMENTS = 60_000
+MAX_ROWS = {"scs": 400, "clarabel": 70}
+"""Clarabel factors a dense matrix with a row for each entry of the moment matrix."""
 
 Monomial = tuple[int, ...]
 """Events on distinct vertices, ascending. Its moment is the pseudo-probability that they all happen."""
@@ -30,18 +32,12 @@ class Relaxation:
         self.rows = [row for row in self._monomials if len(row) <= degree // 2 and basis.issuperset(row)]
         require_within(len(self.rows), max_rows, "rows in its moment matrix")
         # Each way to write a monomial as a shorter one times an event.
-        self._wholes, self._parts, self._lasts = (
-            np.array(
-                [
-                    (whole, self.index[monomial[:i] + monomial[i + 1 :]], event)
-                    for whole, monomial in enumerate(self._monomials)
-                    for i, event in enumerate(monomial)
-                ],
-                np.int64,
-            )
-            .reshape(-1, 3)
-            .T
-        )
+        splits = [
+            (whole, self.index[monomial[:i] + monomial[i + 1 :]], event)
+            for whole, monomial in enumerate(self._monomials)
+            for i, event in enumerate(monomial)
+        ]
+        self._wholes, self._parts, self._lasts = np.array(splits, np.int64).reshape(-1, 3).T
         self._short = sum(len(monomial) < degree for monomial in self._monomials)
 
     def _all_monomials(self) -> list[Monomial]:

@@ -7,7 +7,7 @@ from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.codes._syndromes import any_errors, measuring
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.decoders.syndrome._correctors import Corrector
+from qsim_codes.decoders.syndrome._base import Corrector
 from qsim_codes.errors import InputError
 
 MAX_QUDITS = 2048
