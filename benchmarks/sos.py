@@ -44,14 +44,14 @@ class Flat:
     def __init__(self, events: Events) -> None:
         self.relaxation = types.SimpleNamespace(events=events)
 
-    def chances(self, given: tuple[int, ...] = ()) -> np.ndarray:
+    def marginals(self, given: tuple[int, ...] = ()) -> np.ndarray:
         events = self.relaxation.events
         joint = events.fits[list(given)].all(axis=0) + 1e-12
         return joint / np.bincount(events.vertices, joint)[events.vertices]
 
 
 def without_program(lists: SosLists, half: int, syndrome: np.ndarray, erased: np.ndarray) -> Flat | None:
-    side = lists.sides[half]
+    side = lists.halves[half]
     events = events_of(side, side.inner_syndromes(syndrome * side.checks), erased, lists.radius)
     return None if events is None else Flat(events)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from qsim_codes.algebra.fields._field import field
 from qsim_codes.approximate_codes._tag import Tag
-from qsim_codes.list_decoding._reed_solomon import ListDecoder
+from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 
 MAX_POINTS = (1 << 14) - 1
 _MAX_FIELD_BITS = 16
@@ -22,7 +22,7 @@ _MAX_WINDOW = 16
 class Layout(NamedTuple):
     """The Reed-Solomon code on the first powers of the primitive element, folded into shares, and the tag."""
 
-    decoder: ListDecoder
+    decoder: ReedSolomonLists
     list_bound: int
     tag: Tag
 
@@ -50,7 +50,7 @@ def smallest_layout(shares: int, threshold: int, secret_bits: int, failure_bits:
         tag = shortest
         while (symbols := -(-tag.tagged_bits // b)) <= room:
             points = field(2**b).exp(np.arange(shares * m))
-            decoder = ListDecoder(field(2**b), points, np.ones_like(points), threshold * m + symbols, m)
+            decoder = ReedSolomonLists(field(2**b), points, np.ones_like(points), threshold * m + symbols, m)
             if decoder.radius() < threshold:  # It would be too much work.
                 break
             bound = decoder.list_bound(threshold)

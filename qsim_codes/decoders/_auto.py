@@ -12,18 +12,12 @@ import sinter
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._construction import Concatenation, Stages, built_by, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.decoders._contract import (
-    BuiltInDecoder,
-    Capabilities,
-    Compiled,
-    capabilities_of,
-    compile_decoder,
-)
+from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.decoders.dem._sectors import sectors
-from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.decoders.syndrome._base import SyndromeProblem
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable, TableTooLarge
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._named import UnknownChecks
@@ -54,12 +48,12 @@ class _Auto(BuiltInDecoder):
 
     def capabilities_for(self, problem: DecodingProblem) -> Capabilities:
         spec, needs_errors = _choose(problem)
-        chosen, holds = capabilities_of(decoders.build(spec), problem), self.capabilities.holds_choice
+        chosen, holds = decoders.build(spec).capabilities_for(problem), self.capabilities.holds_choice
         return dataclasses.replace(chosen, needs_errors=needs_errors, chooses=True, holds_choice=holds)
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:
         chosen = decoders.build(_choose(problem)[0])
-        compiled = compile_decoder(chosen, problem)
+        compiled = chosen.compile_for(problem)
         compiled.choice = compiled.choice or chosen
         return compiled
 
@@ -75,18 +69,18 @@ class _Traits:
         self.problem, self.tag = problem, problem.tag
 
     @cached_property
-    def _known(self) -> Channel | None:
+    def _known(self) -> SyndromeProblem | None:
         """The code-capacity experiment with perfect gates, if it is one and its code can be had."""
         try:
-            return Channel.of(self.problem) if self.tag.code and not self.tag.noisy_gates else None
+            return SyndromeProblem.of(self.problem) if self.tag.code and not self.tag.noisy_gates else None
         except InputError as error:  # A circuit's file may be edited, or name a code that cannot be rebuilt.
             if self.tag.algebraic:
                 raise
             if not isinstance(error, UnknownChecks):
-                warnings.warn(f"auto chooses from the error model alone, since {error}", StudyWarning, 2)
+                warnings.warn(f"auto chooses from the DEM alone, since {error}", StudyWarning, 2)
             return None
 
-    def on_symbols(self, holds: Callable[[Channel], object]) -> object:
+    def on_symbols(self, holds: Callable[[SyndromeProblem], object]) -> object:
         return self.tag.only_symbol_noise and self._known and holds(self._known)
 
     def on_erased_symbols(self, holds: Callable[[StabilizerCode], object]) -> object:
@@ -103,13 +97,22 @@ class _Traits:
 
     @cached_property
     def is_graph(self) -> bool:
-        return not self.problem.model.is_heralded.any() and _is_graph(self.problem.model)
+        """Whether bit flips and phase flips each form a graph, and not only once stim splits them."""
+        model, detectors = self.problem.model, self.problem.num_detectors
+        if model.is_heralded.any() or gf2.row_weights(model.parts[:, :detectors]).max(initial=0) > 2:
+            return False
+        try:
+            masks = sectors(model)
+        except InputError:
+            masks = (np.ones(detectors, np.bool_),) * 2
+        seen = (model.symptoms[:, np.flatnonzero(mask[:detectors])] for mask in masks)
+        return all(gf2.row_weights(symptoms).max(initial=0) <= 2 for symptoms in seen)
 
 
-_Table = list[tuple[Callable[[_Traits], object], str]]
+_Rows = list[tuple[Callable[[_Traits], object], str]]
 
 # The first row whose condition holds is the choice. The first table never derives the DEM.
-_FROM_THE_CODE: _Table = [
+_FROM_THE_CODE: _Rows = [
     (lambda it: it.on_symbols(lambda known: known.has_keyed_blocks), "ael"),
     (lambda it: it.on_symbols(lambda known: known.keyed_radius is not None), "list"),
     (lambda it: it.on_erased_symbols(lambda code: code.num_qudits <= _DENSE_DETECTORS), "erasure"),
@@ -123,7 +126,7 @@ _FROM_THE_CODE: _Table = [
     (lambda it: it.needs_stages, 'error_reduction(method="bp")'),
     (lambda it: it.on_blocks(_has_dense_model), "ael"),
 ]
-_FROM_THE_ERRORS: _Table = [
+_FROM_THE_ERRORS: _Rows = [
     (lambda it: _flipped_bits(it.problem.model) <= _LOOKUP_BITS, "lookup"),
     (lambda it: _is_erasure(it.problem.model), "bp_osd"),  # It is maximum likelihood there.
     # More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing.
@@ -153,7 +156,7 @@ def _has_dense_model(code: StabilizerCode) -> bool:
     return isinstance(outer.construction, Stages) and code.num_qudits > _DENSE_DETECTORS
 
 
-def _has_small_table(known: Channel) -> bool:
+def _has_small_table(known: SyndromeProblem) -> bool:
     try:
         return SymbolTable(known).entries <= 1 << _LOOKUP_BITS + 4
     except TableTooLarge:
@@ -170,16 +173,3 @@ def _is_erasure(model: ErrorModel) -> bool:
 
 def _has_split_errors(model: ErrorModel) -> bool:
     return len(model.owners) > len(model.probabilities)
-
-
-def _is_graph(model: ErrorModel) -> bool:
-    """Whether bit flips and phase flips each form a graph, and not only once stim splits them."""
-    detectors = model.num_detectors
-    if gf2.row_weights(model.parts[:, :detectors]).max(initial=0) > 2:
-        return False
-    try:
-        masks = sectors(model)
-    except InputError:
-        masks = (np.ones(detectors, np.bool_),) * 2
-    seen = (model.symptoms[:, np.flatnonzero(mask[:detectors])] for mask in masks)
-    return all(gf2.row_weights(symptoms).max(initial=0) <= 2 for symptoms in seen)

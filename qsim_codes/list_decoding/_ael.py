@@ -21,12 +21,12 @@ from qsim_codes.list_decoding._ael_blocks import AelBlocks, Word
 from qsim_codes.list_decoding._algebraic import (
     AlgebraicLists,
     algebraic_reach,
+    constituent_decoders,
     has_list_recovery,
-    side_decoders,
 )
-from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, Lister
+from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT, ListDecoder
 from qsim_codes.list_decoding._plans import johnson_bound
-from qsim_codes.list_decoding._reed_solomon import ListDecoder
+from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 
 
 class Spread:
@@ -67,7 +67,7 @@ class Guarantee(NamedTuple):
 
 
 def guarantees(
-    spread: Spread, distance: int, reach: int, outer: Sequence[ListDecoder]
+    spread: Spread, distance: int, reach: int, outer: Sequence[ReedSolomonLists]
 ) -> Iterator[Guarantee]:
     """For each inner radius that gives one, from the inner distance and how far inner lists can be found.
 
@@ -80,9 +80,9 @@ def guarantees(
             1 if 2 * inner_radius < distance else int(min(candidates, math.comb(length, inner_radius)))
         )
         if candidates == 1:
-            misses = min(side.radius() for side in outer)
+            misses = min(each.radius() for each in outer)
         else:
-            misses = spread.blocks - max(side.agreement(spread.blocks * candidates) for side in outer)
+            misses = spread.blocks - max(each.agreement(spread.blocks * candidates) for each in outer)
         if misses < 0:
             return
         past = bisect.bisect(range(spread.n + 1), misses, key=lambda t: spread.spoiled(t, inner_radius + 1))
@@ -94,19 +94,19 @@ def has_recovery(code: StabilizerCode) -> bool:
     return is_unregrouped_ael(code) and has_list_recovery(code.outer)
 
 
-def recovery_lister(
-    code: StabilizerCode, radius: int | None, method: str, limit: int, lister: Callable[..., Lister]
-) -> Lister | None:
-    """The lister of such a code, or None if it is another code or exhaustive search is to be used.
+def recovery_decoder(
+    code: StabilizerCode, radius: int | None, method: str, limit: int, decoder_of: Callable[..., ListDecoder]
+) -> ListDecoder | None:
+    """The list decoder of such a code, or None if it is another code or exhaustive search is to be used.
 
-    ``lister`` gives the inner code's, which may be such a code again.
+    ``decoder_of`` gives the inner code's, which may be such a code again.
     """
     if method == "exhaustive" or not has_recovery(code):
         return None
     assert isinstance(code, AelCode)
-    spread, sides = Spread(code.graph, code.outer.n), side_decoders(code.outer)
+    spread, outer = Spread(code.graph, code.outer.n), constituent_decoders(code.outer)
     reach = max(algebraic_reach(code.inner), exhaustive.largest_radius(code.inner))
-    options = list(guarantees(spread, exhaustive.proven_distance(code.inner), reach, sides))
+    options = list(guarantees(spread, exhaustive.proven_distance(code.inner), reach, outer))
     largest = max((option.radius for option in options), default=-1)
     if radius is None or radius > largest:
         by_search = -1 if method == "algebraic" else exhaustive.largest_radius(code)
@@ -125,11 +125,11 @@ def recovery_lister(
         (option._replace(radius=radius) for option in options if option.radius >= radius),
         key=lambda option: (option.candidates, spread.spoiled(radius, option.inner_radius + 1)),
     )
-    blocks = AelBlocks(code, option.inner_radius, option.candidates, lister)
+    blocks = AelBlocks(code, option.inner_radius, option.candidates, decoder_of)
     one = _Recovery(blocks, spread, option, limit)
-    bound = math.prod(side.recovery_bound(option.candidates, one.misses) for side in sides)
+    bound = math.prod(each.recovery_bound(option.candidates, one.misses) for each in outer)
     decode = functools.partial(blocks.decode, one, limit)
-    return Lister(radius, bound, decode, lambda: True, lambda erasures: radius - erasures)
+    return ListDecoder(radius, bound, decode, lambda: True, lambda erasures: radius - erasures)
 
 
 class _Recovery:
@@ -152,15 +152,14 @@ class _Recovery:
                 suspicion = np.where(word.erased, np.inf, blocks.votes(blocks.hits(error)))
                 error = blocks.solved(error, missing, actions, suspicion, word)
                 if (blocks.inner_syndromes(error[0]) == word.inner).all():
-                    errors.append(blocks.lightened(error[0], word, self._radius))
+                    errors.append(blocks.reduced(error[0], word, self._radius))
         return errors, is_cut
 
     def _is_too_heavy(self, hits: np.ndarray, missing: np.ndarray) -> bool:
-        """Whether the lightest errors of the blocks prove the class to lie past the radius."""
+        """Whether the minimum-weight errors of the blocks prove the class to lie past the radius."""
         least, spread = np.where(missing, self._inner_radius + 1, hits.sum(axis=1)), self._spread
-        return bool(
-            least.sum() > self._radius * spread.degree or least.max() > self._radius * spread.parallel
-        )
+        in_all, in_one = self._radius * spread.degree, self._radius * spread.parallel
+        return bool(least.sum() > in_all or least.max() > in_one)
 
     def _recovered(self, word: Word, listed: np.ndarray) -> tuple[np.ndarray, bool]:
         """The actions of the blocks, for each outer class that misses few of the lists."""

@@ -14,7 +14,7 @@ from qsim_codes.codes._syndromes import effects, measuring, undigited
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.kernels.algebraic._ordered import solve_in_order
-from qsim_codes.list_decoding._lister import Found, Lister
+from qsim_codes.list_decoding._decoder import Found, ListDecoder
 
 _MOVES = 12
 _PATIENCE = 4
@@ -48,7 +48,7 @@ class OrderedSolver:
 
 
 class Word(NamedTuple):
-    """One shot: its syndromes and erasures, and the entries of its inner lists, lightest first in a block."""
+    """One shot: its syndromes and erasures, and the entries of its inner lists, by weight within a block."""
 
     inner: np.ndarray
     outer: np.ndarray
@@ -65,14 +65,14 @@ class AelBlocks(Blocks):
         code: AelCode,
         inner_radius: int,
         most_entries: int,
-        lister: Callable[..., Lister],
+        decoder_of: Callable[..., ListDecoder],
         seed: int = 0,
     ) -> None:
         super().__init__(code)
         self.code, self.vertices, self._most_entries = code, self.symbols, most_entries
         inner, stream = self.inner, SeededStream(seed, 0)
         self._noise = [uniform(stream, _MOVES, code.n) for _ in range(_PATIENCE)]
-        self._lists = lister(code.inner, inner_radius, limit=max(64, most_entries))
+        self._lists = decoder_of(code.inner, inner_radius, limit=max(64, most_entries))
         self._by_syndrome = OrderedSolver(inner, inner.stabilizers)
         self._by_class = OrderedSolver(
             inner, sparse.vstack([inner.stabilizers, *inner.operators.logicals], format="csr")
@@ -120,7 +120,7 @@ class AelBlocks(Blocks):
     def _orders(self, suspicion: np.ndarray, row: np.ndarray, block: np.ndarray) -> np.ndarray:
         return np.argsort(-suspicion[row[:, None], self.vertices[block]], axis=1, kind="stable")
 
-    def lightened(self, error: np.ndarray, word: Word, radius: int) -> np.ndarray:
+    def reduced(self, error: np.ndarray, word: Word, radius: int) -> np.ndarray:
         """An error of the same class, by moves that each clear one of the symbols with the fewest edges.
 
         Past the radius, a few moves that gain nothing are made too, since they may open one that does.

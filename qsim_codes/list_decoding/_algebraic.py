@@ -12,8 +12,8 @@ from qsim_codes.codes._classical import alternant_of, is_reed_solomon
 from qsim_codes.codes._construction import CssConstituents, Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, any_errors, measuring
-from qsim_codes.list_decoding._lister import Found
-from qsim_codes.list_decoding._reed_solomon import ListDecoder
+from qsim_codes.list_decoding._decoder import Found
+from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 
 
 def is_of_reed_solomon(code: StabilizerCode) -> bool:
@@ -26,20 +26,20 @@ def has_list_recovery(code: StabilizerCode) -> bool:
     return isinstance(code.construction, CssConstituents) and is_of_reed_solomon(code)
 
 
-def side_decoders(code: StabilizerCode) -> list[ListDecoder]:
-    return [ListDecoder.of(alternant_of(side), code.symbol_size) for side in constituents(code)]
+def constituent_decoders(code: StabilizerCode) -> list[ReedSolomonLists]:
+    return [ReedSolomonLists.of(alternant_of(each), code.symbol_size) for each in constituents(code)]
 
 
 def algebraic_reach(code: StabilizerCode) -> int:
     """The largest radius that ``AlgebraicLists`` guarantees, or -1."""
-    decoders = [] if isinstance(code.construction, Expanded) else side_decoders(code)
+    decoders = [] if isinstance(code.construction, Expanded) else constituent_decoders(code)
     return min((decoder.radius() for decoder in decoders), default=-1)
 
 
 class AlgebraicLists:
     def __init__(self, code: StabilizerCode, radius: int, limit: int) -> None:
-        self._code, self._sides, self._radius, self._limit = code, constituents(code), radius, limit
-        self._decoders = side_decoders(code)
+        self._code, self._constituents, self._radius, self._limit = code, constituents(code), radius, limit
+        self._decoders = constituent_decoders(code)
 
     def reach(self, erasures: int) -> int:
         return min(self._radius, *(decoder.radius(erasures) for decoder in self._decoders))
@@ -56,13 +56,13 @@ class AlgebraicLists:
     def decode(self, syndromes: np.ndarray, erased: np.ndarray | None = None) -> Found:
         some_errors, syndromes_of, _ = self._maps
         words = some_errors(syndromes)
-        if len(self._sides) == 1:
-            large = self._sides[0].field
+        if len(self._constituents) == 1:
+            large = self._constituents[0].field
             owners, errors, cut = self._near(0, from_symplectic(large, words), erased)
             errors = to_symplectic(large, errors)
         else:
             (x_owners, x, x_cut), (z_owners, z, z_cut) = (
-                self._near(side, half, erased) for side, half in enumerate(np.split(words, 2, axis=1))
+                self._near(index, half, erased) for index, half in enumerate(np.split(words, 2, axis=1))
             )
             firsts, seconds = pairs_with_equal_owners(x_owners, z_owners)
             owners, errors, cut = x_owners[firsts], np.hstack([x[firsts], z[seconds]]), x_cut | z_cut
@@ -80,9 +80,9 @@ class AlgebraicLists:
         """
         some_errors, _, _ = self._maps
         code, halves, is_cut = self._code, [], False
-        for side, word in enumerate(some_errors(syndrome[None]).reshape(2, code.n, -1)):
-            shifted = code.field.subtract(word[symbols], values[:, side])
-            codewords, cut = self._decoders[side].recover(
+        for index, word in enumerate(some_errors(syndrome[None]).reshape(2, code.n, -1)):
+            shifted = code.field.subtract(word[symbols], values[:, index])
+            codewords, cut = self._decoders[index].recover(
                 symbols, shifted, code.n - self._radius, self._limit
             )
             halves.append(code.field.subtract(word.ravel(), codewords))
@@ -112,16 +112,16 @@ class AlgebraicLists:
         return len(code.check_types) * code.field.m > code.num_qudits - code.num_logical_qudits
 
     def _near(self, index: int, words: np.ndarray, erased: np.ndarray | None) -> Found:
-        """Each word less each codeword of one side that is near it."""
-        side, own = self._sides[index], self._sides[index].field
-        large = alternant_of(side).field
+        """Each word less each codeword of one constituent code that is near it."""
+        classical, own = self._constituents[index], self._constituents[index].field
+        large = alternant_of(classical).field
         words = np.ascontiguousarray(words if large is own else large.embed(words, own))
         owners, codewords, cut = self._decoders[index].decode(words, self._radius, erased, self._limit)
         errors = large.subtract(words[owners], codewords)
-        if not is_reed_solomon(side):  # The list is of a Reed-Solomon code that contains this one.
+        if not is_reed_solomon(classical):  # The list is of a Reed-Solomon code that contains this one.
             codewords = large.restrict(codewords, own)
             inside = np.asarray((codewords >= 0).all(axis=1))
-            inside[inside] = ~linear.product(own, codewords[inside], side.checks.T).any(axis=1)
+            inside[inside] = ~linear.product(own, codewords[inside], classical.checks.T).any(axis=1)
             owners, errors = owners[inside], large.restrict(errors[inside], own)
         return owners, errors, cut
 

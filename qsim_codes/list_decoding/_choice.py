@@ -1,4 +1,4 @@
-"""Choosing how to list the light errors that have a syndrome, and how far."""
+"""Choosing how to list the low-weight errors that have a syndrome, and how far."""
 
 import math
 
@@ -6,26 +6,27 @@ from qsim_codes.codes._construction import Expanded, constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding._algebraic import AlgebraicLists, algebraic_reach, is_of_reed_solomon
-from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, LONGEST_LIST, Lister
+from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT, LONGEST_LIST, ListDecoder
 
 
-def lister(
+def list_decoder_of(
     code: StabilizerCode, radius: int | None, method: str = "auto", limit: int | None = DEFAULT_LIMIT
-) -> Lister:
+) -> ListDecoder:
     from qsim_codes.list_decoding import _exhaustive as exhaustive  # It loads numba.
-    from qsim_codes.list_decoding._ael import recovery_lister
+    from qsim_codes.list_decoding._ael import recovery_decoder
 
     limit = limit or LONGEST_LIST
-    if recovery := recovery_lister(code, radius, method, limit, lister):
+    if recovery := recovery_decoder(code, radius, method, limit, list_decoder_of):
         return recovery
-    sides = [] if isinstance(code.construction, Expanded) or method == "exhaustive" else constituents(code)
-    if method == "algebraic" and not sides:
+    is_algebraic = bool(constituents(code)) and not isinstance(code.construction, Expanded)
+    has_algebra = is_algebraic and method != "exhaustive"
+    if method == "algebraic" and not has_algebra:
         raise InputError(
             f"{code.name} is not made from Reed-Solomon, BCH or cyclic codes, so it has no algebraic list "
             'decoder. Use method="exhaustive".'
         )
-    by_algebra = algebraic_reach(code) if sides else -1
-    if radius is None and sides and (method == "algebraic" or is_of_reed_solomon(code)):
+    by_algebra = algebraic_reach(code) if has_algebra else -1
+    if radius is None and has_algebra and (method == "algebraic" or is_of_reed_solomon(code)):
         radius = by_algebra
     if radius is None or radius > by_algebra:
         by_search = -1 if method == "algebraic" else exhaustive.largest_radius(code)
@@ -43,8 +44,8 @@ def lister(
             )
     if radius <= by_algebra:
         lists = AlgebraicLists(code, radius, limit)
-        return Lister(radius, lists.bound(), lists.decode, lambda: True, lists.reach)
+        return ListDecoder(radius, lists.bound(), lists.decode, lambda: True, lists.reach)
     # Below the distance, a set of symbols holds at most one class with a given syndrome.
     bound = min(math.comb(code.n, radius), code.field.p ** (2 * code.num_logical_qudits))
     decode = exhaustive.ExhaustiveLists(code, radius, limit).decode
-    return Lister(radius, bound, decode, lambda: not exhaustive.has_logical_within(code, radius))
+    return ListDecoder(radius, bound, decode, lambda: not exhaustive.has_logical_within(code, radius))

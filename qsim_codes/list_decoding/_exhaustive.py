@@ -12,7 +12,7 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import as_batch
 from qsim_codes.errors import InputError
 from qsim_codes.kernels.search._exhaustive import list_classes
-from qsim_codes.list_decoding._lister import Found
+from qsim_codes.list_decoding._decoder import Found
 from qsim_codes.spec._arguments import Count, PositiveCount, checked
 
 MAX_WORK = 2 * 10**9
@@ -102,8 +102,8 @@ class ExhaustiveLists:
     def decode(self, syndromes: np.ndarray, erased: np.ndarray | None = None) -> Found:
         """Each listed error's shot, the errors as rows (x | z), and which shots had over ``limit`` classes.
 
-        A class is given by a lightest error, and a shot's lightest classes come first. Erased symbols, a
-        row for each shot, weigh nothing.
+        A class is given by a minimum-weight error, and a shot's classes ascend in weight. Erased symbols, a
+        row per shot, weigh nothing.
         """
         syndromes, erased = as_batch(self.code, syndromes, erased)
         erased = np.zeros((len(syndromes), self.code.n), np.bool_) if erased is None else erased

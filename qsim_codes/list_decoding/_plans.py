@@ -13,7 +13,7 @@ import numpy as np
 MAX_WORK = 1 << 31
 
 
-class Plan(NamedTuple):
+class Ansatz(NamedTuple):
     """An equation in f whose parts have these ``weights``, and whose weighted degree is at most ``bound``.
 
     With a window s the parts multiply 1, f(x), ..., f(ratio^(s - 1) x), as Guruswami and Wang have it.
@@ -41,7 +41,7 @@ class Shape(NamedTuple):
 
 
 @functools.lru_cache(4096)
-def cheapest_plan(shape: Shape, candidates: int, agreement: int) -> Plan | None:
+def cheapest_plan(shape: Shape, candidates: int, agreement: int) -> Ansatz | None:
     kinds = _with_multiplicities(shape, candidates, agreement), with_windows(shape, candidates, agreement)
     plans = (next((plan for plan in kind if plan.work <= MAX_WORK), None) for kind in kinds)
     return min(filter(None, plans), default=None)
@@ -81,7 +81,7 @@ def most_codewords(shape: Shape, length: int, each: int, agreement: int) -> int:
     return min(filter(None, bounds))
 
 
-def with_windows(shape: Shape, candidates: int, agreement: int) -> Iterator[Plan]:
+def with_windows(shape: Shape, candidates: int, agreement: int) -> Iterator[Ansatz]:
     """The plans that reach the agreement, from the narrowest window up, whatever their work."""
     for window in range(1, shape.widest + 1):
         each = shape.m - window + 1
@@ -91,7 +91,7 @@ def with_windows(shape: Shape, candidates: int, agreement: int) -> Iterator[Plan
             yield _plan(1, window, weights, conditions, conditions - free)
 
 
-def _with_multiplicities(shape: Shape, candidates: int, agreement: int) -> Iterator[Plan]:
+def _with_multiplicities(shape: Shape, candidates: int, agreement: int) -> Iterator[Ansatz]:
     points, matches, degree = candidates * shape.m, agreement * shape.m, shape.dimension - 1
     if matches**2 <= points * degree:
         return
@@ -110,7 +110,7 @@ def _unknowns(weights: np.ndarray, bound: int) -> int:
     return int(np.maximum(bound + 1 - weights, 0).sum())
 
 
-def _plan(multiplicity: int, window: int, weights: np.ndarray, conditions: int, left: int) -> Plan:
+def _plan(multiplicity: int, window: int, weights: np.ndarray, conditions: int, left: int) -> Ansatz:
     bound = bisect.bisect(range(conditions + 1), conditions, key=lambda bound: _unknowns(weights, bound))
     work = len(weights) * conditions * left
-    return Plan(work, multiplicity, window, tuple(weights.tolist()), max(bound, int(weights[-1])))
+    return Ansatz(work, multiplicity, window, tuple(weights.tolist()), max(bound, int(weights[-1])))

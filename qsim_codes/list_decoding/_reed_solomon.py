@@ -10,13 +10,14 @@ from qsim_codes.algebra.fields._alternant import Alternant
 from qsim_codes.algebra.fields._field import MAX_ORDER, Field, holds_integers_below
 from qsim_codes.algebra.fields._field import field as field_of
 from qsim_codes.errors import InputError
+from qsim_codes.list_decoding._decoder import Found
 from qsim_codes.list_decoding._plans import Shape, cheapest_plan, least_agreement, most_codewords
 from qsim_codes.spec._arguments import checked, whole
 
-Lists = tuple[np.ndarray, np.ndarray]
+Listed = tuple[np.ndarray, np.ndarray]
 
 
-class ListDecoder:
+class ReedSolomonLists:
     """The words (v_i f(a_i)) with deg f < ``dimension``, where each m entries in a row make a symbol.
 
     The point ``field.q`` is infinity, where f is its coefficient of x^(dimension - 1).
@@ -26,7 +27,7 @@ class ListDecoder:
     ``dimension``. Neither takes on more than ``MAX_WORK`` for a word, and ``radius`` and ``agreement`` say
     what is reached within that. A code on all q + 1 points needs GF(q^2) to pass half its distance.
 
-    >>> decoder = ListDecoder(field_of(8), range(1, 8), [1] * 7, 4)
+    >>> decoder = ReedSolomonLists(field_of(8), range(1, 8), [1] * 7, 4)
     >>> decoder.radius(), decoder.list_bound(2)
     (2, 3)
     """
@@ -44,13 +45,13 @@ class ListDecoder:
         self._last_search: tuple[Any, Any] = None, None
 
     @staticmethod
-    def of(alternant: Alternant, m: int = 1) -> "ListDecoder":
+    def of(alternant: Alternant, m: int = 1) -> "ReedSolomonLists":
         """For all the words over the alternant's own field that pass its checks."""
         dual = Alternant.dual(alternant)  # A BchBound's own dual is that of its subfield's code.
-        return ListDecoder(dual.field, dual.points, dual.multipliers, dual.redundancy, m)
+        return ReedSolomonLists(dual.field, dual.points, dual.multipliers, dual.redundancy, m)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ListDecoder, (self.field, self.points, self.multipliers, self.dimension, self.m)
+        return ReedSolomonLists, (self.field, self.points, self.multipliers, self.dimension, self.m)
 
     def radius(self, erasures: int = 0) -> int:
         """The most wrong symbols, among those not erased, at which every codeword is found, or -1."""
@@ -80,9 +81,7 @@ class ListDecoder:
             return self.list_bound(misses)
         return most_codewords(self._shape, self.length, candidates, self.length - misses)
 
-    def decode(
-        self, words: Any, radius: int, erased: Any = None, limit: int = 1000
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def decode(self, words: Any, radius: int, erased: Any = None, limit: int = 1000) -> Found:
         """The codewords within the radius of each word: their shots in order, themselves, and ``cut``.
 
         Erased symbols do not count, and a shot's radius falls to ``self.radius`` of its erasures.
@@ -126,7 +125,7 @@ class ListDecoder:
     def _unique_radius(self, symbols: Any) -> Any:
         return (symbols - self._shape.overlap - 1) // 2
 
-    def _lists(self, words: np.ndarray, radius: int, kept: np.ndarray, limit: int) -> Iterator[Lists]:
+    def _lists(self, words: np.ndarray, radius: int, kept: np.ndarray, limit: int) -> Iterator[Listed]:
         left = kept.sum(axis=1)
         sizes, which = np.unique(left, return_inverse=True)
         reached = [min(radius, self.radius(self.length - size)) for size in sizes.tolist()]
@@ -148,9 +147,11 @@ class ListDecoder:
             for owners, codewords in self._search(symbols, values, agreement, limit):
                 yield shots[owners], codewords
 
-    def _search(self, symbols: np.ndarray, values: np.ndarray, agreement: int, limit: int) -> Iterator[Lists]:
+    def _search(
+        self, symbols: np.ndarray, values: np.ndarray, agreement: int, limit: int
+    ) -> Iterator[Listed]:
         """By interpolation, for ``values`` (shots, candidates, m)."""
-        from qsim_codes.list_decoding._search import Search
+        from qsim_codes.list_decoding._search import Interpolator
 
         if self.dimension == 0:
             owners = np.flatnonzero((~values.any(axis=2)).sum(axis=1) >= agreement)
@@ -163,7 +164,7 @@ class ListDecoder:
         field, points, multipliers = self._finite
         key, search = self._last_search
         if key != (plan, symbols.tobytes()):
-            search = Search(field, points, self._shape, symbols, plan)
+            search = Interpolator(field, points, self._shape, symbols, plan)
             self._last_search = (plan, symbols.tobytes()), search
         values = values if field is self.field else field.embed(values, self.field)
         values = field.multiply(values, field.inverse(multipliers).reshape(-1, self.m)[symbols])
@@ -171,7 +172,7 @@ class ListDecoder:
             codewords = field.multiply(codewords, multipliers)
             yield owners, codewords if field is self.field else field.restrict(codewords, self.field)
 
-    def _gather(self, lists: Iterable[Lists], shots: int, limit: int) -> tuple[Any, Any, Any]:
+    def _gather(self, lists: Iterable[Listed], shots: int, limit: int) -> Found:
         empty = np.zeros(0, np.int64), np.zeros((0, self.n), np.int32)
         owners, codewords = map(np.concatenate, zip(empty, *lists, strict=True))
         order, counts = np.argsort(owners, kind="stable"), np.bincount(owners, minlength=shots)

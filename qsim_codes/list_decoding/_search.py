@@ -13,18 +13,18 @@ from qsim_codes.algebra.fields._field import Field
 from qsim_codes.kernels.algebraic._interpolation import multiply_parts
 from qsim_codes.kernels.algebraic._solutions import find_factors, find_spaces, prune
 from qsim_codes.list_decoding._interpolation import Columns, clear, extend, vanishing_powers
-from qsim_codes.list_decoding._plans import Plan, Shape
+from qsim_codes.list_decoding._plans import Ansatz, Shape
 
 BATCH_ENTRIES = 1 << 18
 
 
-class Search:
+class Interpolator:
     """What the shots whose candidates are at the same ``symbols`` share. The points are finite.
 
     The candidates of a shot are distinct, and lie on enough symbols to determine a codeword.
     """
 
-    def __init__(self, field: Field, points: np.ndarray, shape: Shape, symbols: np.ndarray, plan: Plan):
+    def __init__(self, field: Field, points: np.ndarray, shape: Shape, symbols: np.ndarray, plan: Ansatz):
         self.field, self.points, self.shape, self.symbols, self.plan = field, points, shape, symbols, plan
         # A shot's values are flattened into entries; ``places`` has the coordinate of each.
         self.places = (symbols[:, None] * shape.m + np.arange(shape.m)).ravel()

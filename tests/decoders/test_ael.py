@@ -107,7 +107,7 @@ def test_the_inner_table_is_the_posterior_of_every_error(inner):
     guesses = InnerBlocks(code, (0.06, 0.03, 0.11)).guesses(syndromes[:, None], None)
     wrong = actions != guesses.actions[kinds, 0]
     doubts = [np.bincount(kinds, chances * digit) / np.bincount(kinds, chances) for digit in wrong.T]
-    assert np.allclose(guesses.doubts[:, 0].T, doubts)
+    assert np.allclose(guesses.posteriors[:, 0].T, doubts)
     classes = np.zeros((len(syndromes), code.q ** actions.shape[1]))
     np.add.at(classes, (kinds, actions @ code.q ** np.arange(actions.shape[1])), chances)
     assert np.allclose(np.bincount(kinds, chances * ~wrong.any(axis=1)), classes.max(axis=1))

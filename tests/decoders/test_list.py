@@ -5,7 +5,7 @@ import pytest
 
 import qsim_codes as qc
 from qsim_codes.algebra._qudit_paulis import symbol_supports
-from qsim_codes.list_decoding._choice import lister
+from qsim_codes.list_decoding._choice import list_decoder_of
 from qsim_codes.noise_models._symbols import Symbols
 from qsim_codes.results._lists import list_sizes
 from tests.studies.in_process import sampled
@@ -43,7 +43,7 @@ def attacked(code, w, shots):
 )
 def test_algebraic_lists_equal_exhaustive_search(spec):
     code, random = qc.code(spec), np.random.default_rng(1)
-    algebraic, symbols = lister(code, None, "algebraic"), Symbols.of(code)
+    algebraic, symbols = list_decoder_of(code, None, "algebraic"), Symbols.of(code)
     radius = algebraic.radius
     errors = [attacked(code, w, 15) for w in (radius, radius + 1)]
     errors += [
@@ -52,7 +52,9 @@ def test_algebraic_lists_equal_exhaustive_search(spec):
     syndromes = code.syndrome(np.vstack(errors)).astype(np.int32)
     found = algebraic.decode(syndromes, None)
     assert np.array_equal(code.syndrome(found[1]), syndromes[found[0]])
-    expected = classes(code, lister(code, radius, "exhaustive").decode(syndromes, None), len(syndromes))
+    expected = classes(
+        code, list_decoder_of(code, radius, "exhaustive").decode(syndromes, None), len(syndromes)
+    )
     assert classes(code, found, len(syndromes)) == expected
     assert max(map(len, expected)) <= algebraic.bound
 

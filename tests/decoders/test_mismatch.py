@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import qsim_codes as qc
-from qsim_codes.decoders.syndrome._mismatch import TannerSide
+from qsim_codes.decoders.syndrome._mismatch import TannerChecks
 from tests.decoders.support import failed, sample
 
 GOOD = "quantum_tanner(dihedral(4), reed_muller(1, 3), seed=3)"
@@ -57,7 +57,7 @@ def test_the_answer_has_the_syndrome_whenever_it_reports_success(spec, kind, par
     checks = (code.hx if kind == "X" else code.hz).T
     errors = np.random.default_rng(0).random((600, code.n)) < np.geomspace(0.002, 0.1, 600)[:, None]
     syndromes = errors.astype(np.uint8) @ checks % 2
-    found, solved = TannerSide(code.construction, kind).decode(syndromes, parallel)
+    found, solved = TannerChecks(code.construction, kind).decode(syndromes, parallel)
     assert (solved & syndromes.any(axis=1)).sum() >= 5
     assert not solved.all()
     assert np.array_equal(found[solved] @ checks % 2, syndromes[solved])

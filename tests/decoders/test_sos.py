@@ -159,7 +159,7 @@ def test_the_solvers_output_covers_every_word_within_the_radius(spec, radius, op
     error = halves(spec, "X", radius)[0]
     pseudocodeword, words = solved(spec, radius, f"sos({options})"), words_within(code, error, radius)
     events = pseudocodeword.relaxation.events
-    chances, symbols = pseudocodeword.chances()[events.is_right], events.vertices[events.is_right] - code.n
+    chances, symbols = pseudocodeword.marginals()[events.is_right], events.vertices[events.is_right] - code.n
     values = events.words[events.is_right].reshape(len(symbols), code.n, -1)[np.arange(len(symbols)), symbols]
     embedded = (words.reshape(len(words), code.n, -1)[:, symbols] == values).all(axis=2)
     assert len(words) >= 2

@@ -8,7 +8,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
+from qsim_codes.decoders.syndrome._any_decoder import default_for, syndrome_decoder
 
 FOUR = "css([[1, 1, 1, 1]], [[1, 1, 1, 1]])"
 CSS = [
@@ -107,7 +107,7 @@ def test_the_outer_checks_measure_the_actions_of_the_blocks(spec):
 def test_any_decoder_gives_errors(spec, decoder):
     code = qc.code(spec)
     errors = np.eye(2 * code.n, dtype=np.int32)
-    correct = corrector_of(qc.decoder(decoder) if decoder else default_for(code), code)
+    correct = syndrome_decoder(qc.decoder(decoder) if decoder else default_for(code), code)
     assert np.array_equal(correct(code.syndrome(errors), None), errors)
 
 

@@ -7,14 +7,16 @@ import pytest
 from qsim_codes.algebra.fields._alternant import Alternant, BchBound
 from qsim_codes.algebra.fields._field import field
 from qsim_codes.errors import InputError
-from qsim_codes.list_decoding._reed_solomon import ListDecoder
+from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 from tests.codes.words import times
 
 
 def decoder_for(q, points, dimension, m=1):
     """A number of points stands for that many powers of the primitive element."""
     points = field(q).exp(np.arange(points)) if isinstance(points, int) else list(points)
-    return ListDecoder(field(q), points, np.random.default_rng(q).integers(1, q, len(points)), dimension, m)
+    return ReedSolomonLists(
+        field(q), points, np.random.default_rng(q).integers(1, q, len(points)), dimension, m
+    )
 
 
 def encode(decoder, messages):
@@ -206,7 +208,7 @@ def test_a_list_is_cut_only_when_it_is_longer_than_the_limit(code, size):
     ],
 )
 def test_the_decoder_of_an_alternant_has_the_words_that_pass_its_checks(alternant):
-    decoder, over = pickle.loads(pickle.dumps(ListDecoder.of(alternant))), alternant.field
+    decoder, over = pickle.loads(pickle.dumps(ReedSolomonLists.of(alternant))), alternant.field
     codewords = every_codeword(decoder)[:, :, 0]
     assert len(set(as_list(codewords))) == over.q ** (decoder.n - 4)
     assert not times(over.q, codewords, alternant.checks().T).any()

@@ -65,7 +65,7 @@ def test_the_choice_follows_the_construction_and_not_the_name():
 def test_auto_says_when_it_cannot_rebuild_a_construction():
     dem = qc.circuit(qc.concatenate(as_matrices("shor"), qc.steane()), p=0.01).detector_error_model()
     gc.collect()
-    with pytest.warns(qc.StudyWarning, match="from the error model alone"):
+    with pytest.warns(qc.StudyWarning, match="from the DEM alone"):
         qc.auto().compile_decoder_for_dem(dem=dem)
 
 

@@ -1,4 +1,4 @@
-"""Untagged heralds, as far as an error model shows them.
+"""Untagged heralds, as far as a detector error model shows them.
 
 A model cannot prove that a detector is a herald, since a flag qubit's detector can look the same. So the
 model is only rewritten, and keeps every event of one or two of the detector's mechanisms.
@@ -32,9 +32,9 @@ def apparent_heralds(model: ErrorModel) -> np.ndarray:
 def apparent_erasures(model: ErrorModel) -> np.ndarray:
     """Those among them with two or four equally likely mechanisms, one of which flips nothing else."""
     marked, faces = apparent_heralds(model), model.symptoms
-    columns, chances = faces.indices, model.probabilities[gf2.entry_rows(faces)]
-    counts, totals = (np.bincount(columns, weights, len(marked)) for weights in (None, chances))
-    marked[columns[~np.isclose(chances * counts[columns], totals[columns], atol=0)]] = False
+    columns, priors = faces.indices, model.probabilities[gf2.entry_rows(faces)]
+    counts, totals = (np.bincount(columns, weights, len(marked)) for weights in (None, priors))
+    marked[columns[~np.isclose(priors * counts[columns], totals[columns], atol=0)]] = False
     return marked & np.isin(counts, (2, 4)) & _flipped_by(faces, gf2.row_weights(faces) == 1)
 
 

@@ -26,7 +26,7 @@ _MISLEADING = 4  # Uniform noise stays below it, so there the graph is PyMatchin
 
 @decoders.register
 def matching(correlated: bool = False) -> sinter.Decoder:
-    """Minimum-weight matching by PyMatching, for errors that flip at most two detectors a part.
+    """Minimum-weight perfect matching by PyMatching, for errors that flip at most two detectors per part.
 
     ``correlated`` turns on PyMatching's two-pass mode, which uses the ``^`` parts of each error.
     Without it, heralds are used by building the graph anew for each shot, which is far slower.
@@ -103,9 +103,9 @@ def _without_needless_splits(model: ErrorModel, unsplit: np.ndarray) -> ErrorMod
     is_joined = is_edge & (np.bincount(model.owners, minlength=count) > 1) & ~model.is_heralded
     if not is_joined.any():
         return model
-    edges, chances = gf2.distinct_rows(model.parts)[1], model.probabilities[model.owners]
-    otherwise = np.bincount(edges, chances * ~is_joined[model.owners])[edges]
-    misleads = np.bincount(model.owners, chances > _MISLEADING * otherwise, count) > 0
+    edges, priors = gf2.distinct_rows(model.parts)[1], model.probabilities[model.owners]
+    otherwise = np.bincount(edges, priors * ~is_joined[model.owners])[edges]
+    misleads = np.bincount(model.owners, priors > _MISLEADING * otherwise, count) > 0
     is_joined &= misleads | (model.symptoms @ unsplit.astype(np.int64) > 0)
     is_kept, joined = ~is_joined[model.owners], np.flatnonzero(is_joined)
     owners = np.append(model.owners[is_kept], joined)
@@ -195,8 +195,8 @@ class _Graph:
             # An edge is flipped if an odd number of its causes happened.
             entries, biases = np.flatnonzero(fired[owners]), np.ones(len(self._probabilities))
             np.multiply.at(biases, given.indices[entries], 1 - 2 * given.data[entries])
-            chances = np.clip((1 - biases) / 2 + biases * self._probabilities, 0, 1)
-            matcher = self._build(chances) if len(entries) else self._matcher
+            priors = np.clip((1 - biases) / 2 + biases * self._probabilities, 0, 1)
+            matcher = self._build(priors) if len(entries) else self._matcher
             predictions[alike] = _decoded(matcher, shots[alike])
         return predictions
 

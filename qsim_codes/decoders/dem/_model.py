@@ -131,9 +131,9 @@ class ErrorModel:
         Priors for each mechanism alone cannot say that exactly one happened, and a check nearly can.
         """
         faces = np.flatnonzero(self.is_heralded)
-        flags, chances = self.heralds[faces], self.probabilities[faces]
+        flags, priors = self.heralds[faces], self.probabilities[faces]
         seen = gf2.row_weights(self.symptoms[faces][:, : self.num_detectors]) > 0
-        leads = seen & (chances > 1.001 * np.bincount(flags, chances * ~seen)[flags])
+        leads = seen & (priors > 1.001 * np.bincount(flags, priors * ~seen)[flags])
         faces = faces[((np.bincount(flags, leads) > 0) & (np.bincount(flags, seen) > 1))[flags]]
         # The model of erasures on symbols holds priors for single qubits, and not exclusive outcomes.
         if not len(faces) or tags.SYMBOLS in tags.fields(self.tags[0]):
@@ -179,7 +179,7 @@ class ErrorModel:
 
 
 def odd_probabilities(groups: np.ndarray, probabilities: np.ndarray, count: int) -> np.ndarray:
-    """For each group, the chance that an odd number of its independent events, each at most 1/2, happen."""
+    """The probability that an odd number of each group's independent events, each at most 1/2, happen."""
     with np.errstate(divide="ignore"):
         return -np.expm1(np.bincount(groups, np.log1p(-2 * probabilities), count)) / 2
 

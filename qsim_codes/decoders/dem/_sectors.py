@@ -1,4 +1,4 @@
-"""Splitting an error model into the part that sees bit flips and the part that sees phase flips."""
+"""Splitting a DEM into the part that sees bit flips and the part that sees phase flips."""
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet

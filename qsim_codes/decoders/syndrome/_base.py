@@ -1,4 +1,4 @@
-"""Decoders that work from the code itself, over any field, and not from an error model."""
+"""Decoders that work from the code itself, over any field, and not from a detector error model."""
 
 import abc
 from collections.abc import Callable
@@ -22,13 +22,13 @@ from qsim_codes.experiments._readout import Readout
 
 _MOST_CELLS = 1 << 22
 
-Corrector = Callable[[np.ndarray, np.ndarray | None], np.ndarray]
+SyndromeDecoder = Callable[[np.ndarray, np.ndarray | None], np.ndarray]
 """From a code's syndromes and erasures to its errors, each with a row per shot."""
 
 
 @dataclass(frozen=True)
-class Channel:
-    """A code-capacity experiment, for a decoder that works from the code that it ``named``."""
+class SyndromeProblem:
+    """A code-capacity experiment, as decoders that work from the code see it. ``named`` may be keyed."""
 
     readout: Readout
     paulis: Paulis
@@ -47,25 +47,27 @@ class Channel:
     def has_keyed_blocks(self) -> bool:
         return isinstance(self.named, KeyedCode) and not isinstance(self.named.keying.test, PurityTest)
 
-    def as_one_block(self) -> "Channel":
-        if self.has_keyed_blocks:
-            raise InputError("each inner block of this code has a key of its own. Use ael.")
-        return self
+    def in_slices(self, decode: Predict | Decode, errors_per_shot: int = 1) -> Decode:
+        """Errors take several bytes per qudit, so a batch is decoded a slice at a time."""
+        step = max(1, _MOST_CELLS // (self.code.num_qudits * errors_per_shot))
+        return lambda shots: DecodeResult.joined(
+            [DecodeResult.of(decode(part)) for part in np.split(shots, range(step, len(shots), step))]
+        )
 
     @staticmethod
-    def of(problem: DecodingProblem) -> "Channel":
+    def of(problem: DecodingProblem) -> "SyndromeProblem":
         tag = problem.tag
         if tag.code is None or problem.code is None:
             raise InputError(
-                "this decoder works from the code, so it needs a channel or teleport experiment with at "
-                "least one check, whose first detector names the code. Use auto."
+                "this decoder works from the code, so it needs a code-capacity experiment (channel or "
+                "teleport) with at least one check, whose first detector names the code. Use auto."
             )
         readout = readout_of(problem.code, tag.basis, tag.heralded)
         sizes = (readout.num_detectors, readout.num_observables)
         fits = tag.basis in ("X", "Z", "XZ") and sizes == (problem.num_detectors, problem.num_observables)
         if not fits or tag.paulis is None:
             raise tag.code.mismatch()
-        return Channel(readout, tag.paulis, problem.code)
+        return SyndromeProblem(readout, tag.paulis, problem.code)
 
 
 class CodeDecoder(BuiltInDecoder):
@@ -74,15 +76,15 @@ class CodeDecoder(BuiltInDecoder):
     capabilities = Capabilities(least_batch=4, needs_errors=False)
 
     @abc.abstractmethod
-    def corrector(self, code: StabilizerCode) -> Corrector:
-        """A function from syndromes and erasures to the errors that it finds, each with a row a shot.
+    def corrector(self, code: StabilizerCode) -> SyndromeDecoder:
+        """A function from syndromes and erasures to the errors that it finds, each with a row per shot.
 
         Syndromes are as ``code.syndrome`` gives them, and errors are rows (x | z) over GF(q), on the n
         symbols alone. Erasures are a boolean mask of symbols, or None where the noise has no heralds.
         """
 
-    def _decode_for(self, channel: Channel) -> Decode:
-        code, readout = channel.code, channel.readout
+    def _decode_for(self, problem: SyndromeProblem) -> Decode:
+        code, readout = problem.code, problem.readout
         correct = self.corrector(code)
 
         def decode(shots: np.ndarray) -> np.ndarray:
@@ -97,22 +99,16 @@ class CodeDecoder(BuiltInDecoder):
                 )
             return readout.explained(errors, seen, np.arange(len(shots)))[0]
 
-        return in_slices(decode, code)
+        return problem.in_slices(decode)
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:
-        return Compiled(problem, self._decode_for(Channel.of(problem).as_one_block()))
+        if (on_code := SyndromeProblem.of(problem)).has_keyed_blocks:
+            raise InputError("each inner block of this code has a key of its own. Use ael.")
+        return Compiled(problem, self._decode_for(on_code))
 
 
-def in_slices(decode: Predict | Decode, code: StabilizerCode, errors_per_shot: int = 1) -> Decode:
-    """Errors take several bytes per qudit, so a batch is decoded a slice at a time."""
-    step = max(1, _MOST_CELLS // (code.num_qudits * errors_per_shot))
-    return lambda shots: DecodeResult.joined(
-        [DecodeResult.of(decode(part)) for part in np.split(shots, range(step, len(shots), step))]
-    )
-
-
-def through_source(code: StabilizerCode, correct: Corrector) -> Corrector:
-    """The corrector of an unfolded code, from that of the code over the large field."""
+def through_source(code: StabilizerCode, correct: SyndromeDecoder) -> SyndromeDecoder:
+    """The decoder of an unfolded code, from that of the code over the large field."""
     source, large = unexpanded(code), unexpanded(code).field
 
     def lifted(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
@@ -124,8 +120,8 @@ def through_source(code: StabilizerCode, correct: Corrector) -> Corrector:
     return lifted
 
 
-def checked_batch(code: StabilizerCode, correct: Corrector) -> Corrector:
-    """A corrector that refuses arrays of the wrong shape or field, which a kernel would read past."""
+def checked_batch(code: StabilizerCode, correct: SyndromeDecoder) -> SyndromeDecoder:
+    """A decoder that refuses arrays of the wrong shape or field, which a kernel would read past."""
     require_checks(code)
 
     def checking(syndromes: np.ndarray, erased: np.ndarray | None = None) -> np.ndarray:

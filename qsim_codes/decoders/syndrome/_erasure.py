@@ -11,7 +11,7 @@ from qsim_codes.codes._syndromes import effects
 from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Decode
-from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, Corrector, checked_batch
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, SyndromeProblem, checked_batch
 from qsim_codes.errors import InputError
 
 
@@ -27,12 +27,12 @@ def erasure_decoder() -> sinter.Decoder:
 class _Erasure(CodeDecoder):
     capabilities = Capabilities(least_batch=4, needs_errors=False, erasures=True)
 
-    def _decode_for(self, channel: Channel) -> Decode:
-        if not channel.readout.heralded:
+    def _decode_for(self, problem: SyndromeProblem) -> Decode:
+        if not problem.readout.heralded:
             raise _needs_heralds()
-        return super()._decode_for(channel)
+        return super()._decode_for(problem)
 
-    def corrector(self, code: StabilizerCode) -> Corrector:
+    def corrector(self, code: StabilizerCode) -> SyndromeDecoder:
         solved = code.expanded if code.additive else code  # An additive code is linear only there.
         columns = linear.dense(effects(solved, solved.stabilizers))
 

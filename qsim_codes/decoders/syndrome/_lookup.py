@@ -12,7 +12,7 @@ from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.decoders.syndrome._base import SyndromeProblem
 from qsim_codes.decoders.syndrome._erasure import erasure_decoder
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable
 from qsim_codes.errors import InputError
@@ -41,7 +41,7 @@ class _Lookup(ModelDecoder):
             return super().compile_for(problem)
         if problem.tag.heralded:  # Every solution is as likely, so no table could do better.
             return erasure_decoder().compile_for(problem)
-        return Compiled(problem, SymbolTable(Channel.of(problem)))
+        return Compiled(problem, SymbolTable(SyndromeProblem.of(problem)))
 
     def _prepare(self, model: ErrorModel) -> Predict:
         return _Table(model.merged())

@@ -10,7 +10,7 @@ from qsim_codes.algebra.fields._field import BINARY
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._cayley_complex import TannerComplex
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._base import CodeDecoder, Corrector, checked_batch
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, checked_batch
 from qsim_codes.errors import InputError
 
 MOST_PLACES = 64
@@ -32,7 +32,7 @@ class _Mismatch(CodeDecoder):
     def __init__(self, parallel: bool) -> None:
         self._parallel = parallel
 
-    def corrector(self, code: StabilizerCode) -> Corrector:
+    def corrector(self, code: StabilizerCode) -> SyndromeDecoder:
 
         structure = code.construction
         if not isinstance(structure, TannerComplex):
@@ -40,7 +40,7 @@ class _Mismatch(CodeDecoder):
                 f"mismatch needs a quantum_tanner code, folded or not, and {code.name} is not one. Use auto."
             )
         _require_small_views(structure)
-        x_checks, z_checks = TannerSide(structure, "X"), TannerSide(structure, "Z")
+        x_checks, z_checks = TannerChecks(structure, "X"), TannerChecks(structure, "Z")
 
         def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
             z, _ = x_checks.decode(syndromes[:, : x_checks.num_checks], self._parallel)
@@ -60,7 +60,7 @@ def _require_small_views(structure: TannerComplex) -> None:
         )
 
 
-class TannerSide:
+class TannerChecks:
     """Finds the errors that the checks of one ``kind``, X or Z, detect."""
 
     def __init__(self, structure: TannerComplex, kind: str) -> None:
@@ -79,7 +79,7 @@ class TannerSide:
             np.ascontiguousarray(corners.reshape(-1, 4), np.int32),
             columns,
             *_leaders(columns, len(local)),
-            _shares(structure.bases[kind][0], places),
+            _splits(structure.bases[kind][0], places),
         )
 
     def decode(self, syndromes: np.ndarray, parallel: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -94,7 +94,7 @@ class TannerSide:
 
 
 def _leaders(columns: np.ndarray, checks: int) -> tuple[np.ndarray, np.ndarray]:
-    """A lightest word with each syndrome, and its weight, by breadth-first search."""
+    """A minimum-weight word with each syndrome, and its weight, by breadth-first search."""
     leaders, weights = np.zeros(1 << checks, np.uint64), np.full(1 << checks, -1, np.int8)
     weights[0] = 0
     for weight in range(checks):
@@ -105,7 +105,7 @@ def _leaders(columns: np.ndarray, checks: int) -> tuple[np.ndarray, np.ndarray]:
     return leaders, weights
 
 
-def _shares(column_checks: np.ndarray, places: int) -> np.ndarray:
+def _splits(column_checks: np.ndarray, places: int) -> np.ndarray:
     """A local codeword is c + r, with codewords in c's columns and in r's rows.
 
     At a vertex of class ij the correction takes c if j = 0, and r if i = 1. Two ways to split differ by a

@@ -1,4 +1,4 @@
-"""The maximum-likelihood table of a code whose noise strikes whole symbols, over any field."""
+"""The maximum-likelihood table of a code whose noise acts on whole symbols, over any field."""
 
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.codes._syndromes import effects
-from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.decoders.syndrome._base import SyndromeProblem
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._readout import digit_bits
 
@@ -24,21 +24,21 @@ class TableTooLarge(InputError):
 class SymbolTable:
     """An index has a digit over GF(p) for each independent check, above one for each independent logical."""
 
-    def __init__(self, channel: Channel) -> None:
-        self._channel, source = channel, channel.code
-        if channel.keyed_radius is not None:
+    def __init__(self, problem: SyndromeProblem) -> None:
+        self._problem, source = problem, problem.code
+        if problem.keyed_radius is not None:
             raise InputError("lookup would need a table for each key. Use list, or for keyed blocks ael.")
-        x, y, z = channel.paulis
-        self._strikes = np.array([x + y > 0, z + y > 0])
+        x, y, z = problem.paulis
+        self._can_flip = np.array([x + y > 0, z + y > 0])
         if source.num_qudits > _MAX_QUBITS:
             raise TableTooLarge(
                 f"lookup takes codes of at most {_MAX_QUBITS:,} prime qudits. Use another decoder."
             )
         code = source.expanded
         self._field, self._checks = code.field, code.stabilizers.shape[0]
-        logicals = [code.operators.logicals["XZ".index(kind)] for kind in channel.readout.basis]
+        logicals = [code.operators.logicals["XZ".index(kind)] for kind in problem.readout.basis]
         columns = linear.dense(effects(code, sparse.vstack([code.stabilizers, *logicals], format="csr")))
-        columns[~np.repeat(self._strikes, len(columns) // 2)] = 0
+        columns[~np.repeat(self._can_flip, len(columns) // 2)] = 0
         self._sums, self._places = linear.rref(self._field, columns)
         self._require_room(len(self._places))
         self.entries = self._field.p ** len(self._places)
@@ -46,9 +46,9 @@ class SymbolTable:
         self._shifts = columns[:, self._places].reshape(2, code.n, code.symbol_size, len(self._places))
 
     def _require_room(self, digits: int) -> None:
-        p = self._channel.code.field.p
+        p = self._problem.code.field.p
         if digits > 64 or p**digits > MAX_ENTRIES:
-            remedy = "Track one basis, or use" if self._channel.readout.basis == "XZ" else "Use"
+            remedy = "Track one basis, or use" if self._problem.readout.basis == "XZ" else "Use"
             raise TableTooLarge(
                 f"lookup needs a table of {p}^{digits} entries here, past its limit of 2^26. "
                 f"{remedy} another decoder that fits this code, or a CodeDecoder of your own."
@@ -57,30 +57,30 @@ class SymbolTable:
     @cached_property
     def _likeliest_class(self) -> np.ndarray:
         """Built at the first shot, so that checking whether a code fits costs little."""
-        return self._chances().reshape(self._field.p**self._syndrome_digits, -1).argmax(axis=1)
+        return self._distribution().reshape(self._field.p**self._syndrome_digits, -1).argmax(axis=1)
 
-    def _chances(self) -> np.ndarray:
-        """Every term is positive, so even the smallest chances keep their order."""
+    def _distribution(self) -> np.ndarray:
+        """Every term is positive, so even the smallest probabilities keep their order."""
         p, digits = self._field.p, len(self._places)
         others = float(p) ** self._shifts.shape[2] - 1
-        x, y, z = self._channel.paulis
-        chances = np.zeros((p ** (digits // 2), p ** (digits - digits // 2)))
-        chances[0, 0] = 1
+        x, y, z = self._problem.paulis
+        table = np.zeros((p ** (digits // 2), p ** (digits - digits // 2)))
+        table[0, 0] = 1
         for x_shifts, z_shifts in zip(*self._shifts, strict=True):
-            flipped = self._over_nonzero(chances, x_shifts)
+            flipped = self._over_nonzero(table, x_shifts)
             phased = flipped * (y / others**2)
-            phased += chances * (z / others)
-            chances *= max(0, 1 - x - y - z)
-            chances += flipped * (x / others)
+            phased += table * (z / others)
+            table *= max(0, 1 - x - y - z)
+            table += flipped * (x / others)
             del flipped
-            chances += self._over_nonzero(phased, z_shifts)
-        return chances
+            table += self._over_nonzero(phased, z_shifts)
+        return table
 
-    def _over_nonzero(self, chances: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    def _over_nonzero(self, table: np.ndarray, shifts: np.ndarray) -> np.ndarray:
         """The sum of the table's shifts by every nonzero combination of these."""
-        total = np.zeros_like(chances)
+        total = np.zeros_like(table)
         for shift in shifts:
-            so_far = total + chances
+            so_far = total + table
             for multiple in range(1, self._field.p):
                 high, low = map(self._shifted_indices, np.split(multiple * shift, [len(shift) // 2]))
                 kernels.add_permuted(total, so_far, high, low)
@@ -93,7 +93,7 @@ class SymbolTable:
         return indices
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:
-        readout, p = self._channel.readout, self._field.p
+        readout, p = self._problem.readout, self._field.p
         seen = readout.digits_of(gf2.unpack_bytes(shots, self._checks * digit_bits(p)))
         seen = seen[:, self._places[: self._syndrome_digits]]
         best = self._likeliest_class[seen @ p ** np.arange(self._syndrome_digits)[::-1]]

@@ -1,4 +1,4 @@
-"""Algebraic decoding up to half the designed distance."""
+"""Bounded-distance decoding, up to half the designed distance."""
 
 import numpy as np
 import sinter
@@ -10,7 +10,7 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import any_errors
 from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._base import CodeDecoder, Corrector, checked_batch, through_source
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, checked_batch, through_source
 from qsim_codes.errors import InputError
 
 
@@ -27,11 +27,11 @@ def unique() -> sinter.Decoder:
 class _Unique(CodeDecoder):
     capabilities = Capabilities(least_batch=4, needs_errors=False, erasures=True)
 
-    def corrector(self, code: StabilizerCode) -> Corrector:
+    def corrector(self, code: StabilizerCode) -> SyndromeDecoder:
         if isinstance(code.construction, Expanded):
             return checked_batch(code, through_source(code, self.corrector(unexpanded(code))))
-        sides = constituents(code)
-        if not sides:
+        codes = constituents(code)
+        if not codes:
             raise InputError(
                 "unique needs a code made from BCH, cyclic or Reed-Solomon codes whose roots are distinct "
                 f"and lie in a field of at most 2^20 elements, and {code.name} is not one. Use auto."
@@ -41,18 +41,16 @@ class _Unique(CodeDecoder):
         def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
             words = some_errors(syndromes)
             erased = None if erased is None else np.repeat(erased, code.symbol_size, axis=1)
-            if len(sides) == 1:
-                large = sides[0].field
-                return to_symplectic(large, _lightest(sides[0], from_symplectic(large, words), erased))
-            halves = np.split(words, 2, axis=1)
-            return np.hstack(
-                [_lightest(side, half, erased) for side, half in zip(sides, halves, strict=True)]
-            )
+            if len(codes) == 1:
+                large = codes[0].field
+                return to_symplectic(large, _nearest_error(codes[0], from_symplectic(large, words), erased))
+            halves = zip(codes, np.split(words, 2, axis=1), strict=True)
+            return np.hstack([_nearest_error(classical, half, erased) for classical, half in halves])
 
         return checked_batch(code, correct)
 
 
-def _lightest(code: ClassicalCode, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+def _nearest_error(code: ClassicalCode, words: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
     """Each word less the codeword within the radius, or zeros where there is none."""
     alternant, own = alternant_of(code), code.field
     if alternant.field is own:

@@ -13,8 +13,8 @@ from qsim_codes.codes._stabilizer import StabilizerCode, redefined, require_chec
 from qsim_codes.codes.composite._concatenated import units
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
-from qsim_codes.list_decoding._choice import lister
-from qsim_codes.list_decoding._lister import LONGEST_LIST, Lister
+from qsim_codes.list_decoding._choice import list_decoder_of
+from qsim_codes.list_decoding._decoder import LONGEST_LIST, ListDecoder
 from qsim_codes.spec._arguments import Count, PositiveCount, Range
 
 
@@ -94,7 +94,7 @@ def sharing_of(
         raise InputError(f"the key cannot be shared among {n} symbols at radius {radius}: {error}") from None
 
 
-def require_private(what: str, code: StabilizerCode, lists: Lister) -> None:
+def require_private(what: str, code: StabilizerCode, lists: ListDecoder) -> None:
     if lists.bound > LONGEST_LIST:
         raise InputError(
             f"{what}: at radius {lists.radius} a list of {code.name} may pass {LONGEST_LIST:,} entries, "
@@ -112,7 +112,7 @@ def _tested(
 ) -> tuple[PurityTest, int, float]:
     """A purity test on the code's logical qudits, the radius, and Lemma 4.1's bound."""
     require_checks(code)
-    lists, qudits, p = lister(code, radius), code.num_logical_qudits, code.field.p
+    lists, qudits, p = list_decoder_of(code, radius), code.num_logical_qudits, code.field.p
     require_private(what, code, lists)
 
     def bound(digits: int, blocks: int) -> Fraction:

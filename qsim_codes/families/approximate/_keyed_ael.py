@@ -24,8 +24,8 @@ from qsim_codes.families.approximate._keyed import FAILURE_BITS, KeyDigits, requ
 from qsim_codes.families.expander._ael import fitting_graph
 from qsim_codes.families.expander._graphs import random_regular
 from qsim_codes.list_decoding._ael import Spread
-from qsim_codes.list_decoding._choice import lister
-from qsim_codes.list_decoding._reed_solomon import ListDecoder
+from qsim_codes.list_decoding._choice import list_decoder_of
+from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 from qsim_codes.spec._arguments import Count, Range
 
 _CHANCE = 2.0 ** -(FAILURE_BITS + 2)  # Each of two ways to fail counts twice in the norm.
@@ -62,7 +62,7 @@ def keyed_ael(
     if graph is not None and (graph.n, graph.degree) != (outer.n, inner.n):
         raise InputError(f"keyed_ael: the graph must have {outer.n} vertices a side, of degree {inner.n}.")
     graph = fitting_graph(outer.n, inner.n, graph)
-    lists = lister(inner, None)
+    lists = list_decoder_of(inner, None)
     require_private("keyed_ael", inner, lists)
     # The field elements that a symbol can touch: one more if an unfolded code's symbols straddle them.
     digits = sides[0].field.m // (3 - len(sides))
@@ -147,7 +147,7 @@ def _designs(graph: BipartiteGraph) -> Iterator[_Design]:
         length, qubits = _inner_sizes(graph, folding)
         over = field(2**qubits)
         for inner_k in range(length - 2, 0, -2 * folding):
-            side = ListDecoder(
+            side = ReedSolomonLists(
                 over, over.exp(np.arange(length)), [1] * length, (length + inner_k) // 2, folding
             )
             reach = side.radius()

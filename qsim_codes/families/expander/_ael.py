@@ -23,7 +23,7 @@ from qsim_codes.families.algebraic._reed_solomon import folded_reed_solomon, ree
 from qsim_codes.families.expander._graphs import random_regular
 from qsim_codes.families.ldpc._products import hypergraph_product
 from qsim_codes.list_decoding._ael import Spread, guarantees
-from qsim_codes.list_decoding._reed_solomon import ListDecoder
+from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 from qsim_codes.spec._arguments import Count, Probability, Range
 
 
@@ -191,7 +191,7 @@ def ael_folded(
         over, points = field(1 << (blocks * m).bit_length()), blocks * m
         inners = [random_css(length, m, _INNER_SEEDS * seed + draw, over.q) for draw in range(_INNER_SEEDS)]
         distance, inner = max(((proven_distance(each), each) for each in inners), key=lambda pair: pair[0])
-        side = ListDecoder(over, over.exp(np.arange(points)), np.ones(points, int), (points + k) // 2, m)
+        side = ReedSolomonLists(over, over.exp(np.arange(points)), np.ones(points, int), (points + k) // 2, m)
         radius = max(option.radius for option in guarantees(spread, distance, distance - 1, [side]))
         choices.append(((radius, distance, m), inner))
     (*_, m), inner = max(choices, key=lambda pair: pair[0])

@@ -16,7 +16,7 @@ from qsim_codes.spec._arguments import Count
 def bp(iterations: Iterations = 30, scaling: Scaling = 0.85) -> sinter.Decoder:
     """Layered min-sum belief propagation, 32 shots at a time.
 
-    A shot that has not converged after ``iterations`` sweeps keeps its last guess, which need not
+    A shot that has not converged within ``iterations`` keeps its last guess, which need not
     explain its syndrome. That is common on topological codes; use ``bp_osd`` there.
     """
     return MinSum(iterations, scaling, None)

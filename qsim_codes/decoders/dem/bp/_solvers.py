@@ -25,33 +25,31 @@ _RULED_OUT = 4 * _LARGEST_PRIOR
 
 
 def as_problem(model: ErrorModel) -> Problem:
-    """One column for each distinct symptom that a detector can see, with heralds as hints."""
+    """One column for each distinct symptom that a detector can see, with herald-conditioned priors."""
     model = as_heralds(model, apparent_erasures(model)).merged().with_choices_as_checks()
     detectors = model.num_detectors
     columns, column_of = model.visible_symptoms()
 
-    plain, hinted = ~model.is_heralded & (column_of >= 0), model.is_heralded & (column_of >= 0)
+    plain, conditioned = ~model.is_heralded & (column_of >= 0), model.is_heralded & (column_of >= 0)
     log_odds = np.full(columns.shape[0], np.inf)
     log_odds[column_of[plain]] = log_odds_against(model.probabilities[plain], np.inf)
     # Given its herald, a mechanism competes with those of that herald which no detector sees.
     unseen = model.is_heralded & (column_of < 0)
     silent = np.bincount(model.heralds[unseen], model.probabilities[unseen], detectors)
     with np.errstate(divide="ignore"):
-        hint_odds = np.log(silent[model.heralds[hinted]] / model.probabilities[hinted])
-    needed = ~_implied_coins(columns, column_of[hinted], model.heralds[hinted], hint_odds)
-    hinted[hinted], hint_odds = needed, hint_odds[needed]
-    priors, hint_priors = np.split(fixed_point(np.concatenate([log_odds, hint_odds])), [len(log_odds)])
+        herald_odds = np.log(silent[model.heralds[conditioned]] / model.probabilities[conditioned])
+    needed = ~_implied_coins(columns, column_of[conditioned], model.heralds[conditioned], herald_odds)
+    conditioned[conditioned], herald_odds = needed, herald_odds[needed]
+    priors, herald_priors = np.split(fixed_point(np.concatenate([log_odds, herald_odds])), [len(log_odds)])
 
-    by_herald = np.argsort(model.heralds[hinted], kind="stable")
-    heralds = model.heralds[hinted][by_herald]
+    by_herald = np.argsort(model.heralds[conditioned], kind="stable")
+    heralds = model.heralds[conditioned][by_herald]
     used = np.unique(columns[:, :detectors].indices)
     check_of_input = np.full(detectors, UNUSED, np.int32)
-    check_of_input[heralds[hint_priors[by_herald] < 0]] = LIKELY_ERROR
+    check_of_input[heralds[herald_priors[by_herald] < 0]] = LIKELY_ERROR
     check_of_input[used] = np.arange(len(used))
-    hints = Rows(
-        np.searchsorted(heralds, np.arange(detectors + 1)).astype(np.uint32),
-        column_of[hinted][by_herald].astype(np.uint32),
-    )
+    starts = np.searchsorted(heralds, np.arange(detectors + 1)).astype(np.uint32)
+    of_herald = Rows(starts, column_of[conditioned][by_herald].astype(np.uint32))
     checks, outputs = columns[:, used], columns[:, detectors:]
     return Problem(
         rows(checks.T),
@@ -60,20 +58,22 @@ def as_problem(model: ErrorModel) -> Problem:
         rows(outputs),
         priors,
         check_of_input,
-        hints,
-        hint_priors[by_herald],
+        of_herald,
+        herald_priors[by_herald],
     )
 
 
-def _implied_coins(columns: Matrix, hinted: np.ndarray, heralds: np.ndarray, odds: np.ndarray) -> np.ndarray:
-    """Marks the heaviest of a herald's three even-odds hints that sum to zero, like X, Y and Z.
+def _implied_coins(
+    columns: Matrix, conditioned: np.ndarray, heralds: np.ndarray, odds: np.ndarray
+) -> np.ndarray:
+    """Marks the highest weight of a herald's three even-odds columns that sum to zero, like X, Y and Z.
 
     Two fair coins already make the third. With all three, every check has two unknowns and says nothing.
     """
     coins = np.flatnonzero(np.abs(odds) < 1e-6)
     coins = coins[np.bincount(heralds[coins])[heralds[coins]] == 3]
-    triples = coins[np.lexsort((gf2.row_weights(columns)[hinted[coins]], heralds[coins]))].reshape(-1, 3)
-    sums = gf2.mod2(sum(columns[hinted[member]] for member in triples.T))
+    triples = coins[np.lexsort((gf2.row_weights(columns)[conditioned[coins]], heralds[coins]))].reshape(-1, 3)
+    sums = gf2.mod2(sum(columns[conditioned[member]] for member in triples.T))
     return np.isin(np.arange(len(odds)), triples[gf2.row_weights(sums) == 0, 2])
 
 
@@ -119,9 +119,8 @@ class RelaySettings:
 
     def as_legs(self, columns: int) -> Legs:
         def odd_words(stream: int, count: int) -> np.ndarray:
-            return (SeededStream(self.seed, stream).words(count) >> np.uint64(48) | np.uint64(1)).astype(
-                np.int16
-            )
+            words = SeededStream(self.seed, stream).words(count)
+            return (words >> np.uint64(48) | np.uint64(1)).astype(np.int16)
 
         first, low, high = (round(gamma * _ONE) for gamma in (self.gamma0, *self.gammas))
         counts = (self.first_iterations, self.leg_iterations, self.solutions)

@@ -13,7 +13,7 @@ from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
 
 
-class PeerProblem:
+class CheckMatrices:
     """A merged model as plain matrices, with a column for each whole mechanism that a detector sees.
 
     Heralds are ordinary checks, as they are in the model that stim writes.
@@ -37,7 +37,7 @@ class PeerProblem:
         return self.checks.shape[1] - self.checks.shape[0] + self.redundancies.shape[0]
 
 
-class PeerDecoder(ModelDecoder):
+class ThirdPartyDecoder(ModelDecoder):
     """A dataclass of settings for another package's decoder, which is imported only to compile."""
 
     capabilities = Capabilities(least_batch=1)  # These packages decode one shot at a time.
@@ -49,18 +49,18 @@ class PeerDecoder(ModelDecoder):
         require_package("this decoder", self.module, self.package, "peers")
 
     @abc.abstractmethod
-    def _solver(self, problem: PeerProblem) -> Predict:
+    def _solver(self, matrices: CheckMatrices) -> Predict:
         """A function from syndromes that the checks explain to observable flips, both as plain bits."""
 
     def _prepare(self, model: ErrorModel) -> Predict:
-        problem, detectors, observables = PeerProblem(model), model.num_detectors, model.num_observables
-        if not problem.observables.nnz:
+        matrices, detectors, observables = CheckMatrices(model), model.num_detectors, model.num_observables
+        if not matrices.observables.nnz:
             return lambda shots: np.zeros((len(shots), (observables + 7) // 8), np.uint8)
-        solve, violations = self._solver(problem), gf2.multiplying(problem.redundancies)
+        solve, violations = self._solver(matrices), gf2.multiplying(matrices.redundancies)
 
         def decode(shots: np.ndarray) -> np.ndarray:
-            syndromes = gf2.unpack_bytes(shots, detectors).take(problem.detectors, axis=1)
-            # A peer may search without end for a solution that does not exist.
+            syndromes = gf2.unpack_bytes(shots, detectors).take(matrices.detectors, axis=1)
+            # Such a decoder may search without end for a solution that does not exist.
             chosen = syndromes.any(axis=1) & ~violations(gf2.pack_bytes(syndromes)).any(axis=1)
             flips = np.zeros((len(shots), observables), np.uint8)
             if chosen.any():

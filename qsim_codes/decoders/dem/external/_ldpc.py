@@ -10,42 +10,42 @@ import sinter
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem.bp._solvers import Iterations, Scaling
-from qsim_codes.decoders.dem.external._adapter import PeerDecoder, PeerProblem
+from qsim_codes.decoders.dem.external._adapter import CheckMatrices, ThirdPartyDecoder
 from qsim_codes.spec._arguments import Count
 
-Schedule = Literal["parallel", "serial"]
+BpSchedule = Literal["parallel", "serial"]
 
 
 @dataclass(frozen=True, repr=False)
-class LdpcDecoder(PeerDecoder):
+class LdpcDecoder(ThirdPartyDecoder):
     module = package = "ldpc"
 
     iterations: int
     order: int
     scaling: float
-    schedule: Schedule
+    schedule: BpSchedule
 
     @abc.abstractmethod
     def _build(self, checks: Any, order: int, **options: Any) -> Any:
         """ldpc's decoder object, given the options of its belief propagation."""
 
-    def _solver(self, problem: PeerProblem) -> Predict:
+    def _solver(self, matrices: CheckMatrices) -> Predict:
         decoder = self._build(
-            problem.checks,
-            min(self.order, problem.free_columns),  # ldpc does not check this bound.
-            error_channel=problem.priors.tolist(),
+            matrices.checks,
+            min(self.order, matrices.free_columns),  # ldpc does not check this bound.
+            error_channel=matrices.priors.tolist(),
             max_iter=self.iterations,
             bp_method="minimum_sum",
             ms_scaling_factor=self.scaling,
             schedule=self.schedule,
         )
-        observables = problem.observables
+        observables = matrices.observables
         return lambda syndromes: np.array([observables @ decoder.decode(row) & 1 for row in syndromes])
 
 
 @decoders.register
 def ldpc_bp_osd(
-    iterations: Iterations = 30, order: Count = 0, scaling: Scaling = 0.625, schedule: Schedule = "parallel"
+    iterations: Iterations = 30, order: Count = 0, scaling: Scaling = 0.625, schedule: BpSchedule = "parallel"
 ) -> sinter.Decoder:
     """Min-sum and ordered statistics by the ldpc package (the peers extra).
 
@@ -64,7 +64,7 @@ class _BpOsd(LdpcDecoder):
 
 @decoders.register
 def ldpc_bp_lsd(
-    iterations: Iterations = 30, order: Count = 0, scaling: Scaling = 0.625, schedule: Schedule = "parallel"
+    iterations: Iterations = 30, order: Count = 0, scaling: Scaling = 0.625, schedule: BpSchedule = "parallel"
 ) -> sinter.Decoder:
     """Min-sum and localised statistics by the ldpc package (the peers extra).
 

@@ -8,7 +8,7 @@ import sinter
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem.bp._solvers import Iterations
-from qsim_codes.decoders.dem.external._adapter import PeerDecoder, PeerProblem
+from qsim_codes.decoders.dem.external._adapter import CheckMatrices, ThirdPartyDecoder
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Range
 
@@ -35,7 +35,7 @@ def relay_bp(
 
 
 @dataclass(frozen=True, repr=False)
-class _RelayBp(PeerDecoder):
+class _RelayBp(ThirdPartyDecoder):
     module = "relay_bp"
     package = "relay-bp"
 
@@ -46,12 +46,12 @@ class _RelayBp(PeerDecoder):
     gammas: tuple[float, float]
     solutions: int
 
-    def _solver(self, problem: PeerProblem) -> Predict:
+    def _solver(self, matrices: CheckMatrices) -> Predict:
         from relay_bp import ObservableDecoderRunner, RelayDecoderF32
 
         decoder = RelayDecoderF32(
-            problem.checks,
-            error_priors=problem.priors,
+            matrices.checks,
+            error_priors=matrices.priors,
             gamma0=self.gamma0,
             pre_iter=self.first_iterations,
             num_sets=self.legs,
@@ -59,7 +59,7 @@ class _RelayBp(PeerDecoder):
             gamma_dist_interval=self.gammas,
             stop_nconv=self.solutions,
         )
-        runner = ObservableDecoderRunner(decoder, problem.observables, include_decode_result=False)
+        runner = ObservableDecoderRunner(decoder, matrices.observables, include_decode_result=False)
         return lambda syndromes: runner.decode_observables_batch(
             syndromes, parallel=False, progress_bar=False
         )

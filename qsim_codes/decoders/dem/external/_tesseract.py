@@ -10,7 +10,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
-from qsim_codes.decoders.dem.external._adapter import PeerDecoder, PeerProblem
+from qsim_codes.decoders.dem.external._adapter import CheckMatrices, ThirdPartyDecoder
 from qsim_codes.spec._arguments import Range
 
 
@@ -25,20 +25,20 @@ def tesseract(beam: Annotated[int, Range(0, 65535)] = 5) -> sinter.Decoder:
 
 
 @dataclass(frozen=True, repr=False)
-class _Tesseract(PeerDecoder):
+class _Tesseract(ThirdPartyDecoder):
     module = "tesseract_decoder"
     package = "tesseract-decoder"
 
     beam: int
 
-    def _solver(self, problem: PeerProblem) -> Predict:
+    def _solver(self, matrices: CheckMatrices) -> Predict:
         import tesseract_decoder
 
-        symptoms = gf2.vstack([problem.checks, problem.observables]).T
+        symptoms = gf2.vstack([matrices.checks, matrices.observables]).T
         count, width = symptoms.shape
         model = ErrorModel(
-            len(problem.detectors),
-            problem.priors,
+            len(matrices.detectors),
+            matrices.priors,
             np.full(count, NO_HERALD),
             gf2.mod2(symptoms),
             np.arange(count),

@@ -102,7 +102,7 @@ class _Bits:
 
 
 class _Sliding:
-    """Works on a row a shot: the bytes of the detectors not yet explained, then those of the prediction."""
+    """Keeps a row per shot: the bytes of the detectors not yet explained, then those of the prediction."""
 
     def __init__(self, num_detectors: int, num_observables: int) -> None:
         self._num_detectors, self._output_bytes = num_detectors, (num_observables + 7) // 8

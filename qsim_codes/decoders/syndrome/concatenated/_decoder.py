@@ -1,4 +1,4 @@
-"""Decoding a stacked code from the inside out."""
+"""Decoding a concatenated code from the inside out."""
 
 from dataclasses import dataclass
 
@@ -13,13 +13,13 @@ from qsim_codes.decoders._contract import Capabilities, Compiled
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Decode
-from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, Corrector, checked_batch, in_slices
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, SyndromeProblem, checked_batch
 from qsim_codes.decoders.syndrome.concatenated._inner_blocks import InnerBlocks
 from qsim_codes.decoders.syndrome.concatenated._outer_step import OuterStep
 from qsim_codes.errors import InputError
 
 _RARE = 1e-4
-"""The chance of an error on a symbol where no channel is given: small, so that lighter errors win."""
+"""The probability of an error on a symbol where no noise is given: small, so that low weights win."""
 
 
 @decoders.register_as("ael")
@@ -39,7 +39,7 @@ class _Ael(CodeDecoder):
 
     capabilities = Capabilities(needs_errors=False)
 
-    def corrector(self, code: StabilizerCode) -> Corrector:
+    def corrector(self, code: StabilizerCode) -> SyndromeDecoder:
         outer, others = self._outer_step(code), min(code.q**code.symbol_size, 1 << 60) - 1
         pure = _RARE / (others + 2)
         blocks, inner = Blocks(code), InnerBlocks(code, (pure, pure * others, pure))
@@ -52,22 +52,22 @@ class _Ael(CodeDecoder):
         return checked_batch(code, correct)
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:
-        channel = Channel.of(problem)
-        if channel.has_keyed_blocks:
+        on_code = SyndromeProblem.of(problem)
+        if on_code.has_keyed_blocks:
             # It loads scipy's statistics.
             from qsim_codes.decoders.syndrome.concatenated._keyed import KeyedBlocks
 
-            return Compiled(problem, in_slices(KeyedBlocks(channel, self.outer), channel.code, 4), self)
-        outer = self._outer_step(channel.code)
+            return Compiled(problem, on_code.in_slices(KeyedBlocks(on_code, self.outer), 4), self)
+        outer = self._outer_step(on_code.code)
         choice = ael_decoder(outer.decoder, outer.uses_reliabilities)
-        return Compiled(problem, self._decode(channel, outer), choice)
+        return Compiled(problem, self._decode(on_code, outer), choice)
 
-    def _decode(self, channel: Channel, outer: OuterStep) -> Decode:
+    def _decode(self, on_code: SyndromeProblem, outer: OuterStep) -> Decode:
         """The logical operators are the outer code's, so the errors on the blocks are never needed."""
-        if channel.keyed_radius is not None:
-            return self._decode_for(channel)
-        code, readout = channel.code, channel.readout
-        blocks, inner = Blocks(code), InnerBlocks(code, channel.paulis)
+        if on_code.keyed_radius is not None:
+            return self._decode_for(on_code)
+        code, readout = on_code.code, on_code.readout
+        blocks, inner = Blocks(code), InnerBlocks(code, on_code.paulis)
         logical_digits = outer.logical_digits(readout.basis)
 
         def decode(shots: np.ndarray) -> np.ndarray:
@@ -76,7 +76,7 @@ class _Ael(CodeDecoder):
             errors = outer(of_outer, *inner.guesses(of_blocks, seen.erased))
             return gf2.pack_bytes(readout.bits_of(logical_digits(errors)))
 
-        return in_slices(decode, code)
+        return on_code.in_slices(decode)
 
     def _outer_step(self, code: StabilizerCode) -> OuterStep:
         if not isinstance(code.construction, Concatenation):

@@ -7,23 +7,23 @@ import numpy as np
 from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap
-from qsim_codes.decoders.syndrome._base import Corrector
+from qsim_codes.decoders.syndrome._base import SyndromeDecoder
 
-_LEAST_DOUBT = 1e-37
+_LEAST_POSTERIOR = 1e-37
 _LOST = 1e-3
-"""The cost of changing a symbol of which nothing is known. Above 0, so that ties go to lighter errors."""
+"""The cost of changing a symbol of which nothing is known. Above 0, so that ties go to lower weights."""
 
 
-class ErasureTrials:
+class GmdDecoder:
     """Erases ever more of the least reliable symbols, and keeps the likeliest error that has the syndrome."""
 
-    def __init__(self, code: StabilizerCode, correct: Corrector, syndromes_of: LinearMap) -> None:
+    def __init__(self, code: StabilizerCode, correct: SyndromeDecoder, syndromes_of: LinearMap) -> None:
         self._code, self._correct, self._syndromes_of = code, correct, syndromes_of
 
-    def __call__(self, syndromes: np.ndarray, doubts: np.ndarray) -> np.ndarray:
-        costs = self._costs(doubts)
+    def __call__(self, syndromes: np.ndarray, posteriors: np.ndarray) -> np.ndarray:
+        costs = self._costs(posteriors)
         ranks = np.argsort(np.argsort(costs, axis=1, kind="stable"), axis=1)
-        best, least = np.zeros(doubts.shape, np.int32), np.full(len(costs), np.inf)
+        best, least = np.zeros(posteriors.shape, np.int32), np.full(len(costs), np.inf)
         unsettled = np.asarray(syndromes.any(axis=1))
         for counts in self._erasure_counts((costs <= _LOST).sum(axis=1)):
             shots = np.flatnonzero(unsettled & (counts >= 0))
@@ -38,11 +38,12 @@ class ErasureTrials:
             unsettled[shots] = least[shots] > self._least_rival(costs[shots], changed[better])
         return best
 
-    def _costs(self, doubts: np.ndarray) -> np.ndarray:
+    def _costs(self, posteriors: np.ndarray) -> np.ndarray:
         """The log odds against each symbol's having one given error."""
         code = self._code
-        worst = doubts.reshape(len(doubts), 2, code.n, code.symbol_size).max(axis=(1, 3)).astype(np.float64)
-        wrong = np.maximum(worst / (1 - 1 / code.q), _LEAST_DOUBT)
+        by_symbol = posteriors.reshape(len(posteriors), 2, code.n, code.symbol_size)
+        worst = by_symbol.max(axis=(1, 3)).astype(np.float64)
+        wrong = np.maximum(worst / (1 - 1 / code.q), _LEAST_POSTERIOR)
         with np.errstate(divide="ignore"):
             odds = np.log(np.where(wrong < 1 - 1e-6, 1 / wrong - 1, 0))
         return np.maximum(np.logaddexp(0, odds + 2 * code.symbol_size * np.log(code.q)), _LOST)

@@ -8,25 +8,25 @@ from qsim_codes.approximate_codes._blockwise import BlockTests
 from qsim_codes.codes._syndromes import undigited
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
-from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.decoders.syndrome._any_decoder import default_for, syndrome_decoder
+from qsim_codes.decoders.syndrome._base import SyndromeProblem
 from qsim_codes.experiments._keyed_readout import KeyedReadout
 from qsim_codes.experiments._readout import Seen
-from qsim_codes.list_decoding._choice import lister
+from qsim_codes.list_decoding._choice import list_decoder_of
 
 
 class KeyedBlocks:
     """A block is erased unless the entries of its list that pass its test agree on the message."""
 
-    def __init__(self, channel: Channel, outer: sinter.Decoder | None) -> None:
-        assert isinstance(channel.code, AelCode)
-        assert isinstance(channel.readout, KeyedReadout)
-        tests = channel.readout.keyed.keying.test
+    def __init__(self, problem: SyndromeProblem, outer: sinter.Decoder | None) -> None:
+        assert isinstance(problem.code, AelCode)
+        assert isinstance(problem.readout, KeyedReadout)
+        tests = problem.readout.keyed.keying.test
         assert isinstance(tests, BlockTests)
-        self._readout, self._tests = channel.readout, tests
-        self._blocks, self._inner = Blocks(channel.code), channel.code.inner
-        self._lists = lister(self._inner, tests.inner_radius, limit=None)
-        self._correct = corrector_of(outer or default_for(tests.outer), tests.outer)
+        self._readout, self._tests = problem.readout, tests
+        self._blocks, self._inner = Blocks(problem.code), problem.code.inner
+        self._lists = list_decoder_of(self._inner, tests.inner_radius, limit=None)
+        self._correct = syndrome_decoder(outer or default_for(tests.outer), tests.outer)
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:
         seen, tests = self._readout.read(shots), self._tests
@@ -35,9 +35,8 @@ class KeyedBlocks:
         by_block, outer = np.split(seen.tests, [self._blocks.count * tests.each.checks], axis=1)
         actions, erased = self._inner_guesses(seen, by_block.reshape(-1, tests.each.checks))
         guess = tests.side_by_side(actions)
-        rest = self._correct(
-            (outer - tests.on_outer.syndromes(guess)) % tests.each.p, erased.reshape(len(shots), -1)
-        )
+        left = (outer - tests.on_outer.syndromes(guess)) % tests.each.p
+        rest = self._correct(left, erased.reshape(len(shots), -1))
         return self._readout.packed(tests.on_outer.actions((guess + rest) % tests.each.p), seen.keys)
 
     def _inner_guesses(self, seen: Seen, measured: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

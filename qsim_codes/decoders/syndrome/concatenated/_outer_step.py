@@ -1,4 +1,4 @@
-"""The outer step of decoding a stacked code, by any decoder, with what the inner blocks can tell it."""
+"""The outer step of decoding a concatenated code, by any decoder, with what the inner blocks can tell it."""
 
 import contextlib
 import functools
@@ -14,21 +14,16 @@ from qsim_codes.codes._syndromes import LinearMap, measuring
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.decoders._contract import capabilities_of
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._any_corrector import (
-    HeraldLevels,
-    corrector_of,
-    default_for,
-    follows_heralds,
-)
-from qsim_codes.decoders.syndrome._base import CodeDecoder, Corrector, through_source
-from qsim_codes.decoders.syndrome.concatenated._gmd import ErasureTrials
+from qsim_codes.decoders.syndrome._any_decoder import HeraldLevels, default_for, syndrome_decoder
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, through_source
+from qsim_codes.decoders.syndrome.concatenated._gmd import GmdDecoder
 from qsim_codes.decoders.syndrome.concatenated._staged_outer import Frames, StagedOuter
 from qsim_codes.decoders.syndrome.linear_time._decoder import ErrorReduction
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.spec._provenance import provenance_of
 
-SoftCorrector = Callable[[np.ndarray, np.ndarray], np.ndarray]
-"""From syndromes, and the chance that each digit (x | z) of the error is not 0, to errors."""
+SoftDecoder = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""From syndromes, and the probability that each digit (x | z) of the error is not 0, to errors."""
 
 
 def _chosen(given: sinter.Decoder | None, code: StabilizerCode, reliabilities: bool) -> sinter.Decoder:
@@ -36,7 +31,7 @@ def _chosen(given: sinter.Decoder | None, code: StabilizerCode, reliabilities: b
         return given
     if isinstance(code.construction, Stages):
         return decoders.build('error_reduction(method="bp")')
-    # On narrow symbols, a chance for each bit says more than erasures can.
+    # On narrow symbols, a probability for each bit says more than erasures can.
     if reliabilities and code.q == 2 and code.symbol_size <= 2 and not constituents(code):
         return decoders.build("bp_osd(order=10)")
     return default_for(code)
@@ -53,7 +48,7 @@ class OuterStep:
         self.decoder, self.uses_reliabilities = _chosen(decoder, code, reliabilities), reliabilities
         self._frames = Frames(code.construction) if isinstance(code.construction, Stages) else None
         self._syndromes = self._frames.syndromes if self._frames else measuring(code, code.stabilizers)
-        self._correct = self._corrector()
+        self._correct = self._soft_decoder()
         if reliabilities and not self.uses_reliabilities:
             warnings.warn(
                 f"{provenance_of(self.decoder).given} cannot use the inner blocks' reliabilities on "
@@ -63,22 +58,22 @@ class OuterStep:
                 2,
             )
 
-    def __call__(self, syndromes: np.ndarray, actions: np.ndarray, doubts: np.ndarray) -> np.ndarray:
+    def __call__(self, syndromes: np.ndarray, actions: np.ndarray, posteriors: np.ndarray) -> np.ndarray:
         """The outer errors, rows (x | z), which include the actions.
 
-        ``actions`` are indexed by shot, block and digit (x | z). ``doubts`` are the chances that each digit
-        is wrong or, without the last axis, that each block's action is no better than a random one.
+        ``actions`` are indexed by shot, block and digit (x | z). ``posteriors`` are the probabilities that
+        each digit is wrong or, without the last axis, that a block's action is no better than a random one.
         """
         q = self._code.q
-        if doubts.ndim == 2:
-            doubts = np.broadcast_to(doubts[..., None] * (1 - 1 / q), actions.shape)
-        guessed, doubts = Blocks.as_outer(actions), Blocks.as_outer(doubts)
+        if posteriors.ndim == 2:
+            posteriors = np.broadcast_to(posteriors[..., None] * (1 - 1 / q), actions.shape)
+        guessed, posteriors = Blocks.as_outer(actions), Blocks.as_outer(posteriors)
         if not len(guessed):
             return guessed
         if not self.uses_reliabilities:
-            doubts = np.broadcast_to(doubts.mean(axis=1, keepdims=True), doubts.shape)
+            posteriors = np.broadcast_to(posteriors.mean(axis=1, keepdims=True), posteriors.shape)
         left = (syndromes.astype(np.int32) - self._syndromes(guessed)) % q
-        return (guessed + self._correct(left, doubts)) % q
+        return (guessed + self._correct(left, posteriors)) % q
 
     def logical_digits(self, basis: str) -> LinearMap:
         """The map from outer errors to what the logical operators of a basis measure of them."""
@@ -87,27 +82,27 @@ class OuterStep:
         maps = [measuring(self._code, self._code.operators.logicals["XZ".index(kind)]) for kind in basis]
         return lambda errors: np.hstack([measure(errors) for measure in maps])
 
-    def _corrector(self) -> SoftCorrector:
+    def _soft_decoder(self) -> SoftDecoder:
         code, decoder = self._code, self.decoder
         if isinstance(decoder, ErrorReduction) and self._frames:
             self.uses_reliabilities &= decoder.method == "bp"
             return StagedOuter(self._frames, decoder.method, decoder.iterations)
         if self.uses_reliabilities and capabilities_of(decoder).erasures:
-            return ErasureTrials(code, self._plain(), self._syndromes)
+            return GmdDecoder(code, self._plain(), self._syndromes)
         if self.uses_reliabilities and code.q == 2 and capabilities_of(decoder).needs_errors:
             # A decoder that refuses heralds may still take the plain model. If not, it says why below.
             with contextlib.suppress(InputError):
-                if follows_heralds(decoder):
+                if HeraldLevels.work_with(decoder):
                     return HeraldLevels(decoder, code)
         self.uses_reliabilities, correct = False, self._plain()
         correct(np.zeros((1, len(code.check_types)), np.int32), None)  # One that needs erasures refuses.
-        return lambda syndromes, doubts: correct(syndromes, None)
+        return lambda syndromes, posteriors: correct(syndromes, None)
 
-    def _plain(self) -> Corrector:
+    def _plain(self) -> SyndromeDecoder:
         code, decoder = self._code, self.decoder
         if isinstance(code.construction, Expanded) and isinstance(decoder, CodeDecoder):
             source = unexpanded(code)
             # Its algebra is in its own field.
             if not source.additive and source.symbol_width == code.symbol_size:
                 return through_source(code, decoder.corrector(source))
-        return corrector_of(decoder, code)
+        return syndrome_decoder(decoder, code)

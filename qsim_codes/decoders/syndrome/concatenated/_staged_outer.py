@@ -7,7 +7,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._construction import Stages
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem.bp._solvers import as_words
-from qsim_codes.decoders.syndrome._any_corrector import as_log_odds, with_heralds
+from qsim_codes.decoders.syndrome._any_decoder import as_log_odds, with_heralds
 from qsim_codes.decoders.syndrome.linear_time._flipping import Flipping
 from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
 
@@ -26,7 +26,7 @@ class Frames:
         self._checks = np.concatenate([n + stages.pluses, stages.zeros])
         self._logicals = {"X": n + stages.message, "Z": stages.message}
         groups = [group for stage in stages.stages for group in stage.cnots()]
-        controls, targets = (np.concatenate(side).astype(np.int64) for side in zip(*groups, strict=True))
+        controls, targets = (np.concatenate(ends).astype(np.int64) for ends in zip(*groups, strict=True))
         # A CNOT copies X from its control, and Z from its target.
         self._encoder = np.concatenate([controls, n + targets]), np.concatenate([targets, n + controls])
         self._unencoder = self._encoder[0][::-1].copy(), self._encoder[1][::-1].copy()
@@ -54,7 +54,7 @@ def _through(additions: tuple[np.ndarray, np.ndarray], rows: np.ndarray) -> np.n
 
 
 class StagedOuter:
-    """Takes syndromes, and the chance of each bit of an error, to errors. Only bp reads those chances."""
+    """Takes syndromes, and the probability of each bit of an error, to errors. Only bp reads the latter."""
 
     def __init__(self, frames: Frames, method: str, iterations: int) -> None:
         self._frames, self._flips, self._is_soft = frames, 2 * len(frames.stages.message), method == "bp"
@@ -66,9 +66,9 @@ class StagedOuter:
         else:
             self._decode = Flipping(frames.stages, "XZ", method == "parallel")
 
-    def __call__(self, syndromes: np.ndarray, doubts: np.ndarray) -> np.ndarray:
+    def __call__(self, syndromes: np.ndarray, posteriors: np.ndarray) -> np.ndarray:
         if self._is_soft:
-            shots = with_heralds(syndromes, as_log_odds(doubts), _LEVELS)
+            shots = with_heralds(syndromes, as_log_odds(posteriors), _LEVELS)
         else:
             shots = gf2.pack_bytes(syndromes)
         return self._frames.errors(syndromes, gf2.unpack_bytes(self._decode(shots), self._flips))

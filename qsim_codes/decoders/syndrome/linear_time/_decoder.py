@@ -11,7 +11,7 @@ from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem.bp._solvers import Iterations
-from qsim_codes.decoders.syndrome._base import Channel
+from qsim_codes.decoders.syndrome._base import SyndromeProblem
 from qsim_codes.decoders.syndrome.linear_time._flipping import Flipping
 from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
 from qsim_codes.errors import InputError
@@ -24,8 +24,8 @@ def error_reduction_decoder(method: Method = "sequential", iterations: Iteration
     """For error_reduction and spielman codes, in linear time: method is sequential, parallel or bp.
 
     The first two flip bits greedily, one at a time or in rounds, and ignore priors and heralds. ``bp``
-    runs at most ``iterations`` sweeps of belief propagation on the unencoder's graph, and corrects
-    far more. The code and the noise are read from the tag on the circuit's first detector.
+    runs belief propagation on the unencoder's graph for at most ``iterations``, and corrects far more.
+    The tag on the circuit's first detector names the code and the noise.
     """
     return ErrorReduction(method, iterations)
 
@@ -45,8 +45,8 @@ class ErrorReduction(BuiltInDecoder):
                 f"and this circuit ({tag.code.text if tag.code else 'no code named':.80}) is not one. "
                 "Use bp_osd."
             )
-        channel = Channel.of(problem)
-        stages, (x, y, z) = built_by(channel.code, Stages), channel.paulis
+        on_code = SyndromeProblem.of(problem)
+        stages, (x, y, z) = built_by(on_code.code, Stages), on_code.paulis
         if self.method != "bp":
             return Compiled(problem, Flipping(stages, tag.basis, self.method == "parallel"))
         joint = np.array([[1 - x - y - z, z], [x, y]])

@@ -1,7 +1,7 @@
 """Belief propagation on the unencoder's own sparse graph.
 
 Each qubit's X and Z error is a variable, and so is each wire that a stage changes. A wire has no
-prior, only the parity that defines it. Flattening the wires away, as an error model does, would make
+prior, only the parity that defines it. Flattening the wires away, as a DEM does, would make
 the graph dense.
 """
 
@@ -68,15 +68,15 @@ def _wire_graph(stages: Stages, detectors: int) -> tuple[_Constraints, np.ndarra
     return graph, x, z
 
 
-def _hints(qubits: int, checks: int, heralded: bool, levels: np.ndarray) -> tuple[Rows, np.ndarray]:
+def _herald_priors(qubits: int, checks: int, heralded: bool, levels: np.ndarray) -> tuple[Rows, np.ndarray]:
     """The variables whose priors each detector lowers, and to what."""
     if heralded:
-        hinted, priors, each = np.arange(2 * qubits), np.zeros(2 * qubits), 2
+        conditioned, priors, each = np.arange(2 * qubits), np.zeros(2 * qubits), 2
     else:
-        hinted = np.tile(np.arange(2 * qubits).reshape(qubits, 2).T.ravel(), len(levels))
+        conditioned = np.tile(np.arange(2 * qubits).reshape(qubits, 2).T.ravel(), len(levels))
         priors, each = np.repeat(np.rint(SOFT_UNIT * levels), 2 * qubits), 1
-    starts = np.append(np.zeros(checks), np.arange(0, len(hinted) + 1, each))
-    return Rows(starts.astype(np.uint32), hinted.astype(np.uint32)), priors.astype(np.int16)
+    starts = np.append(np.zeros(checks), np.arange(0, len(conditioned) + 1, each))
+    return Rows(starts.astype(np.uint32), conditioned.astype(np.uint32)), priors.astype(np.int16)
 
 
 def detectors_by_qubit(stages: Stages) -> np.ndarray:
@@ -103,8 +103,8 @@ class WireBelief:
         levels: Sequence[float] | np.ndarray = (),
     ) -> None:
         qubits, message = stages.num_qubits, stages.message
-        hints, hint_priors = _hints(qubits, qubits - len(message), heralded, np.asarray(levels))
-        graph, x, z = _wire_graph(stages, len(hints.starts) - 1)
+        of_herald, herald_priors = _herald_priors(qubits, qubits - len(message), heralded, np.asarray(levels))
+        graph, x, z = _wire_graph(stages, len(of_herald.starts) - 1)
         # Phase flips change logical X, and bit flips logical Z.
         outputs = np.concatenate([{"X": z, "Z": x}[kind][message] for kind in basis])
         joint = np.maximum(joint, _LEAST_PROBABILITY)
@@ -119,13 +119,13 @@ class WireBelief:
             outputs_by_column=unused,
             priors=priors,
             check_of_input=graph.of_detector,
-            hints=hints,
-            hint_priors=hint_priors,
+            hints=of_herald,
+            hint_priors=herald_priors,
         )
         self._iterations = iterations
         self._pair_logs = np.rint(SOFT_UNIT * np.log(joint)).astype(np.int16)
         # A heralded qubit's two bits count as independent, so heralds take the place of pairs.
-        self._pair_priors = kernels.vectors(0 if len(hint_priors) else 2 * qubits)
+        self._pair_priors = kernels.vectors(0 if len(herald_priors) else 2 * qubits)
         self._lanes = kernels.new_lanes(self._problem)
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:

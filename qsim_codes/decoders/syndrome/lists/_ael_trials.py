@@ -12,23 +12,23 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import LinearMap, undigited
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
+from qsim_codes.decoders.syndrome._any_decoder import default_for, syndrome_decoder
 from qsim_codes.list_decoding import _exhaustive as exhaustive
 from qsim_codes.list_decoding._ael_blocks import AelBlocks, OrderedSolver, Word, uniform
 from qsim_codes.list_decoding._algebraic import algebraic_reach
-from qsim_codes.list_decoding._choice import lister
-from qsim_codes.list_decoding._lister import Lister
+from qsim_codes.list_decoding._choice import list_decoder_of
+from qsim_codes.list_decoding._decoder import ListDecoder
 
 _MOST_ENTRIES = 32
 _MOST_INNER_SETS = 5000
 _MOST_UNKNOWNS = 384
 _MOST_CELLS = 1 << 24
 _SEARCHED_QUBITS = 32
-_MOST_LIGHTENED = 4
+_MOST_REDUCED = 4
 _ROUNDS = 3
 
 
-def trial_lister(code: AelCode, radius: int | None, limit: int, trials: int, seed: int) -> Lister:
+def heuristic_decoder(code: AelCode, radius: int | None, limit: int, trials: int, seed: int) -> ListDecoder:
     """Its bound is the number of all classes, and it never claims to be below the distance."""
     inner, distance = code.inner, exhaustive.proven_distance(code.inner)
     if radius is None:  # Johnson's radius, at the relative distance of the inner code.
@@ -41,9 +41,10 @@ def trial_lister(code: AelCode, radius: int | None, limit: int, trials: int, see
         searched += 1
     # Lists at one below the inner distance have an entry on nearly every set, and so say nothing.
     useful = min(max(distance - 2, (distance + 1) // 2), -(-radius * inner.n // code.n) + 1)
-    blocks = AelBlocks(code, min(useful, max(searched, algebraic_reach(inner))), _MOST_ENTRIES, lister, seed)
+    inner_radius = min(useful, max(searched, algebraic_reach(inner)))
+    blocks = AelBlocks(code, inner_radius, _MOST_ENTRIES, list_decoder_of, seed)
     decode = functools.partial(blocks.decode, _Trials(blocks, radius, distance, trials, seed), limit)
-    return Lister(radius, code.q ** (2 * code.num_logical_qudits), decode, lambda: False)
+    return ListDecoder(radius, code.q ** (2 * code.num_logical_qudits), decode, lambda: False)
 
 
 class _Trials:
@@ -67,19 +68,19 @@ class _Trials:
             for error, weight, kind in zip(errors, weights, blocks.classes(actions), strict=True):
                 if weight < best.get(kind.tobytes(), (math.inf,))[0]:
                     best[kind.tobytes()] = weight, error
-        # Lightening every class would take most of the time, and heavy ones seldom come within the radius.
+        # Reducing every class would take most of the time, and high weights seldom reach the radius.
         ranked = sorted(best.values(), key=lambda pair: pair[0])
         found = [
-            blocks.lightened(error, word, self._radius)
+            blocks.reduced(error, word, self._radius)
             for rank, (weight, error) in enumerate(ranked)
-            if weight <= self._radius + 1 or (rank < _MOST_LIGHTENED and weight <= 2 * self._radius + 2)
+            if weight <= self._radius + 1 or (rank < _MOST_REDUCED and weight <= 2 * self._radius + 2)
         ]
         return [error for error in found if self._is_listed(error, word)], False
 
     def _is_listed(self, error: np.ndarray, word: Word) -> bool:
         blocks = self._blocks
-        is_light = blocks.weights(error[None], word)[0] <= self._radius
-        return bool(is_light and (blocks.inner_syndromes(error) == word.inner).all())
+        is_within = blocks.weights(error[None], word)[0] <= self._radius
+        return bool(is_within and (blocks.inner_syndromes(error) == word.inner).all())
 
     def _suspicion(self, word: Word, trials: np.ndarray) -> np.ndarray:
         """For each trial and symbol, about how many blocks take it to be in error.
@@ -94,10 +95,10 @@ class _Trials:
         )
         hits, ends = blocks.hits(word.entries), blocks.vertices[word.owners]
         belief, sizes = np.zeros(noise.shape), np.bincount(word.owners, minlength=blocks.count)
-        if len(doubtful := np.flatnonzero(hits.any(axis=1))):
-            shuffle = uniform(SeededStream(self._seed, 3), 1, len(doubtful))[0]
-            doubtful = doubtful[np.lexsort((shuffle, sizes[word.owners[doubtful]] == 1))]
-            believed = doubtful[trials // 2 % len(doubtful)]
+        if len(uncertain := np.flatnonzero(hits.any(axis=1))):
+            shuffle = uniform(SeededStream(self._seed, 3), 1, len(uncertain))[0]
+            uncertain = uncertain[np.lexsort((shuffle, sizes[word.owners[uncertain]] == 1))]
+            believed = uncertain[trials // 2 % len(uncertain)]
             belief[rows, ends[believed]] = np.where(hits[believed], 1, -1)
             belief[trials % 2 == 0] = 0
         # The other trials trust a few random symbols instead. The first is the plain vote.
@@ -130,9 +131,9 @@ class _Trials:
             trials.append(wrong)
             changes.append(self._correct(distinct)[kinds.ravel()])
         if len(wrong) and self._solve:
-            # A block is in doubt once it has as many suspect edges as the inner distance.
-            doubt = np.sort(suspicion[wrong][:, blocks.vertices], axis=2)[:, :, -self._distance]
-            orders = np.argsort(-doubt, axis=1, kind="stable")
+            # A block is unreliable once it has as many suspect edges as the inner distance.
+            unreliability = np.sort(suspicion[wrong][:, blocks.vertices], axis=2)[:, :, -self._distance]
+            orders = np.argsort(-unreliability, axis=1, kind="stable")
             most = max(2, _MOST_UNKNOWNS // actions.shape[2])
             change, solved = self._solve(orders[:, :most], residues[wrong])
             if not (len(fine) or solved.any()):  # The work is cubic, so only one trial goes further.
@@ -143,9 +144,8 @@ class _Trials:
         fits = (blocks.outer_syndromes(change) == residues[trial]).all(axis=1)
         trial, change = trial[fits], blocks.as_actions(change[fits])
         actions = (actions[trial] + change) % blocks.code.q
-        return blocks.solved(
-            errors[trial], np.asarray(change.any(axis=2)), actions, suspicion[trial], word
-        ), actions
+        changed = np.asarray(change.any(axis=2))
+        return blocks.solved(errors[trial], changed, actions, suspicion[trial], word), actions
 
 
 def _outer_decoder(code: StabilizerCode) -> LinearMap:
@@ -154,5 +154,5 @@ def _outer_decoder(code: StabilizerCode) -> LinearMap:
         code, decoder = code.expanded, decoders.build("bp_osd(order=0)")
     else:
         decoder = default_for(code)
-    correct = corrector_of(decoder, code)
+    correct = syndrome_decoder(decoder, code)
     return lambda rows: paulis.digits(code.field, correct(undigited(code, rows.astype(np.int32)), None))

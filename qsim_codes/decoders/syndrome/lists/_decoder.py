@@ -1,4 +1,4 @@
-"""List decoding: every light error that has the syndrome, up to stabilizers."""
+"""List decoding: every low-weight error that has the syndrome, up to stabilizers."""
 
 import abc
 import warnings
@@ -13,10 +13,10 @@ from qsim_codes.codes.composite._ael import is_unregrouped_ael
 from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Decode, DecodeResult, Lists
-from qsim_codes.decoders.syndrome._base import Channel, CodeDecoder, Corrector, checked_batch, in_slices
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, SyndromeProblem, checked_batch
 from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.list_decoding._choice import lister
-from qsim_codes.list_decoding._lister import DEFAULT_LIMIT, Lister
+from qsim_codes.list_decoding._choice import list_decoder_of
+from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT, ListDecoder
 from qsim_codes.spec._arguments import Count, PositiveCount
 
 Method = Literal["auto", "algebraic", "exhaustive", "heuristic"]
@@ -31,10 +31,10 @@ class ListingDecoder(CodeDecoder):
     """The radius that the user asked for."""
 
     @abc.abstractmethod
-    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
+    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> ListDecoder:
         """``keyed_radius`` is that of the keyed code which this code underlies, if any."""
 
-    def corrector(self, code: StabilizerCode) -> Corrector:
+    def corrector(self, code: StabilizerCode) -> SyndromeDecoder:
         lists = self.lists_for(code)
 
         def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
@@ -46,8 +46,8 @@ class ListingDecoder(CodeDecoder):
 
         return checked_batch(code, correct)
 
-    def _decode_for(self, channel: Channel) -> Decode:
-        readout, lists = channel.readout, self.lists_for(channel.code, channel.keyed_radius)
+    def _decode_for(self, problem: SyndromeProblem) -> Decode:
+        readout, lists = problem.readout, self.lists_for(problem.code, problem.keyed_radius)
 
         def decode(shots: np.ndarray) -> DecodeResult:
             seen = readout.read(shots)
@@ -59,7 +59,7 @@ class ListingDecoder(CodeDecoder):
             predictions[decided] = entries[passed][firsts]
             return DecodeResult(predictions, lists=Lists(owners, entries, cut))
 
-        return in_slices(decode, channel.code, 16)
+        return problem.in_slices(decode, 16)
 
 
 @decoders.register_as("list")
@@ -70,7 +70,7 @@ def list_decoder(
     trials: PositiveCount = 128,
     seed: Count = 0,
 ) -> sinter.Decoder:
-    """Lists the errors on at most `radius` symbols, and applies the lightest that passes any purity test.
+    """Lists the errors on at most `radius` symbols by weight, and applies the first to pass any purity test.
 
     Reed-Solomon codes, plain or folded, and AEL codes on them are decoded algebraically, by default as far as
     that is guaranteed. Other AEL codes get `trials` tries of a heuristic. The remaining codes are searched
@@ -88,18 +88,18 @@ class _List(ListingDecoder):
     trials: int
     seed: int
 
-    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
+    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> ListDecoder:
         if keyed_radius is not None:
-            return self._keyed_lister(code, keyed_radius)
-        return self._plain_lister(code, self.radius, self.limit or DEFAULT_LIMIT)
+            return self._keyed_lists(code, keyed_radius)
+        return self._plain_lists(code, self.radius, self.limit or DEFAULT_LIMIT)
 
-    def _keyed_lister(self, code: StabilizerCode, radius: int) -> Lister:
-        """The failure bound rests on the whole lists of ``lister``, at the code's radius."""
+    def _keyed_lists(self, code: StabilizerCode, radius: int) -> ListDecoder:
+        """The failure bound rests on the whole lists of ``list_decoder_of``, at the code's radius."""
         own = radius if self.radius is None else self.radius
         if self.method == "heuristic":
-            lists = self._plain_lister(code, own, self.limit or DEFAULT_LIMIT)
+            lists = self._plain_lists(code, own, self.limit or DEFAULT_LIMIT)
         else:
-            lists = lister(code, own, self.method, self.limit)
+            lists = list_decoder_of(code, own, self.method, self.limit)
         if self.method == "heuristic" or own != radius or (self.limit or lists.bound) < lists.bound:
             warnings.warn(
                 f"this code's failure bound holds for whole lists at radius {radius}, and so not with these "
@@ -109,17 +109,17 @@ class _List(ListingDecoder):
             )
         return lists
 
-    def _plain_lister(self, code: StabilizerCode, radius: int | None, limit: int) -> Lister:
+    def _plain_lists(self, code: StabilizerCode, radius: int | None, limit: int) -> ListDecoder:
         if is_unregrouped_ael(code):
             # These load numba.
-            from qsim_codes.decoders.syndrome.lists._ael_trials import trial_lister
+            from qsim_codes.decoders.syndrome.lists._ael_trials import heuristic_decoder
             from qsim_codes.list_decoding._ael import has_recovery
 
             if self.method == "heuristic" or (self.method == "auto" and not has_recovery(code)):
-                return trial_lister(code, radius, limit, self.trials, self.seed)
+                return heuristic_decoder(code, radius, limit, self.trials, self.seed)
         elif self.method == "heuristic":
             raise InputError(
                 f'list: method="heuristic" is for AEL codes, neither folded nor unfolded, and {code.name} is '
                 "not one. Leave the method out."
             )
-        return lister(code, radius, self.method, limit)
+        return list_decoder_of(code, radius, self.method, limit)

@@ -17,16 +17,16 @@ from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._registry import families
 from qsim_codes.list_decoding._algebraic import (
     AlgebraicLists,
+    constituent_decoders,
     has_list_recovery,
     missed_symbols,
-    side_decoders,
 )
-from qsim_codes.list_decoding._lister import DEFAULT_LIMIT
+from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT
 from qsim_codes.spec._arguments import Count, PositiveCount, checked
 
 
 class ErrorList(NamedTuple):
-    """One error (x | z) a row from each class found, lightest first. Its inverse is the correction.
+    """A row (x | z) for each class of errors found, lowest weight first. Its inverse is the correction.
 
     ``weights`` count the symbols that were not erased. ``is_cut`` says that the list stopped at its limit.
     """
@@ -92,7 +92,7 @@ def list_recover(
         raise InputError(f"a candidate is a row (x | z) of {2 * code.symbol_size} entries.")
     symbols = np.repeat(np.arange(code.n), [len(each) for each in rows])
     values = np.concatenate([each.reshape(-1, 2, code.symbol_size) for each in rows]).astype(np.int32)
-    largest = code.n - max(decoder.agreement(len(symbols)) for decoder in side_decoders(code))
+    largest = code.n - max(decoder.agreement(len(symbols)) for decoder in constituent_decoders(code))
     if largest < 0 or not len(symbols):
         raise InputError(f"list recovery guarantees nothing for {code.name} from {len(symbols)} candidates.")
     radius = largest if radius is None else checked(radius, Count, "radius")

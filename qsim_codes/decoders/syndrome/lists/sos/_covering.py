@@ -20,7 +20,7 @@ class Pseudocodeword:
     relaxation: Relaxation
     moments: np.ndarray
 
-    def chances(self, given: Monomial = ()) -> np.ndarray:
+    def marginals(self, given: Monomial = ()) -> np.ndarray:
         """The pseudo-probability of every event, conditioned on fewer events than the degree."""
         index, events = self.relaxation.index, self.relaxation.events
         joint = np.ones(len(events.vertices))
@@ -72,8 +72,8 @@ def covering(relaxation: Relaxation, solver: str, iterations: int) -> Pseudocode
 def conditioned(
     pseudocodeword: Pseudocodeword, most: int, repetitions: int, random: np.random.Generator
 ) -> list[tuple[np.ndarray, int]]:
-    """The chances of the events, given the sampled values of 1 to ``most`` symbols, and how often drawn."""
-    events, chances = pseudocodeword.relaxation.events, functools.cache(pseudocodeword.chances)
+    """The events' marginals, given the sampled values of 1 to ``most`` symbols, and how often drawn."""
+    events, marginals = pseudocodeword.relaxation.events, functools.cache(pseudocodeword.marginals)
     # Conditioning on a symbol whose value is certain would change nothing.
     symbols = np.unique(events.vertices[events.is_right & events.is_open])
     most = min(most, len(symbols))
@@ -81,25 +81,25 @@ def conditioned(
     @functools.cache
     def choices(given: Monomial, symbol: int) -> tuple[list[int], list[float]]:
         own = np.flatnonzero(events.vertices == symbol)
-        return own.tolist(), np.cumsum(chances(given)[own]).tolist()
+        return own.tolist(), np.cumsum(marginals(given)[own]).tolist()
 
     drawn: Counter[Monomial] = Counter()
     for _ in range(repetitions):
         given: Monomial = ()
         for symbol in random.permutation(symbols)[: random.integers(min(1, most), most + 1)]:
             own, totals = choices(given, symbol)
-            if totals[-1]:  # Otherwise the last value drawn owed its chance to the solver's tolerance.
+            if totals[-1]:  # Otherwise the last value drawn owed its weight to the solver's tolerance.
                 given = tuple(sorted((*given, own[bisect.bisect_left(totals, random.random() * totals[-1])])))
         drawn[given] += 1
-    return [(chances(given), count) for given, count in drawn.items()]
+    return [(marginals(given), count) for given, count in drawn.items()]
 
 
 def rounded(
-    events: Events, chances: np.ndarray, count: int, rounding: str, random: np.random.Generator
+    events: Events, marginals: np.ndarray, count: int, rounding: str, random: np.random.Generator
 ) -> np.ndarray:
-    """Distinct words with a value drawn for each block: ``count`` independently, and one a threshold."""
+    """Distinct words with a value drawn for each block: ``count`` independently, and one per threshold."""
     blocks = [np.flatnonzero(events.vertices == block) for block in range(events.blocks)]
-    totals = [np.cumsum(chances[own]) for own in blocks]
+    totals = [np.cumsum(marginals[own]) for own in blocks]
     draws = []
     if rounding != "threshold":
         draws.append(random.random((count, len(blocks))))

@@ -10,13 +10,13 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.decoders._contract import Capabilities
 from qsim_codes.decoders._registry import decoders, require_package
-from qsim_codes.decoders.syndrome._any_corrector import corrector_of, default_for
+from qsim_codes.decoders.syndrome._any_decoder import default_for, syndrome_decoder
 from qsim_codes.decoders.syndrome._base import through_source
 from qsim_codes.decoders.syndrome.lists._decoder import ListingDecoder
+from qsim_codes.decoders.syndrome.lists.sos._half import CssHalf
 from qsim_codes.decoders.syndrome.lists.sos._lists import SosLists, SosSettings, johnson_radius
-from qsim_codes.decoders.syndrome.lists.sos._side import Side
 from qsim_codes.errors import InputError
-from qsim_codes.list_decoding._lister import Lister
+from qsim_codes.list_decoding._decoder import ListDecoder
 from qsim_codes.spec._arguments import Count, Range
 
 _DISTANCE_SECONDS = 10
@@ -33,7 +33,7 @@ def sos(
     iterations: Annotated[int, Range(1, 10**9)] = 20_000,
     seed: Count = 0,
 ) -> sinter.Decoder:
-    """Lists the errors of a small CSS AEL code by sums of squares, and applies the lightest (the sos extra).
+    """Lists the errors of a small CSS AEL code by sums of squares, and applies the first (the sos extra).
 
     This is Algorithm 7.7 of Bergamaschi, Jeronimo, Mittal, Srivastava and Tulsiani, by default up to the
     Johnson radius. A moment spans at most `degree` vertices, and each repetition conditions on at most
@@ -47,18 +47,18 @@ def sos(
 class _Sos(SosSettings, ListingDecoder):
     capabilities = Capabilities(least_batch=1, needs_errors=False, lists=True, erasures=True)
 
-    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> Lister:
+    def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> ListDecoder:
         lists = self._lists(code, keyed_radius)
         classes = code.q ** (2 * code.num_logical_qudits)
-        return Lister(lists.radius, classes, lists.decode, lambda: lists.radius < lists.distance)
+        return ListDecoder(lists.radius, classes, lists.decode, lambda: lists.radius < lists.distance)
 
     def _lists(self, code: StabilizerCode, keyed_radius: int | None = None) -> SosLists:
         if not (isinstance(code, AelCode) and (parts := built_by(code, Concatenation)).has_css_parts):
             raise InputError(
                 f"sos needs a code made by ael from two CSS codes, and {code.name} is not one. Use list."
             )
-        sides = Side(code, 0), Side(code, 1)
-        outer = corrector_of(self.outer or default_for(code.outer), code.outer)
+        halves = [CssHalf(code, 0), CssHalf(code, 1)]
+        outer = syndrome_decoder(self.outer or default_for(code.outer), code.outer)
         if code.outer.field.m > 1 and isinstance(parts.outer.construction, Expanded):
             outer = through_source(parts.outer, outer)
         lower, upper = _distance(code)
@@ -70,7 +70,7 @@ class _Sos(SosSettings, ListingDecoder):
                     f"sos: the distance of {code.name} is from {lower} to {upper}, so its "
                     f"Johnson radius is not known. Give one, as in sos(radius={radius})."
                 )
-        return SosLists(sides, min(radius, code.n), lower, outer, self)
+        return SosLists(halves, min(radius, code.n), lower, outer, self)
 
 
 @functools.lru_cache(maxsize=4)  # list_decode asks again for each syndrome.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsim_codes.decoders.syndrome.lists.sos._side import Side
+from qsim_codes.decoders.syndrome.lists.sos._half import CssHalf
 from qsim_codes.errors import GaveUp
 
 MAX_EVENTS = 4000
@@ -48,52 +48,52 @@ class Events:
         return Events(self.vertices[kept], self.words[kept], self.hits[kept], fits, self.blocks)
 
 
-def events_of(side: Side, syndromes: np.ndarray, erased: np.ndarray, radius: int) -> Events | None:
-    """For the inner syndromes, a row a block. None if that shows that no word is within the radius."""
-    owners = side.places // side.symbol_size
+def events_of(half: CssHalf, syndromes: np.ndarray, erased: np.ndarray, radius: int) -> Events | None:
+    """For the inner syndromes, a row per block. None if that shows that no word is within the radius."""
+    owners = half.places // half.symbol_size
     values = []
     for symbols, syndrome in zip(owners, syndromes, strict=True):
-        coset = side.inner_coset(syndrome)
+        coset = half.inner_coset(syndrome)
         on_symbol = symbols[:, None] == np.unique(symbols[~erased[symbols]])
         values.append(coset[((coset != 0) @ on_symbol).sum(axis=1) <= radius])
-    places = list(side.places)
-    left = _consistent(_tabulated(side, places, values, erased, radius), len(places))
+    places = list(half.places)
+    left = _consistent(_tabulated(half, places, values, erased, radius), len(places))
     if left is None:
         return None
 
     # A symbol's values are the products of what its blocks still allow, so they are never all listed.
     values = [left.words[left.vertices == block][:, own] for block, own in enumerate(places)]
     factors = []
-    for symbol in range(side.n):
+    for symbol in range(half.n):
         shared = [
             (block, owners[block] == symbol) for block in np.flatnonzero((owners == symbol).any(axis=1))
         ]
-        places.append(np.concatenate([side.places[block, part] for block, part in shared]))
+        places.append(np.concatenate([half.places[block, part] for block, part in shared]))
         factors.append([np.unique(values[block][:, part], axis=0) for block, part in shared])
     count = len(left.vertices) + sum(math.prod(map(len, parts)) for parts in factors)
     require_within(count, MAX_EVENTS, "local values")
     values += [np.array([np.concatenate(row) for row in itertools.product(*parts)]) for parts in factors]
-    return _consistent(_tabulated(side, places, values, erased, radius), len(places))
+    return _consistent(_tabulated(half, places, values, erased, radius), len(places))
 
 
 def _tabulated(
-    side: Side, places: list[np.ndarray], values: list[np.ndarray], erased: np.ndarray, radius: int
+    half: CssHalf, places: list[np.ndarray], values: list[np.ndarray], erased: np.ndarray, radius: int
 ) -> Events:
     """Two events fit if they agree on the edges that they share, and hit few enough symbols together."""
     vertices = np.repeat(np.arange(len(values)), [len(rows) for rows in values])
     require_within(len(vertices), MAX_EVENTS, "local values")
-    words = np.zeros((len(vertices), side.places.size), np.int32)
-    covers = np.zeros((len(values), side.places.size), np.bool_)
+    words = np.zeros((len(vertices), half.places.size), np.int32)
+    covers = np.zeros((len(values), half.places.size), np.bool_)
     for vertex, (own, rows) in enumerate(zip(places, values, strict=True)):
         words[np.ix_(vertices == vertex, own)], covers[vertex, own] = rows, True
-    hits = side.hit(words) & ~erased
+    hits = half.hit(words) & ~erased
     counted = hits.astype(np.float32)
     weights = counted.sum(axis=1)
     fits = weights[:, None] + weights - counted @ counted.T <= radius
     for qudit in range(words.shape[1]):
         on_it = np.flatnonzero(covers[vertices, qudit])
         fits[np.ix_(on_it, on_it)] &= words[on_it, qudit, None] == words[on_it, qudit]
-    return Events(vertices, words, hits, fits, len(side.places))
+    return Events(vertices, words, hits, fits, len(half.places))
 
 
 def _consistent(events: Events, vertices: int) -> Events | None:

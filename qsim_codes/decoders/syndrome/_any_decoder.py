@@ -19,16 +19,16 @@ from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
-from qsim_codes.decoders.syndrome._base import CodeDecoder, Corrector
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder
 from qsim_codes.errors import InputError
 from qsim_codes.spec._provenance import provenance_of
 
 _SEARCHED_SYMBOLS = 16
-_FLIP_CHANCE = 0.02
+_FLIP_PROBABILITY = 0.02
 # Log odds against an error. The first has no herald. They are closest where an error is likeliest.
 _LEVELS = np.array([12, 7.8, 5, 3.1, 1.7, 0.7, 0])
-_HERALD_CHANCE = 1e-3
-_LEAST_DOUBT = 1e-30
+_HERALD_RATE = 1e-3
+_LEAST_POSTERIOR = 1e-30
 
 
 def default_for(code: StabilizerCode) -> sinter.Decoder:
@@ -38,8 +38,8 @@ def default_for(code: StabilizerCode) -> sinter.Decoder:
     return decoders.build("list" if code.n <= _SEARCHED_SYMBOLS or code.q > 2 else "bp_osd(order=10)")
 
 
-def corrector_of(decoder: sinter.Decoder, code: StabilizerCode) -> Corrector:
-    """The errors that it finds need not have the syndrome. A decoder of error models ignores erasures."""
+def syndrome_decoder(decoder: sinter.Decoder, code: StabilizerCode) -> SyndromeDecoder:
+    """The errors that it finds need not have the syndrome. A decoder of DEMs ignores erasures."""
     if isinstance(decoder, CodeDecoder):
         return decoder.corrector(code)
     name = provenance_of(decoder).given
@@ -47,7 +47,7 @@ def corrector_of(decoder: sinter.Decoder, code: StabilizerCode) -> Corrector:
         raise InputError(
             f"{name} cannot give the errors of {code.name}. Use {provenance_of(default_for(code)).given}."
         )
-    find = _error_finder(decoder, code, np.array([_FLIP_CHANCE]))
+    find = _error_finder(decoder, code, np.array([_FLIP_PROBABILITY]))
     return lambda syndromes, erased: find(gf2.pack_bytes(syndromes))
 
 
@@ -58,53 +58,53 @@ def with_heralds(syndromes: np.ndarray, log_odds: np.ndarray, levels: np.ndarray
     return gf2.pack_bytes(np.hstack([syndromes != 0, *heralds]))
 
 
-def as_log_odds(doubts: np.ndarray) -> np.ndarray:
-    return np.log(1 / np.clip(doubts, _LEAST_DOUBT, 0.5) - 1)
+def as_log_odds(posteriors: np.ndarray) -> np.ndarray:
+    return np.log(1 / np.clip(posteriors, _LEAST_POSTERIOR, 0.5) - 1)
 
 
 class HeraldLevels:
-    """Takes a qubit code's syndromes, and the chance of each bit (x | z) of its error, to errors."""
+    """Takes a qubit code's syndromes, and the probability of each bit (x | z) of its error, to errors."""
 
     def __init__(self, decoder: sinter.Decoder, code: StabilizerCode, levels: np.ndarray = _LEVELS) -> None:
         self._find, self._levels = _error_finder(decoder, code, special.expit(-levels)), levels
 
-    def __call__(self, syndromes: np.ndarray, doubts: np.ndarray) -> np.ndarray:
-        log_odds = as_log_odds(doubts)
+    def __call__(self, syndromes: np.ndarray, posteriors: np.ndarray) -> np.ndarray:
+        log_odds = as_log_odds(posteriors)
         # The likeliest error does not depend on their scale, so each shot uses all of the levels.
         log_odds *= self._levels[0] / log_odds.max(axis=1, keepdims=True, initial=1e-6)
         return self._find(with_heralds(syndromes, log_odds, self._levels))
 
+    @staticmethod
+    def work_with(decoder: sinter.Decoder) -> bool:
+        """Whether it follows them on the [[4, 2, 2]] code, where nothing else locates the error."""
+        code, errors = CSSCode([[1] * 4], [[1] * 4]), np.tile(np.eye(4, dtype=np.int32), 2)
+        correct = HeraldLevels(decoder, code, np.array([8.0, 1.0]))
+        return np.array_equal(correct(code.syndrome(errors), np.where(errors, 0.3, 1e-4)), errors)
 
-def follows_heralds(decoder: sinter.Decoder) -> bool:
-    """Whether it does on the [[4, 2, 2]] code, where nothing else says which qubit has the error."""
-    code, errors = CSSCode([[1] * 4], [[1] * 4]), np.tile(np.eye(4, dtype=np.int32), 2)
-    correct = HeraldLevels(decoder, code, np.array([8.0, 1.0]))
-    return np.array_equal(correct(code.syndrome(errors), np.where(errors, 0.3, 1e-4)), errors)
 
-
-def _error_finder(decoder: sinter.Decoder, code: StabilizerCode, chances: np.ndarray) -> Predict:
+def _error_finder(decoder: sinter.Decoder, code: StabilizerCode, priors: np.ndarray) -> Predict:
     """A function from packed shots of ``_revealing_model`` to the errors that the decoder finds."""
-    decode = compile_decoder(decoder, DecodingProblem.from_model(_revealing_model(code, chances)))
+    decode = compile_decoder(decoder, DecodingProblem.from_model(_revealing_model(code, priors)))
     bits = 2 * code.num_qudits
     return lambda shots: gf2.unpack_bytes(decode.decode_or_give_up(shots).predictions, bits).astype(np.int32)
 
 
-def _revealing_model(code: StabilizerCode, chances: np.ndarray) -> ErrorModel:
+def _revealing_model(code: StabilizerCode, priors: np.ndarray) -> ErrorModel:
     """Independent bit flips and phase flips, each of which is an observable of its own.
 
-    Each chance after the first gives each bit a herald, which fires with it or alone, as an erasure's does.
+    Each prior after the first gives each bit a herald, which fires with it or alone, as an erasure's does.
     """
     bits, checks = 2 * code.num_qudits, len(code.check_types)
-    heralds = bits * (len(chances) - 1)
+    heralds = bits * (len(priors) - 1)
     flips = gf2.hstack([effects(code, code.stabilizers), gf2.zeros(bits, heralds), gf2.eye(bits)])
-    given, own = np.repeat(chances[1:], bits), checks + np.arange(heralds)
+    given, own = np.repeat(priors[1:], bits), checks + np.arange(heralds)
     labels = [f"{tags.CHECK}={kind}" for kind in code.check_types] + [tags.HERALD] * heralds
     labels += [f"{tags.LOGICAL}={kind}" for kind in "ZX" for _ in range(code.num_qudits)]
     return ErrorModel(
         checks + heralds,
-        np.concatenate([np.full(bits, chances[0]), _HERALD_CHANCE * given, _HERALD_CHANCE * (1 - given)]),
+        np.concatenate([np.full(bits, priors[0]), _HERALD_RATE * given, _HERALD_RATE * (1 - given)]),
         np.concatenate([np.full(bits, NO_HERALD), own, own]),
-        gf2.vstack([flips] * len(chances)),
+        gf2.vstack([flips] * len(priors)),
         np.arange(bits + heralds),
         labels,
     )

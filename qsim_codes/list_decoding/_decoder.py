@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 Found = tuple[np.ndarray, np.ndarray, np.ndarray]
-"""The shot of each error, ascending; the errors, lightest first within a shot; and which lists were cut."""
+"""The shot of each error, ascending; the errors, by weight within a shot; and which lists were cut."""
 
 
 DEFAULT_LIMIT = 1000
@@ -14,7 +14,7 @@ LONGEST_LIST = 1 << 20
 
 
 @dataclass(frozen=True)
-class Lister:
+class ListDecoder:
     """``decode`` finds an error of every class within ``radius``.
 
     ``bound`` is the most classes that a list can hold, if the radius is below the distance.

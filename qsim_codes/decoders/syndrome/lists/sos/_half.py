@@ -7,14 +7,14 @@ from qsim_codes.codes._construction import Concatenation, built_by
 from qsim_codes.codes._syndromes import any_errors, measuring
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
-from qsim_codes.decoders.syndrome._base import Corrector
+from qsim_codes.decoders.syndrome._base import SyndromeDecoder
 from qsim_codes.errors import InputError
 
 MAX_QUDITS = 2048
 MAX_COSET = 1 << 16
 
 
-class Side:
+class CssHalf:
     """Half 0 is X and half 1 is Z. A *word* is that half of an error, with the qudits in the code's order."""
 
     def __init__(self, code: AelCode, half: int) -> None:
@@ -54,7 +54,7 @@ class Side:
         return words[np.lexsort(self._blocks.actions(self._whole(words)).T)]
 
     def corrected(
-        self, words: np.ndarray, syndrome: np.ndarray, outer: Corrector
+        self, words: np.ndarray, syndrome: np.ndarray, outer: SyndromeDecoder
     ) -> tuple[np.ndarray, np.ndarray]:
         """Words with the inner syndromes, moved by the outer decoder, and which now have the syndrome."""
         lacking = self._field.subtract(syndrome, self._syndromes(self._whole(words)))
