@@ -192,7 +192,8 @@ def test_the_permutation_is_what_survives_a_burst():
 def test_the_dense_checks_of_a_spielman_code_are_never_built():
     spec = f"ael(fold(spielman(512), 2), {FOUR})"
     assert not failed(spec, "depolarizing", 0.01, "auto", 20).any()
-    assert not {"_stabilizers", "_css_checks", "_logicals"} & vars(built(spec)._outer).keys()
+    outer = built_by(built(spec), Concatenation).outer
+    assert not {"stabilizers", "css_checks", "logicals"} & vars(outer.operators).keys()
 
 
 class Deaf(sinter.Decoder):
