@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.errors import InputError
-from qsim_codes.families._files import file
 from qsim_codes.families._registry import classical_families, families, graphs, groups
-from qsim_codes.spec._syntax import Spec, parse, quoted_spec, specs_within
+from qsim_codes.spec._syntax import parse, quoted_spec, specs_within
 
 _alive: weakref.WeakValueDictionary[str, StabilizerCode] = weakref.WeakValueDictionary()
 
@@ -38,7 +37,9 @@ class CodeName:
     def is_self_contained(self) -> bool:
         """Whether it is a spec that can be built without a file or a plug-in."""
         spec = quoted_spec(self.text)
-        return spec is not None and families.is_built_in(spec.name) and not _reaches_outside(spec)
+        if spec is None or not families.is_built_in(spec.name):
+            return False
+        return _reaching_outside().isdisjoint(each.name for each in specs_within(spec))
 
     @functools.cached_property
     def is_staged(self) -> bool:
@@ -53,8 +54,8 @@ class CodeName:
         if (code := self.living) is not None:
             return code
         spec = parse(self.text)
-        if not families.is_built_in(spec.name) or _reaches_outside(spec):
-            is_constructed = families.is_built_in(spec.name) and families.factory(spec.name) is not file
+        if not self.is_self_contained:
+            is_constructed = families.is_built_in(spec.name) and spec.name not in _reaching_outside()
             raise (InputError if is_constructed else UnknownChecks)(
                 f"the circuit names the code {self.text:.80}, which needs a file or a plug-in, or has no "
                 "spec. Give the code itself to a study, or keep it alive in the process that made the "
@@ -80,8 +81,10 @@ def _staged(spec: str) -> StabilizerCode:
     return families.build(spec)
 
 
-def _reaches_outside(spec: Spec) -> bool:
-    """Whether building it would open a file or import a plug-in."""
+def _reaching_outside() -> set[str]:
+    """The families that open a file or import a plug-in."""
+    from qsim_codes.families._files import file  # It loads every reader of code files.
+
     registries = (families, classical_families, graphs, groups)
     plug_ins = {name for each in registries for name in each.names() if not each.is_built_in(name)}
-    return any(each.name in plug_ins | {file.__name__} for each in specs_within(spec))
+    return plug_ins | {file.__name__}
