@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from qsim_codes.cli._output import show
+from qsim_codes.cli._shared import show
 from qsim_codes.errors import InputError
 
 _LEGEND = """\

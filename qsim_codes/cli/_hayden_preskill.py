@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 import qsim_codes as qc
-from qsim_codes.cli._output import show
+from qsim_codes.cli._shared import show
 
 
 def hayden_preskill(

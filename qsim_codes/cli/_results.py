@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import qsim_codes as qc
-from qsim_codes.cli._output import show
+from qsim_codes.cli._shared import show
 from qsim_codes.errors import InputError
 
 

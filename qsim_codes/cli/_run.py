@@ -10,8 +10,7 @@ import typer
 from typer import Argument, Option
 
 import qsim_codes as qc
-from qsim_codes.cli._circuit import EXPERIMENT, GATE_NOISE, NOISE, OUTPUT, ROUNDS, SCHEDULE, number_or_text
-from qsim_codes.cli._output import show
+from qsim_codes.cli import _shared as shared
 
 
 def run(
@@ -19,21 +18,17 @@ def run(
     study_file: Annotated[
         Path | None, Argument(metavar="STUDY.toml", help="Flags override its keys.")
     ] = None,
-    code: Annotated[list[str] | None, Option(metavar="SPEC", help="A code, such as 'toric(d=5)'.")] = None,
-    circuit: Annotated[
-        list[Path] | None, Option(metavar="FILE.stim", help="A circuit to run as it is.")
-    ] = None,
-    experiment: Annotated[str | None, EXPERIMENT] = None,
-    noise: Annotated[list[str] | None, NOISE] = None,
-    p: Annotated[list[float] | None, Option("--p", metavar="P", help="An error probability.")] = None,
-    basis: Annotated[list[str] | None, Option(metavar="X|Z|XZ", help="Logicals tracked. Default: Z.")] = None,
-    rounds: Annotated[list[str] | None, ROUNDS] = None,
-    schedule: Annotated[str | None, SCHEDULE] = None,
-    decoder: Annotated[
-        list[str] | None, Option(metavar="SPEC", help="A decoder, or module:function. Default: auto.")
-    ] = None,
-    gate_noise: Annotated[float | None, GATE_NOISE] = None,
-    output: Annotated[str | None, OUTPUT] = None,
+    code: Annotated[list[str] | None, shared.CODE] = None,
+    circuit: Annotated[list[Path] | None, shared.CIRCUIT] = None,
+    experiment: Annotated[str | None, shared.EXPERIMENT] = None,
+    noise: Annotated[list[str] | None, shared.NOISE] = None,
+    p: Annotated[list[float] | None, shared.P] = None,
+    basis: Annotated[list[str] | None, shared.BASIS] = None,
+    rounds: Annotated[list[str] | None, shared.ROUNDS] = None,
+    schedule: Annotated[str | None, shared.SCHEDULE] = None,
+    decoder: Annotated[list[str] | None, shared.DECODER] = None,
+    gate_noise: Annotated[float | None, shared.GATE_NOISE] = None,
+    output: Annotated[str | None, shared.OUTPUT] = None,
     max_shots: Annotated[int | None, Option(metavar="N", help="Stop a task at this many shots.")] = None,
     max_errors: Annotated[int | None, Option(metavar="N", help="Stop a task at this many failures.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Fix the shots, whatever the workers.")] = None,
@@ -52,10 +47,8 @@ def run(
     per_round: Annotated[
         bool | None, Option("--per-round/--per-shot", help="The rate plotted. Default: per shot.")
     ] = None,
-    workers: Annotated[int | None, Option(metavar="N", help="Processes. Default: every core.")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Sample on the workers of this dask scheduler.")
-    ] = None,
+    workers: Annotated[int | None, shared.WORKERS] = None,
+    scheduler: Annotated[str | None, shared.SCHEDULER] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/<study name>.")] = None,
 ) -> None:
     """Sample a study into DIR/stats.csv and DIR/plot.png. Running again resumes.
@@ -73,7 +66,7 @@ def run(
     from qsim_codes.studies._study import is_sampled
 
     given: dict[str, Any] = context.params | {"codes": code, "circuits": circuit, "decoders": decoder}
-    given["rounds"] = [number_or_text(text) for text in rounds or []]
+    given["rounds"] = [shared.number_or_text(text) for text in rounds or []]
     keys = [field.name for field in dataclasses.fields(qc.Study)]
     flags = {key: given[key] for key in keys if given.get(key) not in (None, (), [])}
     if study_file and p and re.fullmatch(r"[\d.e-]+", str(study_file)) and not os.path.exists(study_file):
@@ -90,9 +83,9 @@ def run(
     except KeyboardInterrupt:
         typer.echo(f"Interrupted. The rows so far are kept in {folder}; run again to resume.", err=True)
         raise typer.Exit(130) from None
-    show(table(stats, study.per_qubit))
+    shared.show(table(stats, study.per_qubit))
     if study.paired:
-        show(comparison_table(stats))
+        shared.show(comparison_table(stats))
     if study.find_threshold:
         print(paragraphs(analyses(stats)), end="\n\n")
     results = (schema.STATS_FILE, schema.PLOT_FILE, schema.COMPARISON_FILE, schema.FAILURES_FOLDER)

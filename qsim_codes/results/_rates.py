@@ -12,8 +12,6 @@ from qsim_codes.experiments._readout import digit_bits
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._schema import TaskMetadata, metadata_of
 
-SOURCE = schema.SOURCE  # Until sampling/_setting.py takes it from the schema.
-
 HOW_TO_GIVE_ROUNDS = "Use --experiment memory, or put rounds=R in the circuit file's name."
 
 

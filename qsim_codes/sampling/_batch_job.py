@@ -13,6 +13,7 @@ from qsim_codes.results import _schema as schema
 from qsim_codes.results._failures import Failure, failure
 from qsim_codes.sampling._sampler import StudySampler
 from qsim_codes.sampling._scorer import verdicts
+from qsim_codes.sampling._shot_sources import Chunks
 
 Draw = Callable[[range], tuple[np.ndarray, np.ndarray]]
 
@@ -47,7 +48,8 @@ class _Prepared:
     def __init__(self, job: BatchJob) -> None:
         self._ids = [task.strong_id() for task in job.tasks]
         self._samplers = job.sampler.task_samplers(job.tasks)
-        self._chunks = None if job.seed is None else job.sampler.chunks(job.tasks[0], job.seed)
+        self._source, self._circuit = self._samplers[0].source, self._samplers[0].circuit
+        self._chunks = None if job.seed is None else Chunks(self._source, self._circuit, job.seed)
 
     def run(self, batch: Batch) -> BatchResult:
         result = BatchResult([sinter.AnonTaskStats() for _ in self._ids], [[] for _ in self._ids])
@@ -58,7 +60,7 @@ class _Prepared:
         return result
 
     def _unseeded(self, seed: int) -> Draw:
-        source = self._samplers[0].source(seed)
+        source = self._source.shots(self._circuit, seed)
         return lambda indices: source(len(indices))
 
     def _add(self, result: BatchResult, draw: Draw, indices: range, wanted: tuple[int, ...]) -> None:

@@ -13,10 +13,9 @@ from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Decode
 from qsim_codes.errors import InputError, RunError, StudyWarning
+from qsim_codes.results._schema import DECODER_CHOICE
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import specs_within
-
-CHOICE = "decoder_choice"
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Decoding:
 
     @property
     def metadata(self) -> dict[str, str]:
-        return {} if self.choice is None else {CHOICE: self.choice}
+        return {} if self.choice is None else {DECODER_CHOICE: self.choice}
 
     def compile(self, problem: DecodingProblem) -> Decode:
         """In a worker, which must run exactly what is recorded."""
@@ -68,7 +67,7 @@ class EarlierChoices:
     def __init__(self, rows: Iterable[sinter.TaskStats]) -> None:
         self._rows = collections.defaultdict(list)
         for row in sorted(rows, key=lambda row: -row.shots):
-            if isinstance(row.json_metadata, dict) and isinstance(row.json_metadata.get(CHOICE), str):
+            if isinstance(row.json_metadata, dict) and isinstance(row.json_metadata.get(DECODER_CHOICE), str):
                 self._rows[_apart_from_choice(row.decoder, row.json_metadata)].append(row)
         self._kept: dict[tuple[str, str, str], None] = {}
 
@@ -76,14 +75,14 @@ class EarlierChoices:
         """The other choice with which the folder has sampled this task, unless it has this one too."""
         rows = self._rows.get(_apart_from_choice(task.decoder, task.json_metadata), [])
         if (
-            CHOICE not in task.json_metadata
+            DECODER_CHOICE not in task.json_metadata
             or not rows
             or task.strong_id() in {row.strong_id for row in rows}
         ):
             return None
         for row in rows:
-            if task_with(earlier := row.json_metadata[CHOICE]).strong_id() == row.strong_id:
-                self._kept[task.decoder, earlier, task.json_metadata[CHOICE]] = None
+            if task_with(earlier := row.json_metadata[DECODER_CHOICE]).strong_id() == row.strong_id:
+                self._kept[task.decoder, earlier, task.json_metadata[DECODER_CHOICE]] = None
                 return earlier
         return None
 
@@ -98,4 +97,6 @@ class EarlierChoices:
 
 
 def _apart_from_choice(label: str, metadata: dict[str, Any]) -> str:
-    return repr((label, sorted((key, repr(value)) for key, value in metadata.items() if key != CHOICE)))
+    return repr(
+        (label, sorted((key, repr(value)) for key, value in metadata.items() if key != DECODER_CHOICE))
+    )

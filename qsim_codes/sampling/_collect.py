@@ -1,7 +1,9 @@
-"""Sampling a plan's tasks: by sinter, or batch by batch where sinter cannot seed, pair, keep or reach."""
+"""A study's tasks, and sampling them: by sinter, or in batches where it cannot seed, pair, keep or reach."""
 
 import functools
+import itertools
 from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import sinter
@@ -10,12 +12,37 @@ from qsim_codes.errors import InputError, RunError
 from qsim_codes.results._in_flight import unfinished
 from qsim_codes.sampling._batch_job import BatchJob
 from qsim_codes.sampling._batch_scheduler import BATCH_SECONDS, BatchScheduler, Update
-from qsim_codes.sampling._plan import Plan
+from qsim_codes.sampling._sampler import StudySampler
 from qsim_codes.sampling.workers._dispatch import Pool, dispatch
 from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.sampling.workers._local import on_sinter
 
 _REPORT_SECONDS = 3
+
+
+@dataclass
+class Plan:
+    limits: sinter.CollectionOptions
+    tasks: list[sinter.Task] = field(default_factory=list)
+    sampler: StudySampler = field(default_factory=StudySampler)
+    seed: int | None = None
+    paired: bool = False
+    decoders: dict[str, sinter.Decoder] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    """The fingerprints of the user's own decoders, by spec."""
+
+    def groups(self) -> list[list[sinter.Task]]:
+        """The tasks, with those that get the same shots together."""
+        if not self.paired:
+            return [[task] for task in self.tasks]
+        return [list(group) for _, group in itertools.groupby(self.tasks, lambda task: id(task.circuit))]
+
+    def fraction_done(self, stats: sinter.TaskStats | None) -> float:
+        """How far a task is towards the nearer of its limits."""
+        if stats is None:
+            return 0.0
+        by_errors = stats.errors / self.limits.max_errors if self.limits.max_errors else 0.0
+        return min(1.0, max(stats.shots / self.limits.max_shots, by_errors))
 
 
 def collect(

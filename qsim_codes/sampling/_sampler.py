@@ -1,8 +1,7 @@
 """The sinter sampler that draws shots, decodes them and scores the result."""
 
-import functools
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,13 +12,33 @@ import stim
 from qsim_codes.decoders._contract import capabilities_of
 from qsim_codes.decoders._result import Decode
 from qsim_codes.results._in_flight import Note, fresh_seed
-from qsim_codes.sampling._batches import BatchSize
 from qsim_codes.sampling._choices import Decoding
-from qsim_codes.sampling._chunks import Chunks, Shots
-from qsim_codes.sampling._drawn import DrawnErrors
 from qsim_codes.sampling._scorer import Scorer
 from qsim_codes.sampling._setting import Setting, decoding_problem
+from qsim_codes.sampling._shot_sources import ShotSource, width_of
 from qsim_codes.sampling.workers._local import end_with_parent
+
+_LARGEST = 16_384
+_MOST_CELLS = 1 << 25  # Shots times detectors or qubits, which bounds a worker's memory.
+
+
+class BatchSize:
+    """Aims at batches of a few seconds, but never goes below what keeps a decoder's lanes full.
+
+    sinter's own throttle would shrink the batch to one shot whenever a single shot is slow, and a
+    vector decoder takes as long for one shot as for 32.
+    """
+
+    def __init__(self, least: int, width: int) -> None:
+        self._least = least
+        self.most = max(least, min(_LARGEST, _MOST_CELLS // max(width, 1)))
+        self.shots = least
+
+    def took(self, shots: int, seconds: float) -> None:
+        if seconds > 6:
+            self.shots = max(self._least, shots // 2)
+        elif seconds < 2:
+            self.shots = min(self.most, max(self.shots, shots * (8 if seconds < 0.1 else 2)))
 
 
 @dataclass(frozen=True)
@@ -29,7 +48,7 @@ class _Needs:
     decoding: bytes
     code: bytes
     least_batch: int
-    drawn: DrawnErrors | None
+    source: ShotSource
 
 
 @dataclass
@@ -42,7 +61,7 @@ class StudySampler(sinter.Sampler):
     def add(self, task: sinter.Task, decoding: Decoding, setting: Setting) -> None:
         least_batch = capabilities_of(decoding.decoder, setting.problem).least_batch
         self._needs[task.strong_id()] = _Needs(
-            cloudpickle.dumps(decoding), setting.pickled_code, least_batch, setting.drawn
+            cloudpickle.dumps(decoding), setting.pickled_code, least_batch, setting.source
         )
 
     def serving(self, tasks: Sequence[sinter.Task]) -> "StudySampler":
@@ -60,41 +79,27 @@ class StudySampler(sinter.Sampler):
 
     def task_samplers(self, tasks: Sequence[sinter.Task]) -> list["TaskSampler"]:
         """One for each of some tasks that differ only in their decoder."""
-        circuit = tasks[0].circuit
-        problem = decoding_problem(circuit, cloudpickle.loads(self._needs[tasks[0].strong_id()].code))
+        circuit, shared = tasks[0].circuit, self._needs[tasks[0].strong_id()]
+        problem = decoding_problem(circuit, cloudpickle.loads(shared.code))
         return [
             TaskSampler(
-                functools.partial(self._shots, task),
+                circuit,
+                shared.source,
                 self.decoding(task).compile(problem),
                 Scorer(task),
                 Note(self.notes, [task.strong_id()]),
-                BatchSize(self.least_batch(task), _width(circuit)),
+                BatchSize(self.least_batch(task), width_of(circuit)),
             )
             for task in tasks
         ]
-
-    def chunks(self, task: sinter.Task, seed: int) -> Chunks:
-        """The task's shots by index, which do not depend on its decoder."""
-        drawn = self._needs[task.strong_id()].drawn  # Every weight has the same circuit.
-        identity = f"{seed}\n{drawn.noise_name if drawn else ''}\n{task.circuit}"
-        return Chunks(functools.partial(self._shots, task), identity, _width(task.circuit))
-
-    def _shots(self, task: sinter.Task, seed: int) -> Shots:
-        if drawn := self._needs[task.strong_id()].drawn:
-            return drawn.shots(task.circuit, seed)
-        sampler = task.circuit.compile_detector_sampler(seed=seed)
-        return functools.partial(sampler.sample, bit_packed=True, separate_observables=True)
-
-
-def _width(circuit: stim.Circuit) -> int:
-    return max(circuit.num_detectors, circuit.num_qubits)
 
 
 @dataclass
 class TaskSampler(sinter.CompiledSampler):
     """One task's shots, its decoder and its scorer. The decoder gets the detectors alone."""
 
-    source: Callable[[int], Shots]
+    circuit: stim.Circuit
+    source: ShotSource
     decode: Decode
     scorer: Scorer
     note: Note
@@ -107,7 +112,7 @@ class TaskSampler(sinter.CompiledSampler):
         start = time.monotonic()
         seed, shots = fresh_seed(), min(suggested_shots, self.batch.shots)
         self.note.hold(seed, shots)
-        detectors, flips = self.source(seed)(shots)
+        detectors, flips = self.source.shots(self.circuit, seed)(shots)
         stats = self.scorer.score(self.decode(detectors), flips, start)
         self.note.clear()
         self.batch.took(stats.shots, stats.seconds)

@@ -1,7 +1,7 @@
 """A task without its decoder."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +13,8 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._build import error_model, outline
-from qsim_codes.results._rates import SOURCE
-from qsim_codes.sampling._drawn import DrawnErrors
+from qsim_codes.results._schema import SOURCE
+from qsim_codes.sampling._shot_sources import FromStim, ShotSource
 
 _MAX_QUBITS_OF_DENSE_MODEL = 4096
 
@@ -26,7 +26,7 @@ class Setting:
     circuit: stim.Circuit
     metadata: dict[str, Any]
     code: StabilizerCode | None = None
-    drawn: DrawnErrors | None = None
+    source: ShotSource = field(default_factory=FromStim)
 
     @cached_property
     def problem(self) -> DecodingProblem:

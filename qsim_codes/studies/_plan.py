@@ -2,12 +2,11 @@
 
 import functools
 import warnings
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container
 from typing import Any
 
 import cloudpickle
 import sinter
-import stim
 
 from qsim_codes.analysis._basis import other_basis_caveat
 from qsim_codes.analysis._names import family_of
@@ -17,13 +16,13 @@ from qsim_codes.decoders._source import source_digest
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._rates import HOW_TO_GIVE_ROUNDS
-from qsim_codes.sampling._choices import CHOICE, Decoding, EarlierChoices, recorded_decoder, spec_of
-from qsim_codes.sampling._plan import Plan
+from qsim_codes.sampling._choices import Decoding, EarlierChoices, recorded_decoder, spec_of
+from qsim_codes.sampling._collect import Plan
 from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import provenance_of
-from qsim_codes.studies._corrections import correction
 from qsim_codes.studies._settings import settings
 from qsim_codes.studies._study import Study, axes, limits
+from qsim_codes.studies._warnings import correction, of_task, of_unpooled
 
 
 def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: Container[str] = ()) -> Plan:
@@ -56,9 +55,9 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
         chosen[str(provenance.full)] = (str(provenance.given), decoder)
     if study.paired and len(chosen) < 2:
         raise InputError("a paired study needs two or more different decoders. Give --decoder for each.")
-    team = schema.paired_digest(f"{label} {spec}" for spec, (label, _) in chosen.items())
-    pairing = {schema.PAIRED: team} if study.paired else {}
-    cautions: list[str] = []
+    together = schema.paired_digest(f"{label} {spec}" for spec, (label, _) in chosen.items())
+    pairing = {schema.PAIRED: together} if study.paired else {}
+    notices: list[str] = []
     recorded = EarlierChoices(earlier)
     held = {spec: _held_choices(study, *given) for spec, given in chosen.items()}
     for setting in settings(study):
@@ -69,7 +68,7 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
         seed_key = schema.SAMPLING_SEED if schema.SEED in setting.metadata else schema.SEED
         described = setting.metadata | pairing | ({} if study.seed is None else {seed_key: study.seed})
         if len(set(axes(study).basis)) == 1 and (other_basis := other_basis_caveat(setting.metadata)):
-            cautions.append(other_basis)
+            notices.append(other_basis)
         for spec, (label, decoder) in chosen.items():
             task_with = functools.partial(_task, setting, label, described | {schema.DECODER: spec})
             if choice := held[spec].get(_sweep_of(setting)):
@@ -80,46 +79,25 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
             if kept := recorded.instead_of(task, task_with):
                 decoding, task = _as_recorded(kept, setting), task_with(kept)
             if capabilities_of(decoder, setting.problem).needs_errors:
-                cautions += _cautions(setting, decoder)
+                notices += of_task(setting, decoder)
             if task.strong_id() in uncorrected and (reason := correction(decoder, decoding, setting)):
-                cautions.append(
+                notices.append(
                     f"the rows of {label} on {setting} may be wrong: this folder was begun by a release in "
                     f"which {reason}. Choose another --out to sample them again."
                 )
             result.tasks.append(task)
             result.sampler.add(task, decoding, setting)
     recorded.announce()
-    for caution in dict.fromkeys(cautions):
-        warnings.warn(caution, StudyWarning, 3)
+    notices += of_unpooled(result.tasks, (row for row in earlier if row.strong_id in uncorrected))
+    for notice in dict.fromkeys(notices):
+        warnings.warn(notice, StudyWarning, 3)
     return result
-
-
-def _cautions(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
-    if setting.metadata.get(schema.P) != 0 and not _flips_an_observable(setting.error_model):
-        if setting.code is None:
-            yield f"{setting} cannot fail: it has no noise that flips an observable."
-        else:
-            yield f"{setting} cannot fail: no error flips that basis's observables. Try basis XZ."
-    if (
-        setting.code is not None
-        and capabilities_of(decoder).matching
-        and (checks := setting.code.expanded.stabilizers.sum(axis=0).max()) > 2
-    ):
-        yield (
-            f"one error on {setting.code.name} can flip {checks} checks. matching sees it as several, "
-            "and may fail on a single error. bp_osd fits this code."
-        )
-
-
-def _flips_an_observable(model: stim.DetectorErrorModel) -> bool:
-    errors = (line for line in model.flattened() if line.type == "error")
-    return any(target.is_logical_observable_id() for error in errors for target in error.targets_copy())
 
 
 def _task(setting: Setting, label: str, metadata: dict[str, Any], choice: str | None) -> sinter.Task:
     # sinter hashes the error model into the task's id. The outline keeps ids independent of
     # stim's analysis, and the sampler derives the real model where a decoder needs it.
-    metadata = dict(sorted((metadata | ({} if choice is None else {CHOICE: choice})).items()))
+    metadata = dict(sorted((metadata | ({} if choice is None else {schema.DECODER_CHOICE: choice})).items()))
     return sinter.Task(
         circuit=setting.circuit, decoder=label, detector_error_model=setting.outline, json_metadata=metadata
     )

@@ -9,6 +9,7 @@ from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._setting import Setting
+from qsim_codes.sampling._shot_sources import FromStim
 from qsim_codes.sampling.rare._allocation import DEFAULT_SECONDS, TIGHT, Allocation
 from qsim_codes.sampling.rare._faults import Faults
 from qsim_codes.sampling.rare._job import RareJob
@@ -49,9 +50,9 @@ def rare(
     tasks = iter(planned.tasks)
     circuits = list(settings(study))
     for setting in circuits:
-        if setting.drawn and setting.metadata[schema.P] is None:
+        if setting.code and schema.W in setting.metadata:
             raise InputError("this noise fixes the number of errors, so rare has nothing to add. Use run.")
-        if setting.drawn:
+        if not isinstance(setting.source, FromStim):
             raise InputError(
                 f"rare needs noise that stim draws, and {setting} is not. Use run with weight(w)."
             )

@@ -19,8 +19,7 @@ from qsim_codes.results import _in_flight as in_flight
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._failures import FailureFiles
 from qsim_codes.results._store import StatsStore, open_store, stopping_if_unwritable
-from qsim_codes.sampling._collect import collect
-from qsim_codes.sampling._plan import Plan
+from qsim_codes.sampling._collect import Plan, collect
 from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._exact import exact_tasks
 from qsim_codes.studies._plan import plan

@@ -18,8 +18,8 @@ from qsim_codes.families._registry import families
 from qsim_codes.formats._stim import name_metadata, read_circuit, require_bounded
 from qsim_codes.noise_models._base import FixedWeightNoise
 from qsim_codes.results import _schema as schema
-from qsim_codes.sampling._drawn import ByAlgebra, DrawnErrors, ThroughStim
 from qsim_codes.sampling._setting import Setting
+from qsim_codes.sampling._shot_sources import ByAlgebra, FromStim, ShotSource, ThroughStim
 from qsim_codes.spec._provenance import short_digest, short_name
 from qsim_codes.studies._study import Study, axes, experiment_of
 
@@ -75,12 +75,12 @@ def _setting(builder: CircuitBuilder[Any], noise: Any, p: float, metadata: dict[
     if readout and isinstance(code, KeyedCode):
         metadata |= {schema.RADIUS: code.radius, schema.SINGLETON_BOUND: round(code.singleton_bound, 3)}
         metadata |= {schema.EXACT_LIMIT: code.exact_limit, schema.KEY_BITS: readout.key_bits}
-    drawn: DrawnErrors | None = None
+    source: ShotSource = FromStim()
     if slot:
-        drawn = ThroughStim(noise.name, noise.source(code, p, basis), code.q, slot)
+        source = ThroughStim(noise.name, noise.source(code, p, basis), code.q, slot)
     elif readout:
-        drawn = ByAlgebra(noise.name, noise.source(code, p, basis), readout)
-    return Setting(circuit, metadata, code, drawn)
+        source = ByAlgebra(noise.name, noise.source(code, p, basis), readout)
+    return Setting(circuit, metadata, code, source)
 
 
 def _require_no_code_options(study: Study) -> None:

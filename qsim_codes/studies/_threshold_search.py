@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import sinter
 
-from qsim_codes.analysis.thresholds._crossing import Contest, why_no_crossing, widest_contest
+from qsim_codes.analysis._names import family_of
+from qsim_codes.analysis.thresholds._crossing import CrossingTest, why_no_crossing, widest_crossing_test
 from qsim_codes.analysis.thresholds._obstacles import decoder_change
-from qsim_codes.analysis.thresholds._sweeps import Sweep, family_of, sweeps
+from qsim_codes.analysis.thresholds._sweeps import Sweep, sweeps
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._registry import families
 from qsim_codes.noise_models._base import noise_models
@@ -61,7 +62,7 @@ def _search_one(study: Study, sample: Sample) -> dict[str, sinter.TaskStats]:
         if not found:
             raise InputError("finding a threshold needs one family of codes in two or more sizes.")
         rates = sorted(
-            {p for sweep in found for p in _next_rates(widest_contest(sweep)) if p not in sweep.ps}
+            {p for sweep in found for p in _next_rates(widest_crossing_test(sweep)) if p not in sweep.ps}
         )
         if not rates:
             break
@@ -70,17 +71,17 @@ def _search_one(study: Study, sample: Sample) -> dict[str, sinter.TaskStats]:
     return totals
 
 
-def _next_rates(contest: Contest) -> list[float]:
+def _next_rates(test: CrossingTest) -> list[float]:
     """Where to look next: inside a wide bracket, or beyond what is known."""
-    ps, wins, loses = contest.ps[contest.ps > 0], contest.larger_wins, contest.larger_loses
-    if ends := contest.bracket():
+    ps, better, worse = test.ps[test.ps > 0], test.larger_better, test.larger_worse
+    if ends := test.bracket():
         if ends[1] < _NARROW * ends[0]:
             return []
-    elif len(wins):  # Far above the threshold all sizes fail alike, so a loss may hide before the next p.
-        higher = ps[ps > wins[-1]]
-        ends = wins[-1], higher[min(1, len(higher) - 1)] if len(higher) else min(1.0, 5 * wins[-1])
-    elif len(loses):
-        ends = loses[0] / 10, loses[0]
+    elif len(better):  # Far above the threshold all sizes fail alike, so a loss may hide before the next p.
+        higher = ps[ps > better[-1]]
+        ends = better[-1], higher[min(1, len(higher) - 1)] if len(higher) else min(1.0, 5 * better[-1])
+    elif len(worse):
+        ends = worse[0] / 10, worse[0]
     else:
         ends = (ps[0] / 10, min(1.0, 10 * ps[-1])) if len(ps) else (0.001, 0.5)
     return [float(f"{p:.3g}") for p in np.geomspace(*ends, 6)[1:-1]]
@@ -91,7 +92,7 @@ def _around_crossing(sweep: Sweep) -> list[float]:
     if reason := why_no_crossing(sweep):
         warnings.warn(f"no threshold was found for {sweep.decoder}: {reason}.", StudyWarning, 2)
         return []
-    crossing = widest_contest(sweep).crossing()
+    crossing = widest_crossing_test(sweep).crossing()
     assert crossing is not None
     decade = 10 ** math.floor(math.log10(crossing / 40))
     step = max(size * decade for size in (1, 2, 5) if size * decade <= crossing / 40 * 1.0001)

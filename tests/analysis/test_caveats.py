@@ -10,7 +10,7 @@ import qsim_codes as qc
 from qsim_codes.analysis._basis import other_basis_caveat
 from qsim_codes.analysis._curves import panels
 from qsim_codes.analysis._saturation import is_saturated, least_per_round, to_per_round
-from qsim_codes.cli._output import show
+from qsim_codes.cli._shared import show
 from qsim_codes.display.plots._rates import draw
 from qsim_codes.display.text._comparisons import comparison_table
 from qsim_codes.display.text._exact import quantum_error_table

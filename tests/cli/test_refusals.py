@@ -8,7 +8,7 @@ MINE = "tests.studies.user_decoders"
 
 @pytest.fixture(autouse=True)
 def _no_workers(monkeypatch):
-    monkeypatch.setattr("qsim_codes.studies._run.updates", lambda *_: pytest.fail("sampling started"))
+    monkeypatch.setattr("qsim_codes.studies._run.collect", lambda *_: pytest.fail("sampling started"))
 
 
 @pytest.mark.parametrize(

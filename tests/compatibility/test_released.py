@@ -71,3 +71,12 @@ def test_a_held_code_or_function_is_digested_by_what_it_is_and_not_by_where_it_l
     digests = [provenance_of(pins.Holder(code)).full for code in (fresh, used, qc.surface(3))]
     assert digests[0] == digests[1] != digests[2]
     assert b"qsim_codes." not in pickled(fresh, qc.noise("erasure"), qc.matching, qc.CSSCode, lambda: 0)
+
+
+def test_released_rows_under_another_digest_are_named_and_kept(tmp_path):
+    shutil.copytree(STORED / "holders", tmp_path, dirs_exist_ok=True)
+    holder = pins.Holder(qc.matching())
+    holder.code = qc.steane()
+    with pytest.warns(qc.StudyWarning, match="rows of Holder with another digest, which are not pooled"):
+        qc.run(dataclasses.replace(pins.holders(), decoders=holder, save_failures=0), out=tmp_path, workers=1)
+    assert len(qc.read_stats(tmp_path / "stats.csv")) == 14

@@ -1,4 +1,4 @@
-from qsim_codes.sampling._batches import BatchSize
+from qsim_codes.sampling._sampler import BatchSize
 
 
 def settled(least, width, seconds_for):

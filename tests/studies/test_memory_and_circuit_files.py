@@ -4,7 +4,7 @@ import stim
 
 import qsim_codes as qc
 from qsim_codes.analysis._curves import panels
-from qsim_codes.cli._output import show
+from qsim_codes.cli._shared import show
 from qsim_codes.display.plots._rates import draw
 from qsim_codes.display.text._rates import table
 from qsim_codes.studies._plan import plan

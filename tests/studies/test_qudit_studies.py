@@ -10,7 +10,7 @@ import stim
 import qsim_codes as qc
 from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.experiments._readout import Readout
-from qsim_codes.sampling._drawn import ByAlgebra, ThroughStim
+from qsim_codes.sampling._shot_sources import ByAlgebra, ThroughStim
 from qsim_codes.studies._settings import settings
 from tests.codes.qudit_examples import additive, five_qudit, three_qudit
 from tests.studies.in_process import sampled
@@ -103,9 +103,9 @@ def test_one_error_is_corrected_and_three_are_not(code):
 def test_stim_and_the_symplectic_form_measure_the_same_bits(code, basis, noise):
     code = code()
     [setting] = settings(qc.Study(codes=code, noise=noise, p=0.4, basis=basis))
-    assert isinstance(setting.drawn, ThroughStim)
-    by_algebra = ByAlgebra(noise, setting.drawn.draw, Readout(code, basis, noise == "erasure"))
-    first, second = (drawn.shots(setting.circuit, seed=3)(100) for drawn in (setting.drawn, by_algebra))
+    assert isinstance(setting.source, ThroughStim)
+    by_algebra = ByAlgebra(noise, setting.source.draw, Readout(code, basis, noise == "erasure"))
+    first, second = (drawn.shots(setting.circuit, seed=3)(100) for drawn in (setting.source, by_algebra))
     assert first[0].any()
     assert first[1].any()
     assert np.array_equal(first[0], second[0])

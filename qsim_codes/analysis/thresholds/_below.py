@@ -85,7 +85,7 @@ def suppressions(sweep: Sweep, crossing: float | None) -> Iterator[Suppression]:
             # Where both sizes fail often and alike, the one with more rounds only seems better per round.
             fails_often = sweep.errors[second] > _OFTEN * sweep.shots[second]
             if crossing is None and (
-                gaps[2] < 0 or (fails_often and p not in crossing_test(sweep, *sizes).larger_wins)
+                gaps[2] < 0 or (fails_often and p not in crossing_test(sweep, *sizes).larger_better)
             ):
                 past_crossing.add(sizes)
             if sizes not in past_crossing:

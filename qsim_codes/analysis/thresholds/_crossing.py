@@ -25,13 +25,13 @@ class CrossingTest:
     ps: np.ndarray
     gaps: np.ndarray
     spreads: np.ndarray
-    larger_wins: np.ndarray
-    larger_loses: np.ndarray
+    larger_better: np.ndarray
+    larger_worse: np.ndarray
 
     def bracket(self) -> tuple[float, float] | None:
         """The closest values of p at which the larger size is clearly better, and then clearly worse."""
-        for high in self.larger_loses:
-            if len(lows := self.larger_wins[self.larger_wins < high]):
+        for high in self.larger_worse:
+            if len(lows := self.larger_better[self.larger_better < high]):
                 return float(lows[-1]), float(high)
         return None
 
@@ -72,12 +72,8 @@ def widest_crossing_test(sweep: Sweep) -> CrossingTest:
     """The pair of sizes furthest apart among those that cross, or else the pair that says most."""
     pairs = sorted(itertools.combinations(np.unique(sweep.sizes), 2), key=lambda pair: pair[0] - pair[1])
     tests = [crossing_test(sweep, *pair) for pair in pairs]
-    clearest = max(tests, key=lambda found: len(found.larger_wins) + len(found.larger_loses))
+    clearest = max(tests, key=lambda found: len(found.larger_better) + len(found.larger_worse))
     return next((found for found in tests if found.bracket()), clearest)
-
-
-Contest = CrossingTest  # Until the threshold search has the new names.
-widest_contest = widest_crossing_test
 
 
 def why_no_crossing(sweep: Sweep) -> str | None:
@@ -86,7 +82,7 @@ def why_no_crossing(sweep: Sweep) -> str | None:
     found = widest_crossing_test(sweep)
     if found.bracket():
         return None
-    wins, loses = found.larger_wins, found.larger_loses
+    wins, loses = found.larger_better, found.larger_worse
     if len(loses):
         why = f"larger codes are worse from p = {loses[0]:g}, and not clearly better below it"
         why += "; take more shots, or lower p"
