@@ -13,7 +13,7 @@ import numpy as np
 from qsim_codes.codes._construction import Stages
 from qsim_codes.codes.composite._stage import Degrees
 from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
-from qsim_codes.families.expander._spielman import TUNED, Design, Stack
+from qsim_codes.families.expander._linear_time import TUNED, Design, Stack
 
 RUNGS = 32
 # An outer stage's message is eight equal blocks: the inner stage's X checks and Z checks, four of

@@ -7,22 +7,46 @@ from typing import Any
 import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra._spanning import spanning_rows
-from qsim_codes.algebra.fields._field import BINARY
+from qsim_codes.algebra._spanning import is_crowded, spanning_rows
+from qsim_codes.algebra.fields._field import BINARY, Field
 from qsim_codes.errors import InputError
 
+_ON_QUBITS = (
+    "Two checks must hold different non-identity Paulis on an even number of qubits. A matrix row is all "
+    "the X bits, then all the Z bits."
+)
 
-def require_commuting(stabilizers: Matrix) -> None:
-    kept, rows = spanning_rows(BINARY, stabilizers)
-    firsts, seconds = (kept[each] for each in symplectic.anticommutation(rows, rows).nonzero())
+
+def clashes(field: Field, stabilizers: Matrix, additive: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs of checks that do not commute, in both orders. If crowded, without redundant checks."""
+    kept, rows = spanning_rows(field, stabilizers, additive)
+    if field is BINARY:
+        forms = symplectic.anticommutation(rows, rows)
+    elif field.m == 1:
+        forms = paulis.swapped(field, rows).astype(np.int64) @ rows.T.astype(np.int64)
+        forms.data %= field.p
+        forms.sort_indices()
+    else:
+        forms = paulis.products(field, rows, rows)
+        forms = field.trace(forms) if additive else forms
+    firsts, seconds = forms.nonzero()
+    return kept[firsts], kept[seconds]
+
+
+def require_commuting(field: Field, stabilizers: Matrix, additive: bool) -> None:
+    firsts, seconds = clashes(field, stabilizers, additive)
     if len(firsts):
+        over = "" if field is BINARY else f" over {field}"
+        only_traces = not additive and field.m > 1 and not len(clashes(field, stabilizers, True)[0])
         raise InputError(
-            f"checks {firsts[0]} and {seconds[0]} (counting from 0) do not commute; pairs that do not: "
-            f"{len(firsts) // 2}{' or more' * (rows is not stabilizers)}. "
-            "Two checks must hold different non-identity Paulis on an even number "
-            "of qubits. A matrix row is all the X bits, then all the Z bits."
+            f"checks {firsts[0]} and {seconds[0]} (counting from 0) do not commute{over}; pairs "
+            f"that do not: {len(firsts) // 2}{' or more' * is_crowded(stabilizers)}. "
+            + ("Rows (x | z) and (x' | z') need x.z' - z.x' = 0." if over else _ON_QUBITS)
+            + " Its trace is 0 throughout, so if the rows generate an additive code, pass additive=True."
+            * only_traces
         )
 
 

@@ -15,8 +15,14 @@ from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra.fields._field import Field, field
 from qsim_codes.codes._checks import consistent_signs
-from qsim_codes.codes.standard_form._css import CssForm, css_form
-from qsim_codes.codes.standard_form._qudit import QuditCssForm, one_sided, qudit_css_form, qudit_logicals
+from qsim_codes.codes._standard_form import (
+    CssForm,
+    QuditCssForm,
+    css_form,
+    one_sided,
+    qudit_css_form,
+    qudit_logicals,
+)
 
 
 class Operators:

@@ -19,7 +19,6 @@ from qsim_codes.codes._checks import consistent_signs, require_commuting
 from qsim_codes.codes._construction import BareChecks, Construction, Expanded, unexpanded
 from qsim_codes.codes._given_errors import error_rows
 from qsim_codes.codes._operators import GivenChecks, Operators
-from qsim_codes.codes.standard_form._qudit import require_commuting_over
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import PositiveCount, checked
 from qsim_codes.spec._provenance import LONGEST_NAME, recorded
@@ -78,13 +77,12 @@ class StabilizerCode:
         symbol_size = checked(symbol_size, PositiveCount, "symbol_size")
         if width // 2 % symbol_size:
             raise InputError(f"symbol_size={symbol_size} does not divide the {width // 2} {unit}s.")
+        require_commuting(field, matrix, additive)
         if field.q == 2:
-            require_commuting(matrix)
             signs = consistent_signs(matrix, signs)
         else:
             if signs is not None and not np.all(np.asarray(signs, object) == 1):
                 raise InputError(f"signs are for qubits. Leave them out over {field}.")
-            require_commuting_over(field, matrix, additive)
             signs = np.ones(matrix.shape[0], np.int8)
         self._definition = Definition(GivenChecks(field, matrix, signs, additive), symbol_size=symbol_size)
 

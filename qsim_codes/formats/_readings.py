@@ -15,7 +15,7 @@ from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
-from qsim_codes.codes.standard_form._qudit import one_sided
+from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
 
 Layout = Literal["blocks", "interleaved", "css", "additive", "linear"]

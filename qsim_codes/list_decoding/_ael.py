@@ -25,7 +25,7 @@ from qsim_codes.list_decoding._algebraic import (
     has_list_recovery,
 )
 from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT, ListDecoder
-from qsim_codes.list_decoding._plans import johnson_bound
+from qsim_codes.list_decoding._interpolation import johnson_bound
 from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 
 

@@ -11,7 +11,7 @@ from qsim_codes.algebra.fields._field import MAX_ORDER, Field, holds_integers_be
 from qsim_codes.algebra.fields._field import field as field_of
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding._decoder import Found
-from qsim_codes.list_decoding._plans import Shape, cheapest_plan, least_agreement, most_codewords
+from qsim_codes.list_decoding._interpolation import Shape, cheapest_plan, least_agreement, most_codewords
 from qsim_codes.spec._arguments import checked, whole
 
 Listed = tuple[np.ndarray, np.ndarray]

@@ -12,8 +12,7 @@ import numpy as np
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.kernels.algebraic._interpolation import multiply_parts
 from qsim_codes.kernels.algebraic._solutions import find_factors, find_spaces, prune
-from qsim_codes.list_decoding._interpolation import Columns, clear, extend, vanishing_powers
-from qsim_codes.list_decoding._plans import Ansatz, Shape
+from qsim_codes.list_decoding._interpolation import Ansatz, Columns, Shape, clear, extend, vanishing_powers
 
 BATCH_ENTRIES = 1 << 18
 

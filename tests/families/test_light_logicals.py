@@ -8,7 +8,7 @@ import stim
 from typer.testing import CliRunner
 
 import qsim_codes as qc
-from qsim_codes.analysis._low_distance import distance_caveat
+from qsim_codes.analysis._caveats import distance_caveat
 from qsim_codes.cli._app import app
 from qsim_codes.codes._construction import Stages, built_by
 

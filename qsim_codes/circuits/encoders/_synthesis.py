@@ -11,7 +11,7 @@ from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.circuits._gates import Gates, Layer, PauliTable, instruction, into_layers, single
 from qsim_codes.codes._construction import Concatenation, Stages, built_by
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.standard_form._css import CssForm
+from qsim_codes.codes._standard_form import CssForm
 
 
 @dataclasses.dataclass(frozen=True)

@@ -1,43 +1,44 @@
-"""Checks over a field other than GF(2): whether they commute, and their logical operators."""
+"""Echelon forms of the checks, which give logical operators and encoders."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra._spanning import is_crowded, spanning_rows
 from qsim_codes.algebra.fields._field import Field
-from qsim_codes.errors import InputError
 
 
-def clashes(field: Field, stabilizers: Matrix, additive: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of checks that do not commute, in both orders. If crowded, without redundant checks."""
-    kept, rows = spanning_rows(field, stabilizers, additive)
-    if field.m == 1:
-        forms = paulis.swapped(field, rows).astype(np.int64) @ rows.T.astype(np.int64)
-        forms.data %= field.p
-        forms.sort_indices()
-    else:
-        forms = paulis.products(field, rows, rows)
-        forms = field.trace(forms) if additive else forms
-    firsts, seconds = forms.nonzero()
-    return kept[firsts], kept[seconds]
+@dataclass(frozen=True)
+class CssForm:
+    """Sparse echelon forms of the X and Z checks on disjoint pivots. The other qubits are the message.
+
+    Logical X i holds message qubit i and otherwise only Z pivots; logical Z i likewise, with X pivots.
+    """
+
+    x_checks: Matrix
+    x_pivots: np.ndarray
+    z_checks: Matrix
+    z_pivots: np.ndarray
+    message: np.ndarray
+    logical_x: Matrix
+    logical_z: Matrix
 
 
-def require_commuting_over(field: Field, stabilizers: Matrix, additive: bool) -> None:
-    firsts, seconds = clashes(field, stabilizers, additive)
-    if len(firsts):
-        only_traces = not additive and field.m > 1 and not len(clashes(field, stabilizers, True)[0])
-        raise InputError(
-            f"checks {firsts[0]} and {seconds[0]} (counting from 0) do not commute over {field}; pairs "
-            f"that do not: {len(firsts) // 2}{' or more' * is_crowded(stabilizers)}. "
-            "Rows (x | z) and (x' | z') need x.z' - z.x' = 0."
-            + " Its trace is 0 throughout, so if the rows generate an additive code, pass additive=True."
-            * only_traces
-        )
+def css_form(hx: Matrix, hz: Matrix) -> CssForm:
+    free = np.ones(hx.shape[1], np.bool_)
+    x_checks, x_pivots = gf2.sparse_echelon(hx[gf2.independent_rows(hx)], free)
+    free[x_pivots] = False
+    # Z checks commute with the X checks, so they stay independent without the X pivots.
+    z_checks, z_pivots = gf2.sparse_echelon(hz[gf2.independent_rows(hz)], free)
+    free[z_pivots] = False
+    message = np.flatnonzero(free)
+    logical_x = gf2.back_substitute(z_checks, z_pivots, message)
+    logical_z = gf2.back_substitute(x_checks, x_pivots, message)
+    return CssForm(x_checks, x_pivots, z_checks, z_pivots, message, logical_x, logical_z)
 
 
 @dataclass(frozen=True)

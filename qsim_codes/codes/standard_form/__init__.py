@@ -1,1 +1,0 @@
-"""Echelon forms of the checks, which give logical operators and encoders."""
