@@ -96,4 +96,4 @@ def _pauli_fractions(spec: str) -> tuple[float, float, float] | None:
     except InputError:  # Other people's noise, or a user's function, whose bias no row records.
         return None
     each = getattr(noise, "each", noise)
-    return each.shares if isinstance(each, PauliNoise) else None
+    return each.fractions if isinstance(each, PauliNoise) else None

@@ -52,11 +52,13 @@ def _block_diagonal(operators: tuple[np.ndarray, ...]) -> np.ndarray:
     return np.hstack([linear.dense(sparse.block_diag(half)) for half in halves])
 
 
-def failure_chance(spread: Spread, radius: int, inner_radius: int, doubt: float, distance: int) -> float:
-    """A bound on the chance that an adversary on ``radius`` symbols defeats an outer code of this distance.
+def failure_probability(
+    spread: Spread, radius: int, inner_radius: int, false_accept: float, distance: int
+) -> float:
+    """Bounds the probability that an adversary on ``radius`` symbols defeats an outer code's distance.
 
     A block that is hit more than its list allows may be wrong. Any other is right, unless a second entry
-    passes its test, with probability ``doubt``; then it is erased.
+    passes its test, with probability ``false_accept``; then it is erased.
     """
     wrong = spread.spoiled(radius, inner_radius + 1)
-    return float(stats.binom.sf(distance - 2 * wrong - 1, spread.blocks - wrong, min(1.0, doubt)))
+    return float(stats.binom.sf(distance - 2 * wrong - 1, spread.blocks - wrong, min(1.0, false_accept)))

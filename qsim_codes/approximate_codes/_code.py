@@ -69,7 +69,7 @@ class KeyedCode(StabilizerCode):
 
     @property
     def rate(self) -> float:
-        """The message's share of all that is sent, with the key's shares counted."""
+        """The message's fraction of all that is sent, with the key's shares counted."""
         return self.num_logical_qudits / (
             self.num_qudits + self.n * self.share_bits / math.log2(self.field.p)
         )
@@ -119,7 +119,7 @@ class KeyedCode(StabilizerCode):
 
 
 def underlying(code: StabilizerCode) -> StabilizerCode:
-    """The public code whose symbols noise strikes."""
+    """The public code on whose symbols the noise acts."""
     return code.keying.base if isinstance(code, KeyedCode) else code
 
 

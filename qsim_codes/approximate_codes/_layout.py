@@ -19,7 +19,7 @@ _MAX_FIELD_BITS = 16
 _MAX_WINDOW = 16
 
 
-class Layout(NamedTuple):
+class SharingLayout(NamedTuple):
     """The Reed-Solomon code on the first powers of the primitive element, folded into shares, and the tag."""
 
     decoder: ReedSolomonLists
@@ -38,7 +38,7 @@ def largest_dimension(shares: int, wrong: int, m: int) -> int:
 
 
 @functools.lru_cache(256)
-def smallest_layout(shares: int, threshold: int, secret_bits: int, failure_bits: int) -> Layout | None:
+def smallest_layout(shares: int, threshold: int, secret_bits: int, failure_bits: int) -> SharingLayout | None:
     """The one with the shortest shares, then the smallest field, then the shortest tag."""
     shortest, options = _shortest_tag(secret_bits, failure_bits, 1), []
     for m in range(1, MAX_POINTS // shares + 1):
@@ -55,7 +55,7 @@ def smallest_layout(shares: int, threshold: int, secret_bits: int, failure_bits:
                 break
             bound = decoder.list_bound(threshold)
             if bound * tag.error <= Fraction(1, 2**failure_bits):
-                return Layout(decoder, bound, tag)
+                return SharingLayout(decoder, bound, tag)
             tag = _shortest_tag(secret_bits, failure_bits, bound)
     return None
 

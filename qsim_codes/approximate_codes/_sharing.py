@@ -56,7 +56,7 @@ class RobustSharing:
 
     @property
     def failure_bound(self) -> float:
-        """A proven limit on the chance that ``threshold`` bad shares keep the secret from coming back.
+        """A proven limit on the probability that ``threshold`` bad shares keep the secret from coming back.
 
         The adversary may know the secret, and sees the shares that it corrupts, but no others.
         """
@@ -111,8 +111,8 @@ class RobustSharing:
     def forgery(self, hit: Any, random: np.random.Generator) -> np.ndarray:
         """An attack on the shares that ``hit`` (shots, shares) marks: bits to XOR onto all of them.
 
-        They are the part on those shares of a random lightest codeword that changes the secret. The rest
-        of that codeword then explains the shares too, often better, and only the tag tells the two apart.
+        They are the part on those shares of a random minimum-weight codeword that changes the secret. The
+        rest of that codeword then explains the shares too, often better, and only the tag tells them apart.
         """
         if _array(hit, "hit").ndim == 1:
             return self.forgery(_bits(hit, "hit", self.shares)[None], random)[0]

@@ -20,7 +20,7 @@ class Tag(NamedTuple):
 
     @property
     def error(self) -> Fraction:
-        """The greatest chance that offsets which do not depend on the point change the secret unnoticed."""
+        """The greatest probability that offsets independent of the point change the secret unnoticed."""
         return Fraction(self._exponent - 1, 2**self.bits)
 
     @property

@@ -20,5 +20,5 @@ def replay(
         print(
             f"{result.decoder}: fails on {failed:,} of {shots:,} saved shots, "
             + f"discards {discarded:,}, " * bool(discarded)
-            + f"corrects {shots - failed - discarded:,}; {result.seconds / shots:.3g} s a shot"
+            + f"corrects {shots - failed - discarded:,}; {result.seconds / shots:.3g} s per shot"
         )

@@ -59,7 +59,7 @@ def require_even_overlaps(hx: Matrix, hz: Matrix) -> None:
         raise InputError(
             f"X check {x_rows[0]} and Z check {z_rows[0]} (counting from 0) do not commute: they overlap "
             f"on {overlap} qubit{'s' * (overlap > 1)}, and every overlap must be even. "
-            "If the matrices hold one qubit a row, transpose them."
+            "If the matrices hold one qubit per row, transpose them."
         )
 
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes.composite._cayley_complex import TannerComplex
-from qsim_codes.codes.composite._low_weight import light_logical
+from qsim_codes.codes.composite._low_weight import low_weight_logical
 from qsim_codes.codes.composite._stage import Stage
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ class Stages:
     @cached_property
     def low_weight_logicals(self) -> dict[str, np.ndarray]:
         """The qubits of a low-weight logical operator made of X, and of one made of Z."""
-        return {pauli: light_logical(self.stages, self.num_qubits, pauli) for pauli in "XZ"}
+        return {pauli: low_weight_logical(self.stages, self.num_qubits, pauli) for pauli in "XZ"}
 
     @property
     def distance_at_most(self) -> int:

@@ -42,8 +42,8 @@ class CSSCode(StabilizerCode):
         hx, hz = (gf2.zeros(0, qubits) if checks.shape == (0, 0) else checks for checks in (hx, hz))
         if hx.shape[1] != hz.shape[1]:
             raise InputError(
-                f"hx has {hx.shape[1]} columns and hz has {hz.shape[1]}, but both need one column a qubit. "
-                "If the matrices hold one qubit a row, transpose them."
+                f"hx has {hx.shape[1]} columns and hz has {hz.shape[1]}, but both need one column per qubit. "
+                "If the matrices hold one qubit per row, transpose them."
             )
         stacked = sparse.vstack([one_sided(hx, "X"), one_sided(hz, "Z")], format="csr")
         if field is BINARY:

@@ -7,7 +7,7 @@ import numpy as np
 from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.codes._sectors import classical_sector, quantum_sector, quantum_sectors
 from qsim_codes.errors import InputError
-from qsim_codes.min_weight._search import Distance, Inquiry, bounds
+from qsim_codes.min_weight._search import Distance, DistanceSearch, bounds
 from qsim_codes.min_weight._sector import Sector
 from qsim_codes.spec._arguments import checked
 
@@ -49,16 +49,16 @@ def code_distance(
     code: "StabilizerCode", pauli: Any, seconds: Any, method: Any, seed: Any, workers: Any, progress: Any
 ) -> Distance:
     pauli = None if pauli is None else checked(pauli, Literal["X", "Z"], "pauli")
-    inquiry = Inquiry(seconds, method, seed, workers, progress)
-    inquiry.run([quantum_sector(code, pauli)] if pauli else quantum_sectors(code))
-    if not inquiry.sectors:
+    search = DistanceSearch(seconds, method, seed, workers, progress)
+    search.run([quantum_sector(code, pauli)] if pauli else quantum_sectors(code))
+    if not search.sectors:
         raise no_operator(code, pauli)
-    return quantum_result(code, inquiry.sectors)
+    return quantum_result(code, search.sectors)
 
 
 def classical_distance(
     code: "AdditiveCode", seconds: Any, method: Any, seed: Any, workers: Any, progress: Any
 ) -> Distance:
-    inquiry = Inquiry(seconds, method, seed, workers, progress)
-    inquiry.run([classical_sector(code)])
-    return classical_result(code, inquiry.sectors)
+    search = DistanceSearch(seconds, method, seed, workers, progress)
+    search.run([classical_sector(code)])
+    return classical_result(code, search.sectors)

@@ -8,8 +8,8 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.kernels._cores import available_cores
 from qsim_codes.min_weight._enumerators import enumerators
-from qsim_codes.min_weight._search import Inquiry, bounds
-from qsim_codes.min_weight._threads import Crew
+from qsim_codes.min_weight._search import DistanceSearch, bounds
+from qsim_codes.min_weight._threads import ThreadPool
 
 
 def weight_enumerators(code: StabilizerCode | AdditiveCode) -> tuple[list[int], list[int]]:
@@ -20,15 +20,15 @@ def weight_enumerators(code: StabilizerCode | AdditiveCode) -> tuple[list[int], 
     >>> weight_enumerators(StabilizerCode.from_paulis(["XXXX", "ZZZZ"]))
     ([1, 0, 0, 0, 3], [1, 0, 18, 24, 21])
     """
-    with Crew(available_cores()) as crew:
+    with ThreadPool(available_cores()) as pool:
         if isinstance(code, AdditiveCode):
-            return enumerators(classical_sector(code), crew)
-        normalizer, stabilizer = enumerators(quantum_sector(_quantum(code), "XZ", logical=False), crew)
+            return enumerators(classical_sector(code), pool)
+        normalizer, stabilizer = enumerators(quantum_sector(_quantum(code), "XZ", logical=False), pool)
     return stabilizer, normalizer
 
 
 def is_pure(code: StabilizerCode) -> bool:
-    """Whether no stabilizer but the identity is lighter than the distance. It has no time limit.
+    """Whether no stabilizer but the identity has a lower weight than the distance. It has no time limit.
 
     >>> is_pure(StabilizerCode.from_paulis(["XXXX", "ZZZZ"]))
     True
@@ -36,11 +36,11 @@ def is_pure(code: StabilizerCode) -> bool:
     if not _quantum(code).k:
         return True
     commuting, logical = quantum_sectors(code, logical=False), quantum_sectors(code)
-    Inquiry().run(commuting)
+    DistanceSearch().run(commuting)
     least, upper = bounds(commuting)
     for sector in logical:
         sector.prove(least)
-    Inquiry().run(logical, until=lambda: bounds(logical)[0] > least)
+    DistanceSearch().run(logical, until=lambda: bounds(logical)[0] > least)
     if least < upper or bounds(logical)[0] <= least < bounds(logical)[1]:
         raise InputError(f"{code.name} is too large for any method to decide whether it is pure.")
     return bounds(logical)[1] == least

@@ -54,20 +54,20 @@ def quantum_sector(code: "StabilizerCode", paulis: str, logical: bool = True) ->
         if not tags.shape[0]:  # Nothing here is logical, which a lack of tags would not say.
             tags = sparse.csr_array((1, len(columns)), dtype=np.uint8)
     sector = Sector(prime.q, len(paulis) * prime.symbol_size, checks, tags, columns)
-    _offer_lightest(sector, known)
+    _offer_best(sector, known)
     if logical and isinstance(prime.construction, Stages):
         for pauli in paulis:
-            light = prime.construction.low_weight_logicals[pauli] + qudits * (pauli == "Z")
-            sector.offer(np.isin(columns, light).astype(np.int64))
+            qubits = prime.construction.low_weight_logicals[pauli] + qudits * (pauli == "Z")
+            sector.offer(np.isin(columns, qubits).astype(np.int64))
     return sector
 
 
 def quantum_sectors(code: "StabilizerCode", logical: bool = True) -> list[Sector]:
-    """Sectors that hold a lightest operator. In a CSS code, its X part or its Z part is one too."""
+    """Sectors that hold a minimum-weight operator. In a CSS code, its X part or its Z part is one too."""
     return [quantum_sector(code, paulis, logical) for paulis in (["X", "Z"] if code.is_css else ["XZ"])]
 
 
-def _offer_lightest(sector: Sector, operators: sparse.csr_array) -> None:
+def _offer_best(sector: Sector, operators: sparse.csr_array) -> None:
     """A first witness that needs no elimination: the sparsest of the rows that lie within the sector."""
     inside = operators[:, sector.columns]
     sizes = np.diff(inside.indptr)

@@ -38,7 +38,7 @@ def dense_noise(value: Any) -> DenseNoise:
     if isinstance(built, DenseNoise):
         return built
     if isinstance(built, PauliNoise):
-        x, y, z = built.shares
+        x, y, z = built.fractions
         return DenseNoise(lambda p: _mixture([1 - p, p * x, p * y, p * z], PAULIS), True, built.name)
     if isinstance(built, Erasure):  # A third level marks the erasure.
         operators = np.array([np.eye(3, 2), np.outer([0, 0, 1], [1, 0]), np.outer([0, 0, 1], [0, 1])])

@@ -3,7 +3,7 @@ from ._vector import vectors as vectors
 from .bp._lanes import new_lanes as new_lanes
 from .bp._min_sum import min_sum as min_sum
 from .bp._osd import ordered_statistics as ordered_statistics
-from .bp._relay import new_runners as new_runners
+from .bp._relay import new_lane_state as new_lane_state
 from .bp._relay import relay as relay
 from .bp._sum_product import sum_product as sum_product
 from .graphs._flipping import flip_in_parallel as flip_in_parallel
@@ -23,6 +23,6 @@ from .linear._elimination import eliminate_sparsely as eliminate_sparsely
 from .linear._field import reduce_rows as reduce_rows
 from .linear._field import solve_on_supports as solve_on_supports
 from .linear._field import times_sparse as times_sparse
-from .linear._subsets import DRAWS_A_MOVE as DRAWS_A_MOVE
+from .linear._subsets import MOVE_DRAWS as MOVE_DRAWS
 from .linear._subsets import propose_moves as propose_moves
 from .linear._subsets import sum_rows as sum_rows

@@ -18,7 +18,7 @@ def kernel(function: F) -> F:
     """Compile on first call and cache on disk, since every sinter worker is a new process."""
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     with contextlib.suppress(RuntimeError):  # No folder can be written, so each process compiles.
-        compiled._cache = KernelCache(function)
+        compiled._cache = KernelCache(function)  # noqa: SLF001 - numba offers no other way.
     return compiled
 
 

@@ -8,10 +8,10 @@ from scipy import sparse
 
 from qsim_codes.kernels.search._clusters import BANS, LETTER, MIXER, SLOT_SHIFT, grow_clusters
 from qsim_codes.min_weight._sector import Sector, scratch
-from qsim_codes.min_weight._threads import MAX_BYTES, Crew
+from qsim_codes.min_weight._threads import MAX_BYTES, ThreadPool
 
-SECONDS_A_LETTER = 3e-8
-BYTES_AN_ENTRY = 64
+SECONDS_PER_LETTER = 3e-8
+BYTES_PER_ENTRY = 64
 MANY_ROOTS = 2000
 MOST_ENDINGS = 1 << 20
 
@@ -33,7 +33,7 @@ class Clusters:
         self._needed = np.zeros(1, np.uint8)
 
     def cost(self) -> float:
-        if self._entries * BYTES_AN_ENTRY > MAX_BYTES:
+        if self._entries * BYTES_PER_ENTRY > MAX_BYTES:
             return math.inf
         if not self._searched:
             return 1e-3 + 1e-7 * self._entries
@@ -41,7 +41,7 @@ class Clusters:
 
     def _cost(self, limit: int) -> float:
         exponent = min((limit - self._searched) * math.log(self._growth), 500)
-        return 2e-4 + SECONDS_A_LETTER * self._tried * math.exp(exponent)
+        return 2e-4 + SECONDS_PER_LETTER * self._tried * math.exp(exponent)
 
     @cached_property
     def _alphabet(self) -> np.ndarray:
@@ -62,13 +62,13 @@ class Clusters:
         seen = sparse.csr_array((syndromes.data, (places, owners)), (64 * words, count))
         roots = np.flatnonzero(np.tile(packing.are_leading(sector.planes), sector.n))
         arrays = packed.indptr, packed.indices, packed.data, seen.indptr, np.append(seen.indices, roots)
-        heaviest = int(np.diff(syndromes.indptr).max())
+        max_column_weight = int(np.diff(syndromes.indptr).max())
         folds, sizes = np.zeros(count, np.int64), np.diff(packed.indptr)
         for index in range(sizes.max()):
             longer = np.flatnonzero(sizes > index)
             folds[longer] = packing.add(folds[longer], packed.data[packed.indptr[longer] + index])
         wide = (array.astype(np.int64) for array in arrays)
-        return *wide, seen.nnz, self._alphabet, sector.packed_tags, heaviest, folds
+        return *wide, seen.nnz, self._alphabet, sector.packed_tags, max_column_weight, folds
 
     def _look_further(self) -> bool:
         """Tabulate endings of one more letter, if that is less work than the next search."""
@@ -86,7 +86,7 @@ class Clusters:
             )
         return True
 
-    def advance(self, crew: Crew) -> None:
+    def advance(self, pool: ThreadPool) -> None:
         sector = self._sector
         limit = min(sector.rounded(self._searched + 1), sector.n)
         changed = self._look_further()
@@ -107,7 +107,7 @@ class Clusters:
                 *spaces,
                 total,
                 stack,
-                crew.control,
+                pool.control,
             )
             size, tried = grow_clusters(*arguments)
             if size:
@@ -117,7 +117,7 @@ class Clusters:
                 sector.offer(vector.ravel())
             return tried
 
-        tried = max(1, sum(crew.run(job, crew.threads_for(self._cost(limit)))))
+        tried = max(1, sum(pool.run(job, pool.threads_for(self._cost(limit)))))
         # The first weights are pruned so hard that their growth says little.
         measured = (tried / self._tried) ** (1 / (limit - self._searched)) if self._searched else 1
         floor = self._growth if changed else 1.5

@@ -10,7 +10,7 @@ from qsim_codes.errors import InputError
 from qsim_codes.kernels.search._low_weight import count_weights
 from qsim_codes.min_weight._sector import Sector, scratch
 from qsim_codes.min_weight._symbol_sets import SymbolSets
-from qsim_codes.min_weight._threads import Crew
+from qsim_codes.min_weight._threads import ThreadPool
 from qsim_codes.spec._arguments import Count, Range, checked
 
 MAX_SECONDS = 1000
@@ -44,13 +44,13 @@ def macwilliams(counts: Sequence[int], q: int) -> list[int]:
     return [value // size for value in total]
 
 
-def enumerators(sector: Sector, crew: Crew) -> tuple[list[int], list[int]]:
+def enumerators(sector: Sector, pool: ThreadPool) -> tuple[list[int], list[int]]:
     """The enumerators of the vectors that pass the checks, and of the span of the checks."""
     q, width = sector.p**sector.planes, sector.checks.shape[1]
     if sector.generator_cost > MAX_SECONDS / 100:
         raise InputError(f"a code of {sector.n:,} symbols is too long for weight enumerators.")
     rows = sector.packing.pack(sector.checks, sector.places.ravel(), sector.row_words)
-    rank = len(crew.run(lambda _: sector.pivots(rows, sector.places.ravel(), crew))[0])
+    rank = len(pool.run(lambda _: sector.pivots(rows, sector.places.ravel(), pool))[0])
     fewest, sets = min(rank, width - rank), SymbolSets(sector)
     by_words = min(sector.p**fewest, 10**200) * 1e-9 * (1 + sector.row_words)
     by_sets = sets.cost_of_sets(2**sector.n, sector.n)
@@ -60,25 +60,25 @@ def enumerators(sector: Sector, crew: Crew) -> tuple[list[int], list[int]]:
             "symbols, and both are too many. Use a smaller code, or ask for the distance alone."
         )
     if by_sets < by_words:
-        counts = _from_census(sector, sets.census(crew))
+        counts = _from_census(sector, sets.census(pool))
     elif rank == fewest:
-        dual = _count(sector, rows[:rank], crew)
+        dual = _count(sector, rows[:rank], pool)
         return macwilliams(dual, q), dual
     else:
-        counts = _count(sector, sector.generator(crew), crew)
+        counts = _count(sector, sector.generator(pool), pool)
     return counts, macwilliams(counts, q)
 
 
-def _count(sector: Sector, basis: np.ndarray, crew: Crew) -> list[int]:
+def _count(sector: Sector, basis: np.ndarray, pool: ThreadPool) -> list[int]:
     split = max(1, int(math.log(MOST_TAILS, sector.p)))
     tails = sector.packing.combinations(basis[:split])
 
     def job(_: int) -> np.ndarray:
         counts = scratch(sector.n + 1)
-        count_weights(basis[split:], tails, *sector.layout, scratch(sector.row_words), counts, crew.control)
+        count_weights(basis[split:], tails, *sector.layout, scratch(sector.row_words), counts, pool.control)
         return counts
 
-    return np.sum(crew.run(job, crew.workers), axis=0).tolist()
+    return np.sum(pool.run(job, pool.workers), axis=0).tolist()
 
 
 def _from_census(sector: Sector, census: np.ndarray) -> list[int]:

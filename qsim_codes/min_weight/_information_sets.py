@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.kernels.search._low_weight import lightest_in_random_bases, lightest_sum
+from qsim_codes.kernels.search._low_weight import min_weight_in_random_bases, min_weight_sum
 from qsim_codes.min_weight._sector import Sector, scratch
-from qsim_codes.min_weight._threads import MAX_BYTES, Crew
+from qsim_codes.min_weight._threads import MAX_BYTES, ThreadPool
 
 LONGEST_ROUND = 0.1
 
@@ -22,30 +22,30 @@ class InformationSets:
         self.spent = 0.0
         """The predicted seconds of the rounds so far, so that the schedule does not depend on the clock."""
         height = sector.checks.shape[1] // 2 + 1
-        self._a_trial = 5e-6 + 3 * sector.elimination_cost(height, 4 * sector.row_words)
+        self._per_trial = 5e-6 + 3 * sector.elimination_cost(height, 4 * sector.row_words)
 
     def _trials(self) -> int:
-        return 1 + int(min(max(self.spent, 5e-4), LONGEST_ROUND) / self._a_trial)
+        return 1 + int(min(max(self.spent, 5e-4), LONGEST_ROUND) / self._per_trial)
 
     def cost(self) -> float:
-        return self._sector.generator_cost + self._trials() * self._a_trial
+        return self._sector.generator_cost + self._trials() * self._per_trial
 
-    def advance(self, crew: Crew) -> None:
+    def advance(self, pool: ThreadPool) -> None:
         sector, cost, trials = self._sector, self.cost(), self._trials()
-        generator = sector.generator(crew)
-        threads = crew.threads_for(cost, generator.nbytes)
+        generator = sector.generator(pool)
+        threads = pool.threads_for(cost, generator.nbytes)
         keys = self._stream.words(threads * trials * sector.n).reshape(threads, trials, -1)
 
         def job(thread: int) -> None:
             orders = sector.places[np.argsort(keys[thread], axis=1)].reshape(trials, -1)
             zero, found = scratch(2, sector.row_words)
             rows, pivots = generator.copy(), scratch(len(generator))
-            lightest_in_random_bases(
-                rows, orders, pivots, sector.upper, *sector.layout, zero, found, crew.control
+            min_weight_in_random_bases(
+                rows, orders, pivots, sector.upper, *sector.layout, zero, found, pool.control
             )
             sector.offer_packed(found)
 
-        crew.run(job, threads)
+        pool.run(job, threads)
         self.spent += cost * threads
 
 
@@ -88,7 +88,7 @@ class BrouwerZimmermann:
         self._sector, self._stream = sector, stream
         self._sets: list[InformationSet] = []
         self._effort = 0.0
-        self._a_sum = (2e-10 if sector.planes <= 2 else 2e-9) * (1 + sector.span)
+        self._per_sum = (2e-10 if sector.planes <= 2 else 2e-9) * (1 + sector.span)
 
     def cost(self) -> float:
         sector = self._sector
@@ -102,7 +102,7 @@ class BrouwerZimmermann:
         return 2e-4 + self._sector.elimination_cost(self._sector.checks.shape[1] // 2, self._sector.row_words)
 
     def _levels_cost(self, chosen: InformationSet, done: int, last: int) -> float:
-        return 5e-4 * (last - done) + self._a_sum * sum(chosen.sums[done + 1 : last + 1])
+        return 5e-4 * (last - done) + self._per_sum * sum(chosen.sums[done + 1 : last + 1])
 
     def _bound(self, levels: list[int]) -> int:
         if any(level >= len(each.ranks) for each, level in zip(self._sets, levels, strict=True)):
@@ -124,13 +124,13 @@ class BrouwerZimmermann:
         steps = self._sector.upper - self._sector.lower
         return (total, first) if first and total * steps < whole else (whole / steps, self._sets[0])
 
-    def _partition(self, generator: np.ndarray, crew: Crew) -> list[InformationSet]:
+    def _partition(self, generator: np.ndarray, pool: ThreadPool) -> list[InformationSet]:
         sector = self._sector
         order, used = self._stream.permutation(sector.n), np.zeros(sector.n, np.bool_)
         sets: list[InformationSet] = []
         while not used.all() and len(sets) < min(MOST_SETS, max(1, MAX_BYTES // generator.nbytes // 2)):
             order, rows = order[np.argsort(used[order], kind="stable")], generator.copy()
-            pivots = sector.pivots(rows, sector.places[order].ravel(), crew, reduced=True)
+            pivots = sector.pivots(rows, sector.places[order].ravel(), pool, reduced=True)
             blocks, ranks = np.unique(pivots // sector.planes, return_counts=True)
             overlap = int(used[order[blocks]].sum())
             if overlap == len(blocks):
@@ -139,26 +139,26 @@ class BrouwerZimmermann:
             sets.append(InformationSet(rows, ranks.tolist(), overlap, sector.p))
         return sets
 
-    def _choose_sets(self, tries: int, crew: Crew) -> list[InformationSet]:
-        generator = self._sector.generator(crew)
+    def _choose_sets(self, tries: int, pool: ThreadPool) -> list[InformationSet]:
+        generator = self._sector.generator(pool)
         best = self._sets
         for _ in range(tries):
-            [sets] = crew.run(lambda _: self._partition(generator, crew))
+            [sets] = pool.run(lambda _: self._partition(generator, pool))
             best = min(best, sets, key=_flaws) if best else sets
         return best
 
-    def advance(self, crew: Crew) -> None:
+    def advance(self, pool: ThreadPool) -> None:
         if not self._sets:
-            self._sets = self._choose_sets(1, crew)
+            self._sets = self._choose_sets(1, pool)
         elif (cost := self._plan()[0]) > 20 * max(self._effort, each := 4 * self._set_cost()):
             # Before a long step, sets with less overlap would repay starting again.
-            self._sets = self._choose_sets(min(int(cost / 20 / each), 200), crew)
+            self._sets = self._choose_sets(min(int(cost / 20 / each), 200), pool)
             self._effort = cost
         else:
-            self._search(self._plan()[1], crew)
+            self._search(self._plan()[1], pool)
         self._sector.prove(self._bound([each.searched for each in self._sets]))
 
-    def _search(self, chosen: InformationSet, crew: Crew) -> None:
+    def _search(self, chosen: InformationSet, pool: ThreadPool) -> None:
         sector, packing, level = self._sector, self._sector.packing, chosen.searched + 1
         blocks = np.split(chosen.rows, np.cumsum(chosen.ranks)[:-1])
         tables = [
@@ -194,10 +194,10 @@ class BrouwerZimmermann:
         def job(_: int) -> None:
             found = scratch(sector.row_words)
             spaces = scratch(depth + 1, sector.row_words), scratch(depth + 1), scratch(len(tails))
-            lightest_sum(*arguments, *sector.layout, *spaces, found, crew.control)
+            min_weight_sum(*arguments, *sector.layout, *spaces, found, pool.control)
             sector.offer_packed(found)
 
-        crew.run(job, crew.threads_for(self._levels_cost(chosen, level - 1, level)))
+        pool.run(job, pool.threads_for(self._levels_cost(chosen, level - 1, level)))
         chosen.searched = level
 
 

@@ -17,12 +17,12 @@ from qsim_codes.min_weight._clusters import Clusters
 from qsim_codes.min_weight._information_sets import BrouwerZimmermann, InformationSets
 from qsim_codes.min_weight._sector import Sector
 from qsim_codes.min_weight._symbol_sets import SymbolSets
-from qsim_codes.min_weight._threads import Crew, OutOfTime, Progress
+from qsim_codes.min_weight._threads import Progress, ThreadPool, TimeLimit
 from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
 
 METHODS = ("auto", BrouwerZimmermann.name, Clusters.name, SymbolSets.name, InformationSets.name)
-GUESSING_SHARE = 0.05
-"""Before a step of proof, upper bounds get this share of its cost."""
+GUESSING_FRACTION = 0.05
+"""Before a step of proof, upper bounds get this fraction of its cost."""
 PATIENCE = 4
 HOPELESS = 3
 """A step is not begun if it should take this many times the time that is left."""
@@ -51,7 +51,7 @@ def _worded(lower: int, upper: int) -> str:
     return str(upper) if lower == upper else f"at least {lower}, at most {upper}"
 
 
-class Inquiry:
+class DistanceSearch:
     """One search, with checked settings. Its clock starts at once, and its bounds outlive Ctrl-C."""
 
     def __init__(
@@ -82,23 +82,27 @@ class Inquiry:
 
     def run(self, sectors: list[Sector], each: bool = False, until: Callable[[], bool] = bool) -> None:
         """Search for the least weight, and then for that of ``each`` sector, or ``until`` enough is known."""
-        with Crew(self._workers) as crew, contextlib.closing(self._progress), contextlib.suppress(OutOfTime):
+        with (
+            ThreadPool(self._workers) as pool,
+            contextlib.closing(self._progress),
+            contextlib.suppress(TimeLimit),
+        ):
             # Whatever the time limit, there is no answer without a witness.
             for sector in sectors:
                 if sector.witness is None:
-                    sector.generator(crew)
+                    sector.generator(pool)
                 if sector.witness is None:  # It is empty.
                     sector.prove(sector.upper)
             if all(sector.witness is None for sector in sectors):
                 return
             self.sectors = sectors
-            crew.deadline = self._deadline
-            crew.on_tick = lambda: self._progress.update(self._state(each), method.name)
-            for method in Search(sectors, self._method, self._seed, crew).steps(each):
+            pool.deadline = self._deadline
+            pool.on_tick = lambda: self._progress.update(self._state(each), method.name)
+            for method in _Scheduler(sectors, self._method, self._seed, pool).steps(each):
                 if until():
                     break
-                crew.on_tick()
-                method.advance(crew)
+                pool.on_tick()
+                method.advance(pool)
 
     def _state(self, each: bool) -> str:
         if each:
@@ -117,12 +121,12 @@ class Method(Protocol):
 
     def cost(self) -> float: ...
 
-    def advance(self, crew: Crew) -> None: ...
+    def advance(self, pool: ThreadPool) -> None: ...
 
 
-class Search:
-    def __init__(self, sectors: list[Sector], method: str, seed: int, crew: Crew) -> None:
-        self._sectors, self._method, self._crew = sectors, method, crew
+class _Scheduler:
+    def __init__(self, sectors: list[Sector], method: str, seed: int, pool: ThreadPool) -> None:
+        self._sectors, self._method, self._pool = sectors, method, pool
         self._spent: dict[Method, float] = defaultdict(float)
         stream = SeededStream(seed)
         self._guessers = {sector: InformationSets(sector, stream) for sector in sectors}
@@ -134,7 +138,7 @@ class Search:
     def steps(self, each: bool = False) -> Iterator[Method]:
         """The methods to advance until the least weight is known, and then that of ``each`` sector."""
         for overall in (True, False) if each else (True,):
-            while self._crew.seconds_left > 0:
+            while self._pool.seconds_left > 0:
                 least = min(sector.upper for sector in self._sectors)
                 unsettled = [s for s in self._sectors if s.lower < (least if overall else s.upper)]
                 if not unsettled or (method := self._next(unsettled)) is None:
@@ -158,9 +162,9 @@ class Search:
         prover = min(costs, key=lambda method: costs[method] + self._spent[method] / PATIENCE)
         cost = costs[prover]
         if guesser.cost() < math.inf:
-            available = self._crew.seconds_left * self._crew.workers
+            available = self._pool.seconds_left * self._pool.workers
             # A step that may well be the last leaves no later chance to improve the upper bound.
-            budget = max(GUESSING_SHARE * cost, available / 8 if cost > available / 4 else 0)
+            budget = max(GUESSING_FRACTION * cost, available / 8 if cost > available / 4 else 0)
             if cost > HOPELESS * available or guesser.spent + guesser.cost() < budget:
                 return guesser
         self._spent[prover] += cost

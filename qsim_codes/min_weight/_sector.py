@@ -10,7 +10,7 @@ from scipy import sparse
 from qsim_codes.algebra._packing import Packing
 from qsim_codes.errors import InputError
 from qsim_codes.kernels.search._digits import Form, echelon
-from qsim_codes.min_weight._threads import Crew
+from qsim_codes.min_weight._threads import ThreadPool
 
 MAX_GENERATOR_BYTES = 1 << 30
 
@@ -50,11 +50,11 @@ class Sector:
         return weight + weight % 2 if self.is_even else weight
 
     def prove(self, bound: int) -> None:
-        """Record that nothing lighter than both ``bound`` and the witness exists."""
+        """Record that nothing of lower weight than both ``bound`` and the witness exists."""
         self.lower = max(self.lower, min(self.rounded(bound), self.upper))
 
     def offer(self, vector: np.ndarray) -> None:
-        """Keep a solution if it is the lightest so far, after checking it apart from the kernels."""
+        """Keep a solution if it is of the least weight so far, after checking it apart from the kernels."""
         weight = int(vector.reshape(self.n, -1).any(axis=1).sum())
         narrow = vector.astype(np.uint8) if self.p == 2 else vector  # Sums that wrap keep their parity.
         syndrome, tag = (matrix @ narrow % self.p for matrix in (self.checks, self.tags))
@@ -68,7 +68,7 @@ class Sector:
         if row.any():
             self.offer(self.packing.unpack(row, self.places.ravel()))
 
-    def offer_lightest(self, rows: np.ndarray) -> None:
+    def offer_best(self, rows: np.ndarray) -> None:
         """Offer the best of some packed rows that pass the checks."""
         width = self.planes * self.span
         rows = rows[rows[:, width:].any(axis=1)] if self.tags.shape[0] else rows
@@ -95,7 +95,7 @@ class Sector:
         fits = 16 * height * words <= MAX_GENERATOR_BYTES
         return 3e-4 + self.elimination_cost(height, words) / 4 if fits else math.inf
 
-    def generator(self, crew: Crew) -> np.ndarray:
+    def generator(self, pool: ThreadPool) -> np.ndarray:
         """A packed basis of the vectors that pass the checks, with their tags."""
         if self._generator is None:
             if self.generator_cost == math.inf:
@@ -103,28 +103,30 @@ class Sector:
                     f"dense algebra on a code of {self.n:,} symbols needs more than "
                     f"{MAX_GENERATOR_BYTES >> 30} GiB. Use a smaller code."
                 )
-            [rows] = crew.run(lambda _: self.solutions(np.arange(self.n), crew))
+            [rows] = pool.run(lambda _: self.solutions(np.arange(self.n), pool))
             if self.p == 2 and self.planes == 1:
                 ones = np.bitwise_count(rows[:, : self.span].view(np.uint64)).sum(axis=1)
                 self.is_even = not (ones % 2).any()
             self._generator = rows
-            self.offer_lightest(rows)
+            self.offer_best(rows)
         return self._generator
 
-    def solutions(self, symbols: np.ndarray, crew: Crew) -> np.ndarray:
-        """The same for the vectors within some symbols. It is a job for the crew."""
+    def solutions(self, symbols: np.ndarray, pool: ThreadPool) -> np.ndarray:
+        """The same for the vectors within some symbols. It is a job for the pool."""
         columns = (symbols[:, None] * self.planes + np.arange(self.planes)).ravel()
         syndromes = self.packing.pack_columns(self.checks[:, columns])
         identity = sparse.eye_array(len(columns), dtype=np.int64)
         units = self.packing.pack(identity, self.places[symbols].ravel(), self.planes * self.span)
         rows = np.hstack([syndromes, units, self.packed_tags[columns]])
-        rank = len(self.pivots(rows, self.packing.places(np.arange(self.checks.shape[0])), crew))
+        rank = len(self.pivots(rows, self.packing.places(np.arange(self.checks.shape[0])), pool))
         return rows[rank:, syndromes.shape[1] :].copy()
 
-    def pivots(self, rows: np.ndarray, places: np.ndarray, crew: Crew, reduced: bool = False) -> np.ndarray:
+    def pivots(
+        self, rows: np.ndarray, places: np.ndarray, pool: ThreadPool, reduced: bool = False
+    ) -> np.ndarray:
         """Eliminate in place, and give the pivots as indices of ``places``."""
         pivots = np.zeros(len(rows), np.int64)
-        return pivots[: echelon(rows, places, pivots, reduced, self.packing.form, crew.control)]
+        return pivots[: echelon(rows, places, pivots, reduced, self.packing.form, pool.control)]
 
 
 def scratch(*shape: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qsim_codes.kernels.search._teamwork import CONTROL_SIZE, STOP
+from qsim_codes.kernels.search._control import CONTROL_SIZE, STOP
 
 T = TypeVar("T")
 TICK = 0.1
@@ -19,24 +19,24 @@ MAX_BYTES = 256 << 20
 """The most that one method spends on its tables."""
 
 
-class OutOfTime(Exception):
+class TimeLimit(Exception):
     """The job was cut short, so it has proved nothing."""
 
 
-class Crew:
+class ThreadPool:
     def __init__(self, workers: int) -> None:
         self.workers = workers
         self.deadline = math.inf
         self.on_tick: Callable[[], None] = lambda: None
         self.control = np.zeros(CONTROL_SIZE, np.int64)
-        self._pool = ThreadPoolExecutor(workers)
+        self._executor = ThreadPoolExecutor(workers)
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "ThreadPool":
         return self
 
     def __exit__(self, *_: Any) -> None:
         self.control[STOP] = 1
-        self._pool.shutdown()
+        self._executor.shutdown()
 
     @property
     def seconds_left(self) -> float:
@@ -50,10 +50,10 @@ class Crew:
         self.control[:] = 0
         futures: list[Future[T]] = []
         try:
-            futures.extend(self._pool.submit(job, index) for index in range(threads))
+            futures.extend(self._executor.submit(job, index) for index in range(threads))
             while wait(futures, max(0, min(TICK, self.seconds_left))).not_done:
                 if self.seconds_left <= 0:
-                    raise OutOfTime
+                    raise TimeLimit
                 self.on_tick()
         finally:
             self.control[STOP] = 1

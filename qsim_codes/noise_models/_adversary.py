@@ -28,7 +28,7 @@ _SEARCH_SECONDS = 60
 
 @noise_models.register
 def adversary(w: Count) -> FixedWeightNoise:
-    """Part of a minimum-weight logical operator that the basis sees, on w symbols, with forged key shares.
+    """Part of a minimum-weight logical operator that the basis sees, on w symbols, with forged key fractions.
 
     Past half the distance, the rest of that operator is an error of lower weight with the same syndrome.
     """

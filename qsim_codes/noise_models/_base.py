@@ -12,7 +12,7 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import instruction
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
-from qsim_codes.noise_models._symbols import UNIFORM, Draw, Shares, Symbols, on_part
+from qsim_codes.noise_models._symbols import UNIFORM, Draw, PauliFractions, Symbols, on_part
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._registry import Registry
 
@@ -76,35 +76,35 @@ class IndependentNoise(CodeCapacityNoise):
 
 @dataclass(frozen=True, repr=False)
 class PauliNoise(IndependentNoise):
-    """``shares`` are the relative probabilities of each X, each mixed and each Z error."""
+    """``fractions`` are the relative probabilities of each X, each mixed and each Z error."""
 
-    shares: Shares
+    fractions: PauliFractions
 
     def source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
-        return functools.partial(Symbols.of(code).independent, self.shares, p)
+        return functools.partial(Symbols.of(code).independent, self.fractions, p)
 
     def tag(self, p: float, symbols: Symbols) -> str:
-        return f"{tags.PAULI}={','.join(f'{p * fraction:.6g}' for fraction in symbols.kinds(self.shares))}"
+        return f"{tags.PAULI}={','.join(f'{p * fraction:.6g}' for fraction in symbols.kinds(self.fractions))}"
 
     def on_qubit(self, p: float) -> str:
-        if 1 in self.shares:
-            return f"{'XYZ'[self.shares.index(1)]}_ERROR({p})"
-        if len(set(self.shares)) == 1 and p <= 0.75:  # stim cannot analyse DEPOLARIZE1 past 3/4.
+        if 1 in self.fractions:
+            return f"{'XYZ'[self.fractions.index(1)]}_ERROR({p})"
+        if len(set(self.fractions)) == 1 and p <= 0.75:  # stim cannot analyse DEPOLARIZE1 past 3/4.
             return f"DEPOLARIZE1({p})"
-        rates = [p * fraction for fraction in self.shares]
+        rates = [p * fraction for fraction in self.fractions]
         if p > 0.9999:  # stim writes six digits, and rounding up could take the sum past 1.
             totals = [0, *(round(total * 1e6) for total in itertools.accumulate(rates))]
             rates = [(high - low) / 1e6 for low, high in itertools.pairwise(totals)]
         return f"PAULI_CHANNEL_1({', '.join(map(str, rates))})"
 
     def on_symbols(self, p: float, symbols: Symbols, first_herald: int) -> str:
-        (only_x, mixed, only_z), count = symbols.kinds(self.shares), symbols.levels - 1
+        (only_x, mixed, only_z), count = symbols.kinds(self.fractions), symbols.levels - 1
         each = (0, p * only_x / count, p * only_z / count, p * mixed / count**2)
         return symbols.exclusive((x, z, each[(x > 0) + 2 * (z > 0)]) for x, z in symbols.paulis())
 
     def prior_on_symbols(self, p: float, symbols: Symbols, first_herald: int) -> str:
         """Each qubit's marginal noise, as if the qubits were independent."""
-        rates = on_part(symbols.kinds(self.shares), 2, 1, symbols.size)
+        rates = on_part(symbols.kinds(self.fractions), 2, 1, symbols.size)
         each = PauliNoise((rates[0] / sum(rates), rates[1] / sum(rates), rates[2] / sum(rates)))
         return instruction(each.on_qubit(p * sum(rates)), np.arange(symbols.n * symbols.size))
 

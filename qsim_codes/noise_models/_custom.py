@@ -23,8 +23,8 @@ def custom_noise(function: Callable[..., Any], w: Count, tamper: Callable[..., A
     """Each shot suffers ``function(code, w, random)``: a row (x | z) or Pauli string on at most w symbols.
 
     ``random`` is a numpy Generator, and its only source of randomness: it must keep no state between calls.
-    For a keyed code the function gets the underlying code, and never the key. ``tamper(shares, random)``
-    gets the key shares of the symbols that were hit, as rows of bits, and returns what the receiver sees
+    For a keyed code the function gets the underlying code, and never the key. ``tamper(fractions, random)``
+    gets the key fractions of the symbols that were hit, as rows of bits, and returns what the receiver sees
     there. By default that is random.
     """
     if not callable(function) or not (tamper is None or callable(tamper)):

@@ -23,7 +23,7 @@ class _Scattered(FixedWeightNoise):
         return self.each, self.prior_p
 
     def source(self, code: StabilizerCode, p: float, basis: str) -> Draw:
-        return functools.partial(Symbols.of(code).scattered, self.w, self.each.shares)
+        return functools.partial(Symbols.of(code).scattered, self.w, self.each.fractions)
 
 
 @noise_models.register

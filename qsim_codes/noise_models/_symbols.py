@@ -9,7 +9,7 @@ import numpy as np
 
 from qsim_codes.codes._stabilizer import StabilizerCode
 
-Shares = tuple[float, float, float]
+PauliFractions = tuple[float, float, float]
 UNIFORM = (1 / 3, 1 / 3, 1 / 3)
 
 _XYZ_HALVES = np.array([[1, 0], [1, 1], [0, 1]], np.uint8)
@@ -18,7 +18,7 @@ _XYZ_HALVES = np.array([[1, 0], [1, 1], [0, 1]], np.uint8)
 class Errors(NamedTuple):
     """One row per shot. ``erased`` marks the symbols whose heralds fire, if the noise has heralds.
 
-    ``tamper`` is what becomes of the key shares of the symbols that were hit. By default they turn random.
+    ``tamper`` is what becomes of the key fractions of the symbols that were hit. By default they turn random.
     """
 
     rows: np.ndarray
@@ -46,26 +46,26 @@ class Symbols:
     def levels(self) -> int:
         return self.q**self.size
 
-    def kinds(self, shares: Shares) -> Shares:
+    def kinds(self, fractions: PauliFractions) -> PauliFractions:
         """The fractions of all X, all mixed and all Z errors, from those of one error of each kind."""
         if self.levels == 2:
-            return shares
-        x, y, z = shares[0], shares[1] * min(self.levels - 1, 10**200), shares[2]
+            return fractions
+        x, y, z = fractions[0], fractions[1] * min(self.levels - 1, 10**200), fractions[2]
         return x / (x + y + z), y / (x + y + z), z / (x + y + z)
 
     def uniform(self, shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
         return random.integers(self.q, size=(*shape, self.size))
 
-    def nonzero(self, count: int, shares: Shares, random: np.random.Generator) -> np.ndarray:
+    def nonzero(self, count: int, fractions: PauliFractions, random: np.random.Generator) -> np.ndarray:
         """That many errors on one symbol, indexed by error, X or Z, and qudit."""
         if self.levels == 2:
-            return _XYZ_HALVES[random.choice(3, count, p=shares)][..., None]
+            return _XYZ_HALVES[random.choice(3, count, p=fractions)][..., None]
         values = np.zeros((count, 2, self.size), np.int32)
-        if len(set(shares)) == 1:
+        if len(set(fractions)) == 1:
             while (blank := ~values.any(axis=(1, 2))).any():
                 values[blank] = self.uniform((blank.sum(), 2), random)
         else:
-            wanted = _XYZ_HALVES[random.choice(3, count, p=self.kinds(shares))] == 1
+            wanted = _XYZ_HALVES[random.choice(3, count, p=self.kinds(fractions))] == 1
             while (blank := wanted & ~values.any(axis=2)).any():
                 values[blank] = self.uniform((blank.sum(),), random)
         return values
@@ -76,9 +76,11 @@ class Symbols:
         rows[shot, :, symbol] = values
         return rows.reshape(shots, -1)
 
-    def independent(self, shares: Shares, p: float, shots: int, random: np.random.Generator) -> Errors:
+    def independent(
+        self, fractions: PauliFractions, p: float, shots: int, random: np.random.Generator
+    ) -> Errors:
         shot, symbol = np.nonzero(random.random((shots, self.n)) < p)
-        return Errors(self.placed(shots, shot, symbol, self.nonzero(len(shot), shares, random)))
+        return Errors(self.placed(shots, shot, symbol, self.nonzero(len(shot), fractions, random)))
 
     def erasures(self, p: float, shots: int, random: np.random.Generator) -> Errors:
         erased = random.random((shots, self.n)) < p
@@ -89,16 +91,16 @@ class Symbols:
         """A uniformly random set of w symbols for each shot."""
         return np.argpartition(random.random((shots, self.n)), w - 1, axis=1)[:, :w]
 
-    def scattered(self, w: int, shares: Shares, shots: int, random: np.random.Generator) -> Errors:
-        return self.on(self.chosen(w, shots, random), shares, random)
+    def scattered(self, w: int, fractions: PauliFractions, shots: int, random: np.random.Generator) -> Errors:
+        return self.on(self.chosen(w, shots, random), fractions, random)
 
     def bursts(self, w: int, shots: int, random: np.random.Generator) -> Errors:
         return self.on((random.integers(self.n, size=(shots, 1)) + np.arange(w)) % self.n, UNIFORM, random)
 
-    def on(self, hit: np.ndarray, shares: Shares, random: np.random.Generator) -> Errors:
+    def on(self, hit: np.ndarray, fractions: PauliFractions, random: np.random.Generator) -> Errors:
         """An error on each symbol that a row of ``hit`` lists."""
         shot = np.repeat(np.arange(len(hit)), hit.shape[1])
-        return Errors(self.placed(len(hit), shot, hit.ravel(), self.nonzero(hit.size, shares, random)))
+        return Errors(self.placed(len(hit), shot, hit.ravel(), self.nonzero(hit.size, fractions, random)))
 
     def paulis(self) -> Iterator[tuple[int, int]]:
         """Each Pauli on a symbol of qubits, as the bit masks of its X and its Z."""
@@ -122,7 +124,7 @@ class Symbols:
         )
 
 
-def on_part(kinds: Shares, q: int, part: int, whole: int) -> Shares:
+def on_part(kinds: PauliFractions, q: int, part: int, whole: int) -> PauliFractions:
     """The probabilities of each kind of error on ``part`` of a symbol's ``whole`` qudits."""
     x, y, z = kinds
     hit = (1 - float(q) ** -part) / (1 - float(q) ** -whole)  # That a nonzero string is nonzero there.

@@ -30,7 +30,7 @@ class RandomModel:
         )
         odds = np.log((1 - rates) / rates)
         self.priors = np.rint(odds * 512 / odds.max()).astype(np.int64)
-        self.limit = _belief.message_limit(_belief.as_problem(ErrorModel.from_dem(self.dem)))
+        self.limit = _belief.message_limit(_belief.as_graph(ErrorModel.from_dem(self.dem)))
         self.syndromes = (random.random((shots, len(rates))) < rates) @ self.checks.T % 2
 
     def corrections(self, decoder, chosen=slice(None)):

@@ -76,7 +76,7 @@ class Alternant:
 
     @cached_property
     def _layout(self) -> Any:
-        from qsim_codes.kernels.algebraic._alternant import Layout, in_vectors
+        from qsim_codes.kernels.algebraic._alternant import CodeTables, in_vectors
 
         field, finite = self.field, self.points < self.field.q
         checks = powers = np.zeros((0, 0), np.int32)
@@ -84,7 +84,7 @@ class Alternant:
             checks, powers = self.checks().T, self._powers(self.redundancy + 1)
         infinity = -1 if finite.all() else int(finite.argmin())
         logs, vectors = field.log(self.points * finite), (in_vectors(m, field.m) for m in (checks, powers))
-        return Layout(logs, self.multipliers, int(self.redundancy), infinity, field.m, *vectors)
+        return CodeTables(logs, self.multipliers, int(self.redundancy), infinity, field.m, *vectors)
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,4 +65,4 @@ class BipartiteGraph:
         return short_digest(numbers.tobytes())
 
     def __repr__(self) -> str:
-        return f"<bipartite graph: {self.n} vertices a side, degree {self.degree}>"
+        return f"<bipartite graph: {self.n} vertices per side, degree {self.degree}>"

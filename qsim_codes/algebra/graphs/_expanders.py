@@ -111,7 +111,7 @@ def second_singular_value(
 
 
 def _tight_sets(matrix: Matrix, by_column: Matrix, start: int) -> list[float]:
-    """Grow a set by the column that brings the smallest share of new rows; the ratio at each size."""
+    """Grow a set by the column that brings the smallest fraction of new rows; the ratio at each size."""
 
     def row(of: Matrix, index: int) -> list[int]:
         return of.indices[of.indptr[index] : of.indptr[index + 1]].tolist()

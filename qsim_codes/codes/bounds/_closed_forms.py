@@ -57,7 +57,7 @@ def _feng_ma(n: int, k: int, q: int) -> int:
 
 
 def _by_counting(n: int, k: int, q: int) -> int:
-    """A random code's normalizer holds under one light error on average, up to scalar multiples."""
+    """A random code's normalizer holds under one low-weight error on average, up to scalar multiples."""
     return _distance(balls(n, q * q), (q ** (2 * n) - 1) * (q - 1), q ** (n + k) - 1)
 
 
@@ -66,7 +66,7 @@ def css_gilbert_varshamov(n: int, k: int, q: int, d_x: int, pure: bool) -> int:
     volumes, best = balls(n, q), 0
     for checks in range(n - k + 1):
         x_words, z_words = q ** (checks + k), q ** (n - checks)
-        # A light stabilizer does no harm, unless the code must be pure.
+        # A low-weight stabilizer does no harm, unless the code must be pure.
         x_harmful = x_words - (1 if pure else q**checks)
         z_harmful = z_words - (1 if pure else q ** (n - k - checks))
         room = q**n - 1 - x_harmful * (volumes[d_x - 1] - 1)

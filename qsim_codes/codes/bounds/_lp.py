@@ -22,8 +22,8 @@ def enumerator_forms(n: int, k: int, q: int) -> np.ndarray:
 
 def vanishing(n: int, k: int, d: int, pure: bool) -> list[int]:
     """The forms that are zero for a code of distance d. With k = 0, B is A, and the code is pure."""
-    light_stabilizers = range(d - 1) if pure or k == 0 else ()
-    return [*light_stabilizers, *range(n, n + (d if k else n + 1))]
+    low_weight_stabilizers = range(d - 1) if pure or k == 0 else ()
+    return [*low_weight_stabilizers, *range(n, n + (d if k else n + 1))]
 
 
 def starting_bits(n: int, q: int) -> int:

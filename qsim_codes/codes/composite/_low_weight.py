@@ -1,7 +1,7 @@
-"""Light logical operators of a staged code, from the sparse graphs of its first stage.
+"""Low-weight logical operators of a staged code, from the sparse graphs of its first stage.
 
-An error on message qubits that the first stage's checks miss reaches no later stage, so it is as light in
-the whole code. The search is limited by work, so every machine finds the same operators.
+An error on message qubits that the first stage's checks miss reaches no later stage, so it keeps its weight
+in the whole code. The search is limited by work, so every machine finds the same operators.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes.composite._stage import Stage
 
-# The largest set and the beam's width: among all columns, and among the thin ones, where light words are.
+# The largest set and the beam's width: among all columns, and among the thin ones, which hold low weights.
 _ANY_COLUMNS, _THIN_COLUMNS = (6, 1 << 11), (40, 1 << 15)
 _MOST_VIOLATED = 5
 _MOST_BRANCHES = 1 << 20  # In one step. A whole search may take a few times as many.
@@ -21,8 +21,8 @@ _MOST_WORK = 6 * _MOST_BRANCHES
 _TRIED = 16
 
 
-def light_logical(stages: Sequence[Stage], num_qubits: int, pauli: str) -> np.ndarray:
-    """The qubits of the lightest logical operator found that is made of ``pauli``, X or Z."""
+def low_weight_logical(stages: Sequence[Stage], num_qubits: int, pauli: str) -> np.ndarray:
+    """The qubits of the lowest-weight logical operator found that is made of ``pauli``, X or Z."""
     first = stages[0]
     graph, across, idle, seeing = (
         (first.b, first.d, first.x_checks, first.z_checks)

@@ -13,7 +13,7 @@ from qsim_codes.codes._enumerators import weight_enumerators
 from qsim_codes.codes._sectors import classical_sector, quantum_sectors
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.display.text._codes import sizes
-from qsim_codes.min_weight._search import Distance, Inquiry
+from qsim_codes.min_weight._search import Distance, DistanceSearch
 from qsim_codes.min_weight._sector import Sector
 
 # The distance of a code this small is given unasked, since listing its words or its dual's takes no time.
@@ -57,7 +57,7 @@ class Report:
 
     def _search(self, sectors: Callable[[], list[Sector]], seconds: float, each: bool) -> list[Sector]:
         """The time limit covers building the sectors. An interrupted search keeps its bounds."""
-        search = Inquiry(seconds, progress=True)
+        search = DistanceSearch(seconds, progress=True)
         try:
             search.run(sectors(), each=each)
         except KeyboardInterrupt:

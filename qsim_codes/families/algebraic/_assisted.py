@@ -10,7 +10,7 @@ from qsim_codes.codes._construction import CssConstituents, HermitianConstituent
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
-from qsim_codes.families._premises import dual_rows
+from qsim_codes.families._preconditions import dual_rows
 from qsim_codes.families._registry import families
 from qsim_codes.families.algebraic._hermitian import symplectic_span
 

@@ -8,7 +8,7 @@ from qsim_codes.codes._classical import ClassicalCode, require_alike
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
-from qsim_codes.families._premises import clashing
+from qsim_codes.families._preconditions import clashing
 from qsim_codes.families._registry import families
 
 

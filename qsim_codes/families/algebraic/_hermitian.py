@@ -10,7 +10,7 @@ from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
 from qsim_codes.codes._construction import HermitianConstituent
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
-from qsim_codes.families._premises import dual_containing, dual_rows, simplest
+from qsim_codes.families._preconditions import dual_containing, dual_rows, simplest
 from qsim_codes.families._registry import families
 
 

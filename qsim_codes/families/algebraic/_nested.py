@@ -9,7 +9,7 @@ from qsim_codes.codes._construction import CssConstituents
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.errors import InputError
-from qsim_codes.families._premises import clashing, dual_containing, dual_row_name, dual_rows, simplest
+from qsim_codes.families._preconditions import clashing, dual_containing, dual_row_name, dual_rows, simplest
 from qsim_codes.families._registry import families
 
 NestingForm = Literal["euclidean", "hermitian", "trace_euclidean", "trace_hermitian"]
@@ -45,7 +45,7 @@ def nested_css(
 def asymmetric(first: AdditiveCode, second: AdditiveCode, form: NestingForm = "euclidean") -> CSSCode:
     """The code of nested_css, with the two codes in the order that makes d_z at least d_x.
 
-    d_z is the weight of the lightest logical operator made of Z. Distances are computed to decide.
+    d_z is the weight of the minimum-weight logical operator made of Z. Distances are computed to decide.
     """
     code = nested_css(first, second, form)
     if code.k == 0:

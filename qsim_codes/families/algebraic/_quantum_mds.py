@@ -97,7 +97,7 @@ def _reed_solomon_normalizer(large: Field, n: int, checks: int) -> ClassicalCode
 
 
 def _candidate_points(large: Field, n: int, checks: int) -> Iterator[tuple[np.ndarray, int]]:
-    """Few circles or few parallel lines, which carry lighter words than chance finds, and then any points."""
+    """Few circles or few parallel lines, which carry lower weights than random points, then any points."""
     half = large.half("an MDS code")
     q = half.q
     circles = large.exp(np.arange(q - 1)[:, None] + (q - 1) * np.arange(q + 1))

@@ -72,7 +72,7 @@ def approximate(
     key_digits: KeyDigits | None = None,
     sharing_bits: FailureBits = FAILURE_BITS + 2,
 ) -> KeyedCode:
-    """private(code) with no side channel: each symbol carries a share of the key, which noise also strikes.
+    """private(code) with no side channel: each symbol carries a share of the key, on which noise also acts.
 
     The shares give a wrong key with probability at most 2^-sharing_bits.
     """

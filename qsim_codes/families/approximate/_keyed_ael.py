@@ -28,7 +28,7 @@ from qsim_codes.list_decoding._choice import list_decoder_of
 from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 from qsim_codes.spec._arguments import Count, Range
 
-_CHANCE = 2.0 ** -(FAILURE_BITS + 2)  # Each of two ways to fail counts twice in the norm.
+_TARGET = 2.0 ** -(FAILURE_BITS + 2)  # Each of two ways to fail counts twice in the norm.
 _LONGEST_OUTER = 2048
 
 
@@ -45,7 +45,7 @@ def keyed_ael(
 
     The outer code must be algebraic. ``radius`` defaults to the largest with a failure bound of 2^-30.
     """
-    from qsim_codes.approximate_codes._blockwise import BlockTests, failure_chance
+    from qsim_codes.approximate_codes._blockwise import BlockTests, failure_probability
 
     require_stackable("keyed_ael", outer, inner)
     test = PurityTest(inner.field.p, inner.num_logical_qudits, key_digits)
@@ -54,31 +54,31 @@ def keyed_ael(
             f"keyed_ael: a symbol of {outer.name} is {outer.symbol_width} {units(outer)}, but with a key of "
             f"{key_digits} digits {inner.name} holds {test.message}. They must be equal."
         )
-    if not (sides := constituents(outer)):
+    if not (classical := constituents(outer)):
         raise InputError(
             f"keyed_ael: its bound needs an outer code that unique decodes, and {outer.name} is not one. "
             "Use a Reed-Solomon or BCH code, folded to fit."
         )
     if graph is not None and (graph.n, graph.degree) != (outer.n, inner.n):
-        raise InputError(f"keyed_ael: the graph must have {outer.n} vertices a side, of degree {inner.n}.")
+        raise InputError(f"keyed_ael: the graph must have {outer.n} vertices per side, of degree {inner.n}.")
     graph = fitting_graph(outer.n, inner.n, graph)
     lists = list_decoder_of(inner, None)
     require_private("keyed_ael", inner, lists)
     # The field elements that a symbol can touch: one more if an unfolded code's symbols straddle them.
-    digits = sides[0].field.m // (3 - len(sides))
+    digits = classical[0].field.m // (3 - len(classical))
     elements = -(-outer.symbol_width // digits) + bool(
         outer.symbol_width % digits and digits % outer.symbol_width
     )
-    distance = min(alternant_of(side).redundancy for side in sides) // elements + 1
-    chance = functools.partial(
-        failure_chance,
+    distance = min(alternant_of(each).redundancy for each in classical) // elements + 1
+    failure = functools.partial(
+        failure_probability,
         Spread(graph, graph.n),
         inner_radius=lists.radius,
-        doubt=float((lists.bound - 1) * test.miss),
+        false_accept=float((lists.bound - 1) * test.miss),
         distance=distance,
     )
     if radius is None:
-        radius = max((t for t in range(1, graph.n // 2 + 1) if chance(t) <= _CHANCE), default=0)
+        radius = max((t for t in range(1, graph.n // 2 + 1) if failure(t) <= _TARGET), default=0)
         if not radius:
             raise InputError(
                 f"keyed_ael: these parts are too small for a failure bound of 2^-{FAILURE_BITS}. Lengthen "
@@ -90,7 +90,7 @@ def keyed_ael(
     bare = StabilizerCode(gf2.zeros(0, 2 * qudits), symbol_size=inner.num_logical_qudits, q=inner.field.p)
     base, tests = AelCode(bare, inner, graph), BlockTests(test, outer, lists.radius)
     sharing = sharing_of(base.n, radius, tests.key_digits, test.p) if shared else None
-    return KeyedCode(base, tests, radius, min(1.0, 2 * chance(radius)), sharing)
+    return KeyedCode(base, tests, radius, min(1.0, 2 * failure(radius)), sharing)
 
 
 class _Design(NamedTuple):
@@ -140,27 +140,27 @@ def _inner_sizes(graph: BipartiteGraph, folding: int) -> tuple[int, int]:
 
 
 def _designs(graph: BipartiteGraph) -> Iterator[_Design]:
-    from qsim_codes.approximate_codes._blockwise import failure_chance
+    from qsim_codes.approximate_codes._blockwise import failure_probability
 
     spread = Spread(graph, graph.n)
     for folding in (1, 2, 4, 8, 16):
         length, qubits = _inner_sizes(graph, folding)
         over = field(2**qubits)
         for inner_k in range(length - 2, 0, -2 * folding):
-            side = ReedSolomonLists(
+            decoder = ReedSolomonLists(
                 over, over.exp(np.arange(length)), [1] * length, (length + inner_k) // 2, folding
             )
-            reach = side.radius()
+            reach = decoder.radius()
             for digits in (12, 16, 20):
                 m = inner_k * qubits // digits - 1
                 if not 0 < graph.n * m <= _LONGEST_OUTER:
                     continue
-                doubt = (side.list_bound(reach) ** 2 - 1) * (2 * m + 1) / 2**digits
+                false_accept = (decoder.list_bound(reach) ** 2 - 1) * (2 * m + 1) / 2**digits
                 distance = 2
                 for radius in itertools.count(max(1, reach)):
                     while (
                         2 * distance <= graph.n + 1
-                        and failure_chance(spread, radius, reach, doubt, distance) > _CHANCE
+                        and failure_probability(spread, radius, reach, false_accept, distance) > _TARGET
                     ):
                         distance += 1
                     if (outer_k := graph.n - 2 * (distance - 1)) <= 0:

@@ -11,7 +11,7 @@ from qsim_codes.algebra.fields._field import field
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
-from qsim_codes.families._premises import require_pure, require_unassisted
+from qsim_codes.families._preconditions import require_pure, require_unassisted
 from qsim_codes.families._registry import families
 from qsim_codes.families.derived._puncture_code import puncture_code
 from qsim_codes.spec._arguments import Count, PositiveCount

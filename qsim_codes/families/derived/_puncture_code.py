@@ -93,7 +93,7 @@ class PunctureCode:
 
 
 def puncture_code(code: StabilizerCode) -> PunctureCode:
-    """The factors, one a symbol, by which the X parts of the checks can be multiplied and still commute."""
+    """The factors, one per symbol, by which the X parts of the checks can be multiplied and still commute."""
     field, rows = code.field, linear.dense(code.stabilizers)
     x, z = np.split(rows, 2, axis=1)
 

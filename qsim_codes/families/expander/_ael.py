@@ -50,7 +50,7 @@ def fitting_graph(blocks: int, length: int, graph: BipartiteGraph | None) -> Bip
     if graph is None or (graph.n, graph.degree) not in sizes:
         fault = "an inner code longer than the outer one needs a graph to be given"
         if graph is not None:
-            fault = f"the graph has {graph.n} vertices a side, of degree {graph.degree}"
+            fault = f"the graph has {graph.n} vertices per side, of degree {graph.degree}"
         fitting = ", ".join(f"({n}, {degree})" for n, degree in sizes if degree <= n)
         raise InputError(
             f"ael: {fault}. For {blocks} inner blocks of length {length}, (vertices, degree) must be one "

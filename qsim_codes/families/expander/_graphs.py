@@ -63,13 +63,13 @@ Small = Annotated[int, Range(1, 10_000)]
 
 @graphs.register
 def lps(p: Small, q: Small) -> BipartiteGraph:
-    """Lubotzky, Phillips and Sarnak's Ramanujan graph: degree p + 1, q (q^2 - 1) / 2 vertices a side.
+    """Lubotzky, Phillips and Sarnak's Ramanujan graph: degree p + 1, q (q^2 - 1) / 2 vertices per side.
 
     p and q are different odd primes, and any q above 2 sqrt(p) is large enough. It is a Cayley graph of
     PGL2(q) or, where p is a square modulo q, the double cover of one of PSL2(q).
 
     >>> lps(5, 7)
-    <bipartite graph: 168 vertices a side, degree 6>
+    <bipartite graph: 168 vertices per side, degree 6>
     """
     for name, value in (("p", p), ("q", q)):
         if not _is_odd_prime(value):

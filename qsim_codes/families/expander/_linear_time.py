@@ -39,7 +39,7 @@ class Design:
     base_size: int = 64
 
 
-class Stack:
+class _Recursion:
     """Stages in the encoder's order. Qubits are numbered as they are added, after the message."""
 
     def __init__(self, k: int, design: Design, seed: int) -> None:
@@ -152,14 +152,14 @@ def spielman(
     if d1 is not None and d2 is not None:
         degrees = _degrees(d1, d2)
         design = Design((degrees,), (degrees,), BASE, degrees)
-    stack = Stack(k, design, seed)
+    recursion = _Recursion(k, design, seed)
     if not _can_build(k, rate, design):
         raise _nearest_sizes(k, rate, design)
     if rate == 0.25:
-        stack.encode(np.arange(k))
+        recursion.encode(np.arange(k))
     else:
-        stack.encode_at_high_rate(np.arange(k), _top_checks(k, rate))
-    return StagedCode(stack.stages)
+        recursion.encode_at_high_rate(np.arange(k), _top_checks(k, rate))
+    return StagedCode(recursion.stages)
 
 
 def _degrees(d1: float | Sequence[float], d2: float | Sequence[float]) -> Degrees:
@@ -178,8 +178,8 @@ def _can_build(k: int, rate: float, design: Design) -> bool:
     if not 0.25 < rate < 1:
         return rate == 0.25 and k % 2 == 0 and k >= _SMALLEST_K
     # There must be room to give each message qubit a set of checks of its own.
-    m, lightest = _top_checks(k, rate), max(2, math.floor(min(design.top.a)))
-    return m >= max(_SMALLEST_K // 2, 2 * design.top.largest) and math.comb(m, lightest) >= 2 * k
+    m, least = _top_checks(k, rate), max(2, math.floor(min(design.top.a)))
+    return m >= max(_SMALLEST_K // 2, 2 * design.top.largest) and math.comb(m, least) >= 2 * k
 
 
 def _nearest_sizes(k: int, rate: float, design: Design) -> InputError:

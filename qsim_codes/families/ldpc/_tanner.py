@@ -49,8 +49,8 @@ def quantum_tanner(
     b = b or a.dual()
     require_size(group.order * a.n * b.n)
     bases = {
-        "X": (_lightest_basis(a), _lightest_basis(b)),
-        "Z": (_lightest_basis(a.dual()), _lightest_basis(b.dual())),
+        "X": (_min_weight_basis(a), _min_weight_basis(b)),
+        "Z": (_min_weight_basis(a.dual()), _min_weight_basis(b.dual())),
     }
     entries = 2 * group.order * sum(int(first.sum()) * int(second.sum()) for first, second in bases.values())
     if entries > _MOST_ENTRIES:
@@ -98,8 +98,8 @@ def _drawn(order: int, count: int, stream: SeededStream) -> np.ndarray:
     return np.resize(stream.permutation(order), count)[stream.permutation(count)]
 
 
-def _lightest_basis(code: ClassicalCode) -> np.ndarray:
-    """Taking the lightest word outside the span so far gives the least total and the least top weight."""
+def _min_weight_basis(code: ClassicalCode) -> np.ndarray:
+    """Each word has the least weight outside the span, which gives the least total and top weight."""
     places, words = np.arange(code.n), np.zeros(1, np.int64)
     for row in code.generator:
         words = np.concatenate([words, words ^ (row @ (1 << places))])

@@ -28,7 +28,7 @@ class Damaged(InputError):
         self.line = line
 
 
-class Side(NamedTuple):
+class PauliLabel(NamedTuple):
     """X or Z, as a matrix's own label gives it, and as the title or comment above it suggests."""
 
     label: str | None = None
@@ -48,7 +48,7 @@ class Content:
     readings: list[Reading] = attribute(default_factory=list)
     pair: list[Matrix] = attribute(default_factory=list)
     is_upright: bool = False
-    side: Side = attribute(default_factory=Side)
+    side: PauliLabel = attribute(default_factory=PauliLabel)
     may_be_halves: bool = False
     """Whether two matrices are called just X and Z, as the halves of (x | z) also are."""
     spans: tuple[str, ...] = ()

@@ -13,7 +13,7 @@ from qsim_codes.formats._readings import Reading
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files import _printed
 from qsim_codes.formats.code_files import _printed as _powers
-from qsim_codes.formats.code_files._content import Content, Damaged, Side
+from qsim_codes.formats.code_files._content import Content, Damaged, PauliLabel
 from qsim_codes.formats.code_files._headings import (
     PARAMETERS,
     hint_above,
@@ -122,9 +122,9 @@ def _of_numbers(lines: list[Line], raw: list[str], q: int | None) -> Content:
         )
     if len(found) > 2:
         raise Damaged(found[2].lines[0], "a third matrix starts here, but a code has one, or hx and hz.")
-    first = Side(found[0].label, hint_above(raw, 0, found[0].lines[0]))
+    first = PauliLabel(found[0].label, hint_above(raw, 0, found[0].lines[0]))
     if len(found) == 2:
-        second = Side(found[1].label, hint_above(raw, found[0].lines[-1], found[1].lines[0]))
+        second = PauliLabel(found[1].label, hint_above(raw, found[0].lines[-1], found[1].lines[0]))
         return Content(
             over, [_matrix(rows, q) for rows in (found[::-1] if is_z_first(first, second) else found)]
         )
@@ -138,7 +138,7 @@ def _of_numbers(lines: list[Line], raw: list[str], q: int | None) -> Content:
     if len(rows.gaps) != 1:
         return Content(over, [matrix], side=first)
     [gap] = rows.gaps
-    second = Side(None, hint_above(raw, *rows.lines[gap - 1 : gap + 1]))
+    second = PauliLabel(None, hint_above(raw, *rows.lines[gap - 1 : gap + 1]))
     pair = [matrix[:gap], matrix[gap:]]
     if {first.hint, second.hint} == {"X", "Z"}:
         return Content(over, pair[::-1] if is_z_first(first, second) else pair)

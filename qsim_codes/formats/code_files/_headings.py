@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from qsim_codes.formats.code_files._content import Damaged, Side
+from qsim_codes.formats.code_files._content import Damaged, PauliLabel
 from qsim_codes.formats.code_files._lines import Line, is_number, words
 
 PARAMETERS = re.compile(r"\[\[(?:[2-9]|\d\d++)(?: ?, ?\d++){1,2}\]\]|\[(?:[2-9]|\d\d++)(?: ?, ?\d++){2}\]")
@@ -147,7 +147,7 @@ def hint_above(raw: Sequence[str], after: int, start: int) -> str | None:
     return next(filter(None, map(side_named, texts)), None)
 
 
-def is_z_first(first: Side, second: Side) -> bool:
+def is_z_first(first: PauliLabel, second: PauliLabel) -> bool:
     if first.label and first.label == second.label:
         raise Damaged(None, f"both matrices are labelled {first.label}. One must be X, and one Z.")
     if first.label or second.label:

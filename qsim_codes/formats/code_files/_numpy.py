@@ -15,7 +15,7 @@ from qsim_codes.algebra.fields._field import field
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.formats._readings import Reading
 from qsim_codes.formats.code_files import _content as content
-from qsim_codes.formats.code_files._content import MAX_BYTES, MAX_NONZERO, Content, Damaged, Side
+from qsim_codes.formats.code_files._content import MAX_BYTES, MAX_NONZERO, Content, Damaged, PauliLabel
 from qsim_codes.formats.code_files._headings import side_named
 
 MAGIC = (b"\x93NUMPY", b"PK\x03\x04")
@@ -54,7 +54,7 @@ def of_named(arrays: dict[str, Any], q: int | None) -> Content:
     if len(arrays) != 1:
         raise Damaged(None, f"it holds the arrays {', '.join(arrays)[:100]}. Save one matrix, or hx and hz.")
     [(name, array)] = arrays.items()
-    return Content(over, [_matrix(q, array)], side=Side(side_named(name)), is_generator=name == "G")
+    return Content(over, [_matrix(q, array)], side=PauliLabel(side_named(name)), is_generator=name == "G")
 
 
 def _own_order(array: np.ndarray, q: int | None) -> int:

@@ -24,7 +24,7 @@ from qsim_codes.formats.code_files import (
     _printed,
 )
 from qsim_codes.formats.code_files import _printed as _powers
-from qsim_codes.formats.code_files._content import MAX_BYTES, Content, Damaged, Side, renumbered
+from qsim_codes.formats.code_files._content import MAX_BYTES, Content, Damaged, PauliLabel, renumbered
 from qsim_codes.formats.code_files._headings import (
     hint_above,
     require_checks_alone,
@@ -93,4 +93,4 @@ def content_of_text(text: str, q: int | None, modulus: Any = None) -> Content:
 def _with_hint(found: Content, text: str) -> Content:
     """With the side that is named above the file's first number."""
     above = re.split(r"(?m)^[ \t]*+\d", text[:100_000], maxsplit=1)[0].split("\n")
-    return replace(found, side=Side(None, hint_above(above, 0, len(above))))
+    return replace(found, side=PauliLabel(None, hint_above(above, 0, len(above))))

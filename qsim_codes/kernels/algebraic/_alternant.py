@@ -16,8 +16,8 @@ from qsim_codes.kernels.linear._field import add, invert, multiply, negate
 from qsim_codes.kernels.linear._tables import Tables
 
 
-class Layout(NamedTuple):
-    """``checks`` has a row a point and ``powers`` a row an exponent, both ``in_vectors``, or else empty."""
+class CodeTables(NamedTuple):
+    """``checks`` has a row per point and ``powers`` a row per exponent, both ``in_vectors`` or empty."""
 
     point_logs: np.ndarray
     multipliers: np.ndarray
@@ -99,7 +99,7 @@ def _evaluate(field: Tables, polynomial: np.ndarray, point_logs: np.ndarray, val
 
 
 @helper
-def _syndromes(field: Tables, code: Layout, word: np.ndarray, result: np.ndarray) -> None:
+def _syndromes(field: Tables, code: CodeTables, word: np.ndarray, result: np.ndarray) -> None:
     """Without vectors. The last syndrome comes first."""
     order, last = field.q - 1, code.redundancy - 1
     for index in range(last + 1):
@@ -119,7 +119,12 @@ def _syndromes(field: Tables, code: Layout, word: np.ndarray, result: np.ndarray
 
 @helper
 def _locate(
-    field: Tables, code: Layout, logs: np.ndarray, erased: np.ndarray, locator: np.ndarray, work: np.ndarray
+    field: Tables,
+    code: CodeTables,
+    logs: np.ndarray,
+    erased: np.ndarray,
+    locator: np.ndarray,
+    work: np.ndarray,
 ) -> tuple[int, int]:
     """Fill in the locator of the finite points. Returns its degree, or -1, and the Y of infinity."""
     redundancy, degree, infinity_erased, at_infinity = code.redundancy, 0, 0, 0
@@ -169,7 +174,12 @@ def _locate(
 
 @kernel
 def find_errors(
-    field: Tables, code: Layout, words: np.ndarray, erased: np.ndarray, errors: np.ndarray, ok: np.ndarray
+    field: Tables,
+    code: CodeTables,
+    words: np.ndarray,
+    erased: np.ndarray,
+    errors: np.ndarray,
+    ok: np.ndarray,
 ) -> None:
     """Fill in ``errors``, which starts as zeros, and ``ok``. ``erased`` may have no columns."""
     n, redundancy, has_vectors = words.shape[1], code.redundancy, len(code.checks) > 0

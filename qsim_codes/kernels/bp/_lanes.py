@@ -1,7 +1,7 @@
 """The state of 32 shots that are decoded together, one to a vector lane.
 
-Every message is one vector, so a sweep has no gathers. A lane whose shot is done takes the next
-shot, and lanes at different iterations share a sweep. No lane affects another.
+Every message is one vector, so an iteration has no gathers. A lane whose shot is done takes the next
+shot, and lanes at different iterations advance together. No lane affects another.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from qsim_codes.kernels import _vector as v
 from qsim_codes.kernels._compile import helper, lowest_bit, without_lowest_bit
 from qsim_codes.kernels._vector import LANES
-from qsim_codes.kernels.bp._layout import UNUSED, Batch, Problem, Rows
+from qsim_codes.kernels.bp._arrays import UNUSED, BpGraph, Rows, ShotBuffer
 
 ALL_LANES = (1 << LANES) - 1
 
@@ -33,13 +33,13 @@ class Lanes(NamedTuple):
     deadline: np.ndarray
 
 
-def new_lanes(problem: Problem) -> Lanes:
-    columns, checks = len(problem.priors), len(problem.checks.starts) - 1
+def new_lanes(graph: BpGraph) -> Lanes:
+    columns, checks = len(graph.priors), len(graph.checks.starts) - 1
     return Lanes(
         posteriors=v.vectors(columns),
         minima=v.vectors(2 * checks),
-        edge_masks=np.zeros((len(problem.checks.entries), 2), np.uint32),
-        incoming=v.vectors(int(np.diff(problem.checks.starts).max(initial=0))),
+        edge_masks=np.zeros((len(graph.checks.entries), 2), np.uint32),
+        incoming=v.vectors(int(np.diff(graph.checks.starts).max(initial=0))),
         syndrome=np.zeros(checks, np.uint32),
         decisions=np.zeros(columns, np.uint32),
         shot=np.zeros(LANES, np.int64),
@@ -79,10 +79,10 @@ def write_outputs(outputs: Rows, lanes: Lanes, chosen: int, predictions: np.ndar
 
 
 @helper
-def reset(problem: Problem, lanes: Lanes, chosen: int) -> None:
+def reset(graph: BpGraph, lanes: Lanes, chosen: int) -> None:
     """Return the chosen lanes to their priors, with no messages and no syndrome."""
-    for column in range(len(problem.priors)):
-        fresh = v.select(chosen, v.splat(problem.priors[column]), v.load(lanes.posteriors, column))
+    for column in range(len(graph.priors)):
+        fresh = v.select(chosen, v.splat(graph.priors[column]), v.load(lanes.posteriors, column))
         v.store(lanes.posteriors, column, fresh)
     clear_messages(lanes, chosen)
     for check in range(len(lanes.syndrome)):
@@ -96,12 +96,12 @@ def clear_messages(lanes: Lanes, chosen: int) -> None:
 
 
 @helper
-def has_room(batch: Batch, stuck: int) -> bool:
+def has_room(batch: ShotBuffer, stuck: int) -> bool:
     return not len(batch.stuck_shots) or stuck + LANES <= len(batch.stuck_shots)
 
 
 @helper
-def set_aside(lanes: Lanes, chosen: int, batch: Batch, stuck: int) -> int:
+def set_aside(lanes: Lanes, chosen: int, batch: ShotBuffer, stuck: int) -> int:
     """Add the chosen lanes' shots to the ``stuck`` ones, and return the new count."""
     while chosen:
         lane = lowest_bit(chosen)
@@ -114,7 +114,7 @@ def set_aside(lanes: Lanes, chosen: int, batch: Batch, stuck: int) -> int:
 
 
 @helper
-def load_next(problem: Problem, lanes: Lanes, lane: int, shots: np.ndarray, shot: int) -> int:
+def load_next(graph: BpGraph, lanes: Lanes, lane: int, shots: np.ndarray, shot: int) -> int:
     """Load the first shot from ``shot`` on that has a syndrome into a lane that was reset.
 
     Returns that shot, or ``len(shots)`` if there is none. Shots with no syndrome predict nothing.
@@ -124,31 +124,31 @@ def load_next(problem: Problem, lanes: Lanes, lane: int, shots: np.ndarray, shot
         for word in range(shots.shape[1]):
             bits = shots[shot, word]
             while bits:
-                check = problem.check_of_input[64 * word + lowest_bit(bits)]
+                check = graph.check_of_input[64 * word + lowest_bit(bits)]
                 if check >= 0:
                     lanes.syndrome[check] |= 1 << lane
                 has_syndrome |= check != UNUSED
                 bits = without_lowest_bit(bits)
         if has_syndrome:
             lanes.shot[lane] = shot
-            apply_hints(problem, shots[shot], lanes.posteriors[:, lane])
+            apply_heralds(graph, shots[shot], lanes.posteriors[:, lane])
             break
         shot += 1
     return shot
 
 
 @helper
-def apply_hints(problem: Problem, shot: np.ndarray, priors: np.ndarray) -> None:
+def apply_heralds(graph: BpGraph, shot: np.ndarray, priors: np.ndarray) -> None:
     """Lower ``priors`` as the shot's input bits say."""
-    if not len(problem.hint_priors):
+    if not len(graph.herald_priors):
         return
     for word in range(len(shot)):
         bits = shot[word]
         while bits:
             index = 64 * word + lowest_bit(bits)
-            for hint in range(problem.hints.starts[index], problem.hints.starts[index + 1]):
-                column = problem.hints.entries[hint]
-                priors[column] = min(priors[column], problem.hint_priors[hint])
+            for entry in range(graph.herald_columns.starts[index], graph.herald_columns.starts[index + 1]):
+                column = graph.herald_columns.entries[entry]
+                priors[column] = min(priors[column], graph.herald_priors[entry])
             bits = without_lowest_bit(bits)
 
 
@@ -162,15 +162,15 @@ def expired_lanes(lanes: Lanes, clock: int) -> int:
 
 @helper
 def refill(
-    problem: Problem, lanes: Lanes, idle: int, shots: np.ndarray, shot: int, deadline: int
+    graph: BpGraph, lanes: Lanes, idle: int, shots: np.ndarray, shot: int, deadline: int
 ) -> tuple[int, int]:
     """Start idle lanes on the shots from ``shot`` on. Returns the lanes started, and the next shot."""
     started = 0
     if idle and shot < len(shots):
-        reset(problem, lanes, idle)
+        reset(graph, lanes, idle)
     while idle and shot < len(shots):
         lane = lowest_bit(idle)
-        shot = load_next(problem, lanes, lane, shots, shot)
+        shot = load_next(graph, lanes, lane, shots, shot)
         if shot < len(shots):
             lanes.deadline[lane] = deadline
             started |= 1 << lane

@@ -7,23 +7,23 @@ unit vector, so a sparse column is reduced by adding a few images, and only when
 import numpy as np
 
 from qsim_codes.kernels._compile import bit, helper, kernel, lowest_bit, without_lowest_bit
-from qsim_codes.kernels.bp._lanes import apply_hints
-from qsim_codes.kernels.bp._layout import Batch, Problem, Rows
+from qsim_codes.kernels.bp._arrays import BpGraph, Rows, ShotBuffer
+from qsim_codes.kernels.bp._lanes import apply_heralds
 
 
 @kernel
 def ordered_statistics(
-    problem: Problem, order: int, batch: Batch, stuck: int, known_rank: np.ndarray
+    graph: BpGraph, order: int, batch: ShotBuffer, stuck: int, known_rank: np.ndarray
 ) -> None:
     """Solve a batch's first ``stuck`` stuck shots, each on its likeliest independent columns.
 
     With ``order`` above 0, the combination sweep also tries each other column, and each pair of the
-    ``order`` likeliest others, and keeps the solution that is lightest by the priors. The part of a
+    ``order`` likeliest others, and keeps the solution that has the least weight by the priors. The part of a
     syndrome that no columns explain is ignored. ``known_rank`` holds the checks' rank once a shot has
     found it, and -1 before.
     """
     shots, predictions, posteriors = batch.shots, batch.predictions, batch.stuck_posteriors
-    checks, columns = len(problem.checks.starts) - 1, len(problem.priors)
+    checks, columns = len(graph.checks.starts) - 1, len(graph.priors)
     words = (checks + 63) // 64
     images = np.empty((checks, words), np.uint64)
     vectors = np.empty((4 + min(order, columns), words), np.uint64)
@@ -41,14 +41,14 @@ def ordered_statistics(
     for index in range(stuck):
         shot = batch.stuck_shots[index]
         _rank(posteriors[index], ranking, spare, counts)
-        _start(problem, shots[shot], images, syndrome, unpivoted)
+        _start(graph, shots[shot], images, syndrome, unpivoted)
         rank = others = 0
         for column in ranking:
             if order == 0 and _first_common(syndrome, unpivoted) < 0:
                 break  # Later pivots would all stay unset.
             row = -1
             if rank != known_rank[0]:
-                _reduce(problem.checks_by_column, column, images, reduced)
+                _reduce(graph.checks_by_column, column, images, reduced)
                 row = _first_common(reduced, unpivoted)
             if row < 0:
                 spare[others] = column
@@ -63,23 +63,23 @@ def ordered_statistics(
             for word in range(words):
                 helpful[word] = 0
             for column in range(columns):
-                weights[column] = problem.priors[column]
-            apply_hints(problem, shots[shot], weights)
+                weights[column] = graph.priors[column]
+            apply_heralds(graph, shots[shot], weights)
             for row in pivot_rows[:rank]:
                 weight = weights[column_of_row[row]]
                 gains[row] = -weight if syndrome[row >> 6] & bit(row) else weight
                 if gains[row] < 0:
                     helpful[row >> 6] |= bit(row)
             for column in _best_combination(
-                problem, spare[:others], images, weights, gains, helpful, reduced, leading
+                graph, spare[:others], images, weights, gains, helpful, reduced, leading
             ):
                 if column >= 0:
-                    _reduce(problem.checks_by_column, column, images, reduced)
+                    _reduce(graph.checks_by_column, column, images, reduced)
                     _add(syndrome, reduced)
-                    _flip_outputs(problem.outputs_by_column, column, predictions[shot])
+                    _flip_outputs(graph.outputs_by_column, column, predictions[shot])
         for row in pivot_rows[:rank]:
             if syndrome[row >> 6] & bit(row):
-                _flip_outputs(problem.outputs_by_column, column_of_row[row], predictions[shot])
+                _flip_outputs(graph.outputs_by_column, column_of_row[row], predictions[shot])
 
 
 @helper
@@ -106,7 +106,7 @@ def _rank(posteriors: np.ndarray, ranking: np.ndarray, spare: np.ndarray, counts
 
 @helper
 def _start(
-    problem: Problem, shot: np.ndarray, images: np.ndarray, syndrome: np.ndarray, unpivoted: np.ndarray
+    graph: BpGraph, shot: np.ndarray, images: np.ndarray, syndrome: np.ndarray, unpivoted: np.ndarray
 ) -> None:
     for word in range(len(syndrome)):
         syndrome[word], unpivoted[word] = 0, ~np.uint64(0)
@@ -117,7 +117,7 @@ def _start(
     for word in range(len(shot)):
         bits = shot[word]
         while bits:
-            check = problem.check_of_input[64 * word + lowest_bit(bits)]
+            check = graph.check_of_input[64 * word + lowest_bit(bits)]
             if check >= 0:
                 syndrome[check >> 6] |= bit(check)
             bits = without_lowest_bit(bits)
@@ -178,7 +178,7 @@ def _gain(word: int, bits: np.uint64, gains: np.ndarray) -> int:
 
 @helper
 def _best_combination(
-    problem: Problem,
+    graph: BpGraph,
     others: np.ndarray,
     images: np.ndarray,
     weights: np.ndarray,
@@ -191,7 +191,7 @@ def _best_combination(
     best, chosen = 0, (-1, -1)
     for index in range(len(others)):
         target = leading[index] if index < len(leading) else reduced
-        _reduce(problem.checks_by_column, others[index], images, target)
+        _reduce(graph.checks_by_column, others[index], images, target)
         change = np.int64(weights[others[index]])
         for word in range(len(target)):
             change += _gain(word, target[word] & helpful[word], gains)

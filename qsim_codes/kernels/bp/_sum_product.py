@@ -6,6 +6,8 @@ import numpy as np
 
 from qsim_codes.kernels import _vector as v
 from qsim_codes.kernels._compile import helper, kernel
+from qsim_codes.kernels.bp._arrays import BpGraph
+from qsim_codes.kernels.bp._iteration import iterate, soft_excess
 from qsim_codes.kernels.bp._lanes import (
     ALL_LANES,
     Lanes,
@@ -14,13 +16,11 @@ from qsim_codes.kernels.bp._lanes import (
     satisfied_lanes,
     write_outputs,
 )
-from qsim_codes.kernels.bp._layout import Problem
-from qsim_codes.kernels.bp._sweep import soft_excess, sweep
 
 
 @kernel
 def sum_product(
-    problem: Problem,
+    graph: BpGraph,
     lanes: Lanes,
     iterations: int,
     limit: int,
@@ -36,27 +36,27 @@ def sum_product(
     """
     shot = active = clock = 0
     while active or shot < len(shots):
-        started, shot = refill(problem, lanes, ALL_LANES & ~active, shots, shot, clock + iterations)
+        started, shot = refill(graph, lanes, ALL_LANES & ~active, shots, shot, clock + iterations)
         active |= started
-        _exchange_within_pairs(problem, lanes, pair_logs, pair_priors, started)
-        sweep(problem.checks, lanes, 0, limit, True)
+        _exchange_within_pairs(graph, lanes, pair_logs, pair_priors, started)
+        iterate(graph.checks, lanes, 0, limit, True)
         clock += 1
-        done = satisfied_lanes(problem.checks, lanes, active) | (expired_lanes(lanes, clock) & active)
+        done = satisfied_lanes(graph.checks, lanes, active) | (expired_lanes(lanes, clock) & active)
         active &= ~done
         if done:
-            write_outputs(problem.outputs, lanes, done, predictions)
+            write_outputs(graph.outputs, lanes, done, predictions)
 
 
 @helper
 def _exchange_within_pairs(
-    problem: Problem, lanes: Lanes, logs: np.ndarray, pair_priors: np.ndarray, started: int
+    graph: BpGraph, lanes: Lanes, logs: np.ndarray, pair_priors: np.ndarray, started: int
 ) -> None:
     """Replace each column's prior with the one that the checks' view of its partner implies."""
     neither, only_b = v.splat(logs[0, 0]), v.splat(logs[0, 1])
     only_a, both = v.splat(logs[1, 0]), v.splat(logs[1, 1])
     for a in range(0, len(pair_priors), 2):
-        seen_a = _from_checks(problem, lanes, pair_priors, a, started)
-        seen_b = _from_checks(problem, lanes, pair_priors, a + 1, started)
+        seen_a = _from_checks(graph, lanes, pair_priors, a, started)
+        seen_b = _from_checks(graph, lanes, pair_priors, a + 1, started)
         prior_a = v.saturating_subtract(_log_sum(neither, only_b, seen_b), _log_sum(only_a, both, seen_b))
         prior_b = v.saturating_subtract(_log_sum(neither, only_a, seen_a), _log_sum(only_b, both, seen_a))
         v.store(pair_priors, a, prior_a)
@@ -66,8 +66,8 @@ def _exchange_within_pairs(
 
 
 @helper
-def _from_checks(problem: Problem, lanes: Lanes, pair_priors: np.ndarray, column: int, started: int) -> Any:
-    prior = v.select(started, v.splat(problem.priors[column]), v.load(pair_priors, column))
+def _from_checks(graph: BpGraph, lanes: Lanes, pair_priors: np.ndarray, column: int, started: int) -> Any:
+    prior = v.select(started, v.splat(graph.priors[column]), v.load(pair_priors, column))
     return v.saturating_subtract(v.load(lanes.posteriors, column), prior)
 
 

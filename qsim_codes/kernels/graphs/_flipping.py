@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from qsim_codes.kernels._compile import bit, helper, kernel
-from qsim_codes.kernels.bp._layout import Rows
+from qsim_codes.kernels.bp._arrays import Rows
 
 
 @kernel

@@ -13,7 +13,7 @@ def grow_graph(starts: np.ndarray, rows: np.ndarray, fixed: int, height: int, st
 
     ``stubs`` lists a row for each edge to place, in random order. Each edge takes, among the next few
     stubs, the one that closes the fewest 4-cycles. Columns of weight two also avoid cycles of any
-    length among themselves, each of which would be a light codeword.
+    length among themselves, each of which would be a low-weight codeword.
     """
     given = starts[fixed]
     held = np.zeros(height, np.int32)

@@ -23,7 +23,7 @@ class Squares(NamedTuple):
     columns: np.ndarray
     """The local syndrome of each place."""
     leaders: np.ndarray
-    """A lightest local word for each local syndrome."""
+    """A minimum-weight local word for each local syndrome."""
     leader_weights: np.ndarray
     shares: np.ndarray
     """For each class, the linear map from a local codeword to its share of the correction."""

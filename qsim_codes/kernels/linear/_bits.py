@@ -3,7 +3,7 @@
 import numpy as np
 
 from qsim_codes.kernels._compile import bit, kernel, lowest_bit, without_lowest_bit
-from qsim_codes.kernels.bp._layout import Rows
+from qsim_codes.kernels.bp._arrays import Rows
 
 
 @kernel

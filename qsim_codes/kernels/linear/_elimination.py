@@ -57,10 +57,10 @@ def eliminate_sparsely(rows: np.ndarray, allowed: np.ndarray) -> tuple[np.ndarra
     pivots = np.empty(height, np.int64)
     holders = np.empty(height, np.int64)
     keys, best_columns = np.empty(rows.shape[1], np.int64), np.empty(rows.shape[1], np.int64)  # Of each word.
-    lightest = -1
+    sparsest = -1
     for step in range(height):
         for word in range(rows.shape[1]):
-            if step == 0 or rows[lightest, word]:
+            if step == 0 or rows[sparsest, word]:
                 keys[word] = _NO_KEY
                 for column in range(64 * word, min(64 * word + 64, width)):
                     key = counts[column] * (height + 1) + touched[column]
@@ -69,31 +69,31 @@ def eliminate_sparsely(rows: np.ndarray, allowed: np.ndarray) -> tuple[np.ndarra
         if not len(keys) or keys.min() == _NO_KEY:
             raise ValueError("the rows are dependent on the allowed columns")
         pivot = best_columns[keys.argmin()]
-        lightest, others = -1, 0
+        sparsest, others = -1, 0
         for row in range(holder_sums[pivot] if counts[pivot] == 1 else 0, height):
             if not done[row] and rows[row, pivot >> 6] & bit(pivot):
                 holders[others] = row
                 others += 1
-                if lightest < 0 or weights[row] < weights[lightest]:
-                    lightest = row
+                if sparsest < 0 or weights[row] < weights[sparsest]:
+                    sparsest = row
                 if others == counts[pivot]:
                     break
-        done[lightest], order[step], pivots[step] = True, lightest, pivot
+        done[sparsest], order[step], pivots[step] = True, sparsest, pivot
         for index in range(others):
             row = holders[index]
             for word in range(rows.shape[1]):
-                bits = rows[lightest, word]
+                bits = rows[sparsest, word]
                 while bits:
                     offset = lowest_bit(bits)
                     change = -1 if rows[row, word] & bit(offset) else 1
                     counts[64 * word + offset] += change
                     holder_sums[64 * word + offset] ^= row
                     touched[64 * word + offset] = step + 1
-                    if row != lightest:
+                    if row != sparsest:
                         weights[row] += change
                     bits = without_lowest_bit(bits)
-            if row != lightest:
-                xor_row(rows, row, lightest)
+            if row != sparsest:
+                xor_row(rows, row, sparsest)
     return order, pivots
 
 

@@ -7,8 +7,14 @@ import numpy as np
 
 from qsim_codes.kernels._compile import helper, kernel
 
-DRAWS_A_MOVE = 9
-_ADD, _REMOVE, _JUMP, _ONE_HOP, _TWO_HOPS = 0.15, 0.3, 0.35, 0.65, 0.9  # Running totals of their chances.
+MOVE_DRAWS = 9
+_ADD, _REMOVE, _JUMP, _ONE_HOP, _TWO_HOPS = (
+    0.15,
+    0.3,
+    0.35,
+    0.65,
+    0.9,
+)  # Running totals of their probabilities.
 
 
 @kernel

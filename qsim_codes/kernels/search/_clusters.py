@@ -1,4 +1,4 @@
-"""Light solutions of sparse checks, grown one symbol at a time from an unsatisfied check.
+"""Low-weight solutions of sparse checks, grown one symbol at a time from an unsatisfied check.
 
 A *letter* is a symbol with a nonzero value. Its packed syndrome is ``values`` at ``words``, from
 ``starts[letter]`` to ``starts[letter + 1]``. The letters that the check at a place sees are ``seen_by``,
@@ -11,8 +11,8 @@ letters that cancel such a syndrome.
 import numpy as np
 
 from qsim_codes.kernels._compile import helper, kernel, lowest_bit, without_lowest_bit
+from qsim_codes.kernels.search._control import STOP, next_branch, stopped
 from qsim_codes.kernels.search._digits import Form, add, add_multiple, nonzero, popcount, times
-from qsim_codes.kernels.search._teamwork import STOP, next_branch, stopped
 
 LETTER, CURSOR, END, WEIGHT, FOLD, BANS = range(6)
 """The rows of ``stack``, which has a column for each depth."""
@@ -48,7 +48,7 @@ def grow_clusters(
     roots: int,
     alphabet: np.ndarray,
     tags: np.ndarray,
-    heaviest: int,
+    max_weight: int,
     folds: np.ndarray,
     needed: np.ndarray,
     limit: int,
@@ -64,7 +64,7 @@ def grow_clusters(
 ) -> tuple[int, int]:
     """Seek at most ``limit`` letters with no syndrome and a nonzero tag, and stop all threads if found.
 
-    The first letters to try are ``seen_by[roots:]``, and no letter upsets more than ``heaviest`` checks.
+    The first letters to try are ``seen_by[roots:]``, and no letter upsets more than ``max_weight`` checks.
     Threads part ways at depth ``shared``. Returns the number of letters found, and the number tried.
     """
     size = len(alphabet)
@@ -109,14 +109,14 @@ def grow_clusters(
         for entry in range(starts[letter], starts[letter + 1]):
             old = syndrome[words[entry]]
             weight += popcount(nonzero(add(old, values[entry], form), form)) - popcount(nonzero(old, form))
-        if weight > left * heaviest:
+        if weight > left * max_weight:
             continue
         stack[LETTER, depth] = letter
         if weight == 0:
             if _is_tagged(stack, depth + 1, alphabet, tags, total, form):
                 control[STOP] = 1
                 return depth + 1, tried
-            continue  # No lightest solution holds a smaller one: one of its two parts would do.
+            continue  # No minimum-weight solution holds a smaller one: one of its two parts would do.
         if depth == shared:
             seen, ticket = next_branch(seen, ticket, control)
             if ticket != seen:

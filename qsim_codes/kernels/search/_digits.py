@@ -1,6 +1,6 @@
 """Rows of digits modulo a prime p, packed into int64 words, and their elimination.
 
-A ``form`` is (p, bits a digit, low, high, bias). For odd p each digit has a spare top bit: ``high``
+A ``form`` is (p, bits per digit, low, high, bias). For odd p each digit has a spare top bit: ``high``
 marks it, ``low`` marks the bits below it, and ``bias`` carries a sum of p or more into it. A digit's
 *place* is 64 times its word plus its shift.
 """
@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from qsim_codes.kernels._compile import helper, kernel
-from qsim_codes.kernels.search._teamwork import stopped
+from qsim_codes.kernels.search._control import stopped
 
 Form: TypeAlias = tuple[int, int, int, int, int]
 

@@ -125,7 +125,7 @@ def list_classes(
     owners: np.ndarray,
     table: np.ndarray,
 ) -> tuple[int, int]:
-    """Put up to ``most`` classes for each target in ``found``, each target's lightest first.
+    """Put up to ``most`` classes for each target in ``found``, each target's in order of weight.
 
     ``symbols`` has the rows of each symbol. The targets between two ``bounds`` are a group, which has a
     row of ``erased`` and shares one walk. ``levels`` has, for each depth, room for the rows of the symbols,

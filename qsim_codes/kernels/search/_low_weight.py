@@ -1,4 +1,4 @@
-"""Light vectors in the span of packed rows.
+"""Low-weight vectors in the span of packed rows.
 
 A row is ``planes`` runs of ``span`` words, and then its tag. Run j holds digit j of every symbol, and
 the weight is the number of nonzero symbols. Where there are tags, only vectors with a nonzero tag
@@ -8,8 +8,8 @@ count. Two vectors differ where their XOR is nonzero, so the loops weigh differe
 import numpy as np
 
 from qsim_codes.kernels._compile import helper, kernel
+from qsim_codes.kernels.search._control import STOP, draw_ticket, next_branch, stopped
 from qsim_codes.kernels.search._digits import Form, add, add_multiple, echelon, nonzero, popcount, times
-from qsim_codes.kernels.search._teamwork import STOP, draw_ticket, next_branch, stopped
 
 
 @helper
@@ -25,10 +25,10 @@ def _apart(first: np.ndarray, second: np.ndarray, planes: int, span: int, form: 
 
 
 @helper
-def _keep_lighter(
+def _keep_if_lower(
     first: np.ndarray, second: np.ndarray, best: int, found: np.ndarray, planes: int, span: int, form: Form
 ) -> int:
-    """Put the difference in ``found`` if it counts and is lighter than ``best``. Returns the new best."""
+    """Put the difference in ``found`` if it counts and weighs less than ``best``. Returns the new best."""
     weight = _apart(first, second, planes, span, form)
     if weight >= best:
         return best
@@ -61,7 +61,7 @@ def _screen(
 
 
 @kernel
-def lightest_sum(
+def min_weight_sum(
     letters: np.ndarray,
     next_letter: np.ndarray,
     is_leading: np.ndarray,
@@ -94,7 +94,7 @@ def lightest_sum(
             if _screen(sums[depth], columns, begin, weights, span, form) < best:
                 for tail in range(begin, len(tails)):
                     if weights[tail - begin] < best:
-                        best = _keep_lighter(sums[depth], tails[tail], best, found, planes, span, form)
+                        best = _keep_if_lower(sums[depth], tails[tail], best, found, planes, span, form)
                 if best <= floor:
                     control[STOP] = 1
             depth -= 1
@@ -117,7 +117,7 @@ def lightest_sum(
 
 
 @kernel
-def lightest_in_random_bases(
+def min_weight_in_random_bases(
     rows: np.ndarray,
     orders: np.ndarray,
     pivots: np.ndarray,
@@ -137,7 +137,7 @@ def lightest_in_random_bases(
                 return
             for other in range(row + 1):
                 second = rows[other] if other < row else zero
-                best = _keep_lighter(rows[row], second, best, found, planes, span, form)
+                best = _keep_if_lower(rows[row], second, best, found, planes, span, form)
 
 
 @kernel

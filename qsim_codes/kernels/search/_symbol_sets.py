@@ -3,8 +3,8 @@
 import numpy as np
 
 from qsim_codes.kernels._compile import kernel, lowest_bit
+from qsim_codes.kernels.search._control import STOP, next_branch, stopped
 from qsim_codes.kernels.search._digits import Form, add_multiple, digit, normalise
-from qsim_codes.kernels.search._teamwork import STOP, next_branch, stopped
 
 
 @kernel

@@ -72,7 +72,7 @@ class Splitting:
 
     def _step(self, sets: np.ndarray, scale: float, random: np.random.Generator) -> int:
         """Move each chain in place. Only the moves that the noise accepts are decoded."""
-        draws = random.random((len(sets), kernels.DRAWS_A_MOVE))
+        draws = random.random((len(sets), kernels.MOVE_DRAWS))
         moved, trials = kernels.propose_moves(sets, draws, scale, *self._graph)
         failed = self._scorer.fails(trials)
         sets[moved[failed]] = trials[failed]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.min_weight import _threads as _crew
+from qsim_codes.min_weight import _threads as _pool
 from tests.codes.distance import brute_force
 from tests.codes.distance.brute_force import KINDS, Listed, quantum_reed_solomon, random_classical
 
@@ -14,7 +14,7 @@ PROVERS = ["auto", "brouwer_zimmermann", "clusters", "symbol_sets"]
 
 @pytest.fixture(autouse=True)
 def _share_every_job(monkeypatch):
-    monkeypatch.setattr(_crew, "WORTH_SHARING", 0)
+    monkeypatch.setattr(_pool, "WORTH_SHARING", 0)
 
 
 def exact(found):
@@ -144,15 +144,15 @@ def test_a_time_limit_leaves_bounds_that_ignore_the_known_distance(seconds):
 
 @pytest.mark.parametrize("method", ["clusters", "symbol_sets"])
 def test_a_step_that_is_cut_short_proves_nothing(method, monkeypatch):
-    run, allowed = _crew.Crew.run, iter([True, True, False])
+    run, allowed = _pool.ThreadPool.run, iter([True, True, False])
 
-    def cut_short(crew, job, threads=1):
-        results = run(crew, job, threads)
+    def cut_short(pool, job, threads=1):
+        results = run(pool, job, threads)
         if not next(allowed):
-            raise _crew.OutOfTime
+            raise _pool.OutOfTime
         return results
 
-    monkeypatch.setattr(_crew.Crew, "run", cut_short)
+    monkeypatch.setattr(_pool.ThreadPool, "run", cut_short)
     assert qc.color(7).distance("X", method=method).lower == 3
 
 

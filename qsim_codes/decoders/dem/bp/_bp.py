@@ -8,7 +8,7 @@ from qsim_codes.decoders._contract import ModelDecoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.bp._solvers import Iterations, Scaling, as_problem, min_sum_solver
+from qsim_codes.decoders.dem.bp._solvers import Iterations, Scaling, as_graph, min_sum_solver
 from qsim_codes.spec._arguments import Count
 
 
@@ -29,7 +29,7 @@ class MinSum(ModelDecoder):
     order: int | None
 
     def _prepare(self, model: ErrorModel) -> Predict:
-        return min_sum_solver(as_problem(model), self.iterations, self.scaling, self.order)
+        return min_sum_solver(as_graph(model), self.iterations, self.scaling, self.order)
 
 
 @decoders.register

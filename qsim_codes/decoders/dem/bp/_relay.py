@@ -10,7 +10,7 @@ from qsim_codes.decoders._contract import ModelDecoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.bp._solvers import Iterations, RelaySettings, Scaling, as_problem, relay_solver
+from qsim_codes.decoders.dem.bp._solvers import Iterations, RelaySettings, Scaling, as_graph, relay_solver
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Count, Range
 
@@ -53,4 +53,4 @@ class _Relay(ModelDecoder):
     osd_order: int | None
 
     def _prepare(self, model: ErrorModel) -> Predict:
-        return relay_solver(as_problem(model), self.settings, self.osd_order)
+        return relay_solver(as_graph(model), self.settings, self.osd_order)

@@ -13,7 +13,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders.dem._model import ErrorModel, log_odds_against
-from qsim_codes.kernels.bp._layout import LIKELY_ERROR, UNUSED, Batch, Legs, Problem, Rows
+from qsim_codes.kernels.bp._arrays import LIKELY_ERROR, UNUSED, BpGraph, Legs, Rows, ShotBuffer
 from qsim_codes.spec._arguments import Range
 
 Iterations = Annotated[int, Range(1, 10**9)]
@@ -24,7 +24,7 @@ _LARGEST_PRIOR = 512
 _RULED_OUT = 4 * _LARGEST_PRIOR
 
 
-def as_problem(model: ErrorModel) -> Problem:
+def as_graph(model: ErrorModel) -> BpGraph:
     """One column for each distinct symptom that a detector can see, with herald-conditioned priors."""
     model = as_heralds(model, apparent_erasures(model)).merged().with_choices_as_checks()
     detectors = model.num_detectors
@@ -51,7 +51,7 @@ def as_problem(model: ErrorModel) -> Problem:
     starts = np.searchsorted(heralds, np.arange(detectors + 1)).astype(np.uint32)
     of_herald = Rows(starts, column_of[conditioned][by_herald].astype(np.uint32))
     checks, outputs = columns[:, used], columns[:, detectors:]
-    return Problem(
+    return BpGraph(
         rows(checks.T),
         rows(checks),
         rows(outputs.T),
@@ -88,9 +88,9 @@ def fixed_point(log_odds: np.ndarray) -> np.ndarray:
     return np.rint(np.clip(log_odds * (_LARGEST_PRIOR / largest), -_RULED_OUT, _RULED_OUT)).astype(np.int16)
 
 
-def message_limit(problem: Problem) -> int:
+def message_limit(graph: BpGraph) -> int:
     """The largest message, such that a column's messages and prior seldom saturate 16 bits together."""
-    degree = int(np.diff(problem.checks_by_column.starts).max(initial=1))
+    degree = int(np.diff(graph.checks_by_column.starts).max(initial=1))
     return int(np.clip((2**15 - 1 - _RULED_OUT) // degree, 2 * _LARGEST_PRIOR, 2**13))
 
 
@@ -128,41 +128,47 @@ class RelaySettings:
 
 
 class Solver:
-    """The buffers for one problem. Shots that do not converge go to OSD, unless ``order`` is None."""
+    """The buffers for one graph. Shots that do not converge go to OSD, unless ``order`` is None."""
 
-    def __init__(self, problem: Problem, propagate: Callable[[Batch], int], order: int | None) -> None:
-        self._problem, self._propagate = problem, propagate
-        self._order = None if order is None else min(order, len(problem.priors))
-        room = 0 if order is None else kernels.LANES + _STUCK_BYTES // (2 * len(problem.priors) + 8)
+    def __init__(self, graph: BpGraph, propagate: Callable[[ShotBuffer], int], order: int | None) -> None:
+        self._graph, self._propagate = graph, propagate
+        self._order = None if order is None else min(order, len(graph.priors))
+        room = 0 if order is None else kernels.LANES + _STUCK_BYTES // (2 * len(graph.priors) + 8)
         self._rank = np.full(1, -1)
         self._stuck_shots = np.empty(room, np.int64)
-        self._stuck_posteriors = np.empty((room, len(problem.priors)), np.int16)
-        no_syndrome = np.zeros((1, (len(problem.check_of_input) + 7) // 8), np.uint8)
+        self._stuck_posteriors = np.empty((room, len(graph.priors)), np.int16)
+        no_syndrome = np.zeros((1, (len(graph.check_of_input) + 7) // 8), np.uint8)
         self(no_syndrome)  # Compile now, and not in a timed batch.
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:
-        problem, words = self._problem, as_words(shots)
-        predictions = np.zeros((len(shots), (len(problem.outputs.starts) + 6) // 8), np.uint8)
-        batch = Batch(words, predictions, np.zeros(4, np.int64), self._stuck_shots, self._stuck_posteriors)
+        graph, words = self._graph, as_words(shots)
+        predictions = np.zeros((len(shots), (len(graph.outputs.starts) + 6) // 8), np.uint8)
+        batch = ShotBuffer(
+            words, predictions, np.zeros(4, np.int64), self._stuck_shots, self._stuck_posteriors
+        )
         while batch.cursor[0] < len(shots) or batch.cursor[1]:
             stuck = self._propagate(batch)
             if self._order is not None:
-                kernels.ordered_statistics(problem, self._order, batch, stuck, self._rank)
+                kernels.ordered_statistics(graph, self._order, batch, stuck, self._rank)
         return predictions
 
 
-def min_sum_solver(problem: Problem, iterations: int, scaling: float, order: int | None) -> Solver:
-    settings = (iterations, round(scaling * _ONE), message_limit(problem))
+def min_sum_solver(graph: BpGraph, iterations: int, scaling: float, order: int | None) -> Solver:
+    settings = (iterations, round(scaling * _ONE), message_limit(graph))
     return Solver(
-        problem, functools.partial(kernels.min_sum, problem, kernels.new_lanes(problem), *settings), order
+        graph, functools.partial(kernels.min_sum, graph, kernels.new_lanes(graph), *settings), order
     )
 
 
-def relay_solver(problem: Problem, settings: RelaySettings, order: int | None) -> Solver:
+def relay_solver(graph: BpGraph, settings: RelaySettings, order: int | None) -> Solver:
     # Memory acts on the gap between posterior and prior, and with priors of 0 there is never one.
-    problem = problem._replace(
-        hint_priors=np.where(problem.hint_priors == 0, _NEARLY_EVEN, problem.hint_priors)
+    graph = graph._replace(
+        herald_priors=np.where(graph.herald_priors == 0, _NEARLY_EVEN, graph.herald_priors)
     )
-    state = (kernels.new_lanes(problem), kernels.new_runners(problem), settings.as_legs(len(problem.priors)))
-    numbers = (round(settings.scaling * _ONE), message_limit(problem))
-    return Solver(problem, functools.partial(kernels.relay, problem, *state, *numbers), order)
+    state = (
+        kernels.new_lanes(graph),
+        kernels.new_lane_state(graph),
+        settings.as_legs(len(graph.priors)),
+    )
+    numbers = (round(settings.scaling * _ONE), message_limit(graph))
+    return Solver(graph, functools.partial(kernels.relay, graph, *state, *numbers), order)

@@ -14,7 +14,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._construction import Stages
 from qsim_codes.decoders.dem.bp._solvers import as_words, rows
-from qsim_codes.kernels.bp._layout import SOFT_UNIT, UNUSED, Problem, Rows
+from qsim_codes.kernels.bp._arrays import SOFT_UNIT, UNUSED, BpGraph, Rows
 
 _LIMIT = 24 * SOFT_UNIT
 _LEAST_PROBABILITY = 1e-12
@@ -112,26 +112,26 @@ class WireBelief:
         for bit, marginal in enumerate([joint.sum(axis=1), joint.sum(axis=0)]):
             priors[bit : 2 * qubits : 2] = round(SOFT_UNIT * np.log(marginal[0] / marginal[1]))
         unused = rows(gf2.zeros(0, 0))
-        self._problem = Problem(
+        self._graph = BpGraph(
             checks=rows(graph.matrix()),
             checks_by_column=unused,
             outputs=Rows(np.arange(len(outputs) + 1, dtype=np.uint32), outputs.astype(np.uint32)),
             outputs_by_column=unused,
             priors=priors,
             check_of_input=graph.of_detector,
-            hints=of_herald,
-            hint_priors=herald_priors,
+            herald_columns=of_herald,
+            herald_priors=herald_priors,
         )
         self._iterations = iterations
         self._pair_logs = np.rint(SOFT_UNIT * np.log(joint)).astype(np.int16)
         # A heralded qubit's two bits count as independent, so heralds take the place of pairs.
         self._pair_priors = kernels.vectors(0 if len(herald_priors) else 2 * qubits)
-        self._lanes = kernels.new_lanes(self._problem)
+        self._lanes = kernels.new_lanes(self._graph)
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:
-        predictions = np.zeros((len(shots), (len(self._problem.outputs.entries) + 7) // 8), np.uint8)
+        predictions = np.zeros((len(shots), (len(self._graph.outputs.entries) + 7) // 8), np.uint8)
         kernels.sum_product(
-            self._problem,
+            self._graph,
             self._lanes,
             self._iterations,
             _LIMIT,

@@ -6,15 +6,15 @@ import numpy as np
 
 from qsim_codes.kernels import _vector as v
 from qsim_codes.kernels._compile import helper
+from qsim_codes.kernels.bp._arrays import SOFT_UNIT, Rows
 from qsim_codes.kernels.bp._lanes import Lanes
-from qsim_codes.kernels.bp._layout import SOFT_UNIT, Rows
 
 _LOOK_AHEAD = np.uint64(64)
 _LOG_TWO = round(0.69 * SOFT_UNIT)
 
 
 @helper
-def sweep(checks: Rows, lanes: Lanes, scaling: int, limit: int, soft: bool) -> None:
+def iterate(checks: Rows, lanes: Lanes, scaling: int, limit: int, soft: bool) -> None:
     """Update each check in turn. Messages are held to ``limit``.
 
     Min-sum scales them by ``scaling / 32768``. With ``soft``, which must be a constant, the least

@@ -9,7 +9,7 @@ SOFT_UNIT = 32
 UNUSED = -1
 """An input bit that is no check's syndrome."""
 LIKELY_ERROR = -2
-"""Likewise, but its hints make an error likely, so a shot needs decoding even with no syndrome."""
+"""Likewise, but as a herald it makes an error likely, so a shot needs decoding even with no syndrome."""
 
 
 class Rows(NamedTuple):
@@ -19,12 +19,12 @@ class Rows(NamedTuple):
     entries: np.ndarray
 
 
-class Problem(NamedTuple):
+class BpGraph(NamedTuple):
     """Find likely columns whose sum is the syndrome, and report the sum of their outputs.
 
     Priors are log-likelihood ratios in int16 fixed point. Input bit i of a shot is the syndrome of
     check ``check_of_input[i]``, unless that is negative. When it is set, it also lowers the priors of the
-    columns in row i of ``hints`` to the matching ``hint_priors``.
+    columns in row i of ``herald_columns`` to the matching ``herald_priors``.
     """
 
     checks: Rows
@@ -33,11 +33,11 @@ class Problem(NamedTuple):
     outputs_by_column: Rows
     priors: np.ndarray
     check_of_input: np.ndarray
-    hints: Rows
-    hint_priors: np.ndarray
+    herald_columns: Rows
+    herald_priors: np.ndarray
 
 
-class Batch(NamedTuple):
+class ShotBuffer(NamedTuple):
     """Shots as uint64 words, their zeroed predictions as bytes, and room for those that do not converge.
 
     Such shots go to ``stuck_shots`` with their posteriors; if it is empty they keep their last

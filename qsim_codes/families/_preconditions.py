@@ -65,8 +65,8 @@ def require_pure(code: StabilizerCode, rule: str) -> None:
 
     if not is_pure(code):
         raise InputError(
-            f"{rule} needs a pure code, but {code.name} has a stabilizer lighter than its distance, so the "
-            "promised distance need not hold. Start from a pure code."
+            f"{rule} needs a pure code, but {code.name} has a stabilizer of lower weight than its distance, "
+            "so the promised distance need not hold. Start from a pure code."
         )
 
 
