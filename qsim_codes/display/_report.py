@@ -15,7 +15,6 @@ from qsim_codes.analysis._comparisons import paired_groups
 from qsim_codes.analysis._curves import has_place, panels
 from qsim_codes.analysis._quantum_error import in_both_bases
 from qsim_codes.analysis.thresholds._analysis import analyses
-from qsim_codes.display import _html as html
 from qsim_codes.display.plots._collapse import draw_collapse
 from qsim_codes.display.plots._figures import rendered
 from qsim_codes.display.plots._rates import draw
@@ -84,7 +83,7 @@ def report(
     ]
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_text(html.page(folder.resolve().name, sections), encoding="utf-8", errors="replace")
+        out.write_text(_page(folder.resolve().name, sections), encoding="utf-8", errors="replace")
     except OSError as error:
         raise InputError(f"cannot write {out}: {error.strerror}. Choose another place with --out.") from None
     return out
@@ -107,108 +106,102 @@ def _runs(path: Path) -> list[dict[str, Any]]:
 
 def _rates(stats: Stats, runs: list[dict[str, Any]], x: str | None) -> Iterator[str]:
     """Per shot, and also in the unit that the last study asked for."""
-    yield html.element("h2", "Logical error rates")
+    yield _element("h2", "Logical error rates")
     try:
         last = load_toml(runs[-1]["study"]) if runs else {}
     except (KeyError, ValueError):
         last = {}
-        yield html.element("p", "The last study in runs.jsonl cannot be read, so the plot is per shot.")
+        yield _element("p", "The last study in runs.jsonl cannot be read, so the plot is per shot.")
     placed = [task for task in stats if has_place(task, x)] or stats
     if left_out := len(stats) - len(placed):
-        yield html.element(
-            "p", f"Rows with no {x or 'p'} are in the table only: {left_out:,} of {len(stats):,}."
-        )
+        yield _element("p", f"Rows with no {x or 'p'} are in the table only: {left_out:,} of {len(stats):,}.")
     for units in dict.fromkeys([(bool(last.get("per_qubit")), bool(last.get("per_round"))), (False, False)]):
         try:
-            yield html.image(lambda: draw(panels(placed, x), *units), "Logical error rates")  # noqa: B023
+            yield _image(lambda: draw(panels(placed, x), *units), "Logical error rates")  # noqa: B023
         except InputError as error:
-            yield html.element("p", f"No plot: {error}")
+            yield _element("p", f"No plot: {error}")
         try:
-            yield html.from_terminal(table(stats, units[0]))
+            yield _from_terminal(table(stats, units[0]))
         except InputError as error:
-            yield html.element("p", f"No table: {error}")
+            yield _element("p", f"No table: {error}")
 
 
 def _thresholds(
     stats: Stats, size_key: str | None, noise_key: str | None, ignore_keys: str | Collection[str]
 ) -> Iterator[str]:
-    yield html.element("h2", "Thresholds")
+    yield _element("h2", "Thresholds")
     try:
         found = analyses(stats, size_key, noise_key, ignore_keys)
     except InputError as error:
-        yield html.element("p", f"No fit: {error}")
+        yield _element("p", f"No fit: {error}")
         return
     for analysis in found:
-        yield html.element("h3", heading(analysis)) + html.bullets(lines(analysis))
+        yield _element("h3", heading(analysis)) + _bullets(lines(analysis))
     if any(analysis.scaling for analysis in found):
-        yield html.image(lambda: draw_collapse(found), "The finite-size scaling collapse")
+        yield _image(lambda: draw_collapse(found), "The finite-size scaling collapse")
 
 
 def _comparisons(stats: Stats) -> Iterator[str]:
     if paired_groups(stats):
-        yield html.element("h2", "Paired comparisons")
-        yield html.from_terminal(comparison_table(stats))
-        yield html.image(lambda: draw_accuracy_against_speed(stats), "Accuracy against speed")
+        yield _element("h2", "Paired comparisons")
+        yield _from_terminal(comparison_table(stats))
+        yield _image(lambda: draw_accuracy_against_speed(stats), "Accuracy against speed")
 
 
 def _quantum_errors(stats: Stats) -> Iterator[str]:
     if in_both_bases(stats):
-        yield html.element("h2", "Quantum decoding error") + html.from_terminal(quantum_error_table(stats))
+        yield _element("h2", "Quantum decoding error") + _from_terminal(quantum_error_table(stats))
 
 
 def _provenance(runs: list[dict[str, Any]]) -> Iterator[str]:
-    yield html.element("h2", "How to reproduce")
+    yield _element("h2", "How to reproduce")
     if not runs:
-        yield html.element(
-            "p", "This folder has no runs.jsonl, so its study, command and versions are unknown."
-        )
+        yield _element("p", "This folder has no runs.jsonl, so its study, command and versions are unknown.")
     # Resuming repeats a run, so only those that differ are shown, each with its first time.
     distinct: dict[str, dict[str, Any]] = {}
     for run in runs:
         distinct.setdefault(str(run | {"time": None}), run)
     for run in distinct.values():
         if "unreadable" in run:
-            yield html.element("p", "A line of runs.jsonl cannot be read:") + html.element(
-                "pre", run["unreadable"]
-            )
+            yield _element("p", "A line of runs.jsonl cannot be read:") + _element("pre", run["unreadable"])
             continue
-        yield html.element("h3", f"Run of {run['time']}")
-        yield html.element("pre", run["command"])
-        yield html.element("p", "The same as a study file:") + html.element("pre", run["study"])
-        yield html.element("p", ", ".join(f"{name} {version}" for name, version in run["versions"].items()))
+        yield _element("h3", f"Run of {run['time']}")
+        yield _element("pre", run["command"])
+        yield _element("p", "The same as a study file:") + _element("pre", run["study"])
+        yield _element("p", ", ".join(f"{name} {version}" for name, version in run["versions"].items()))
 
 
-def page(title: str, body: Iterable[str]) -> str:
+def _page(title: str, body: Iterable[str]) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         '<meta http-equiv="Content-Security-Policy" '
         "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n"
-        f"{element('title', title)}\n<style>{_STYLE}</style>\n</head>\n<body>\n{element('h1', title)}\n"
+        f"{_element('title', title)}\n<style>{_STYLE}</style>\n</head>\n<body>\n{_element('h1', title)}\n"
         + "\n".join(body)
         + "\n</body>\n</html>\n"
     )
 
 
-def element(tag: str, text: object) -> str:
+def _element(tag: str, text: object) -> str:
     return f"<{tag}>{escape(str(text))}</{tag}>"
 
 
-def bullets(items: Iterable[str]) -> str:
-    return f"<ul>{''.join(element('li', item) for item in items)}</ul>"
+def _bullets(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(_element('li', item) for item in items)}</ul>"
 
 
-def image(make_figure: Callable[[], Any], description: str) -> str:
+def _image(make_figure: Callable[[], Any], description: str) -> str:
     data = base64.b64encode(rendered(make_figure, "svg")).decode()
     return f'<p><img alt="{escape(description)}" src="data:image/svg+xml;base64,{data}"></p>'
 
 
-def from_terminal(renderable: Any) -> str:
+def _from_terminal(renderable: Any) -> str:
     """The tables and text that the command line prints, so that the two never disagree."""
     if isinstance(renderable, Group):
-        return "\n".join(map(from_terminal, renderable.renderables))
+        return "\n".join(map(_from_terminal, renderable.renderables))
     if not isinstance(renderable, Table):
-        return element("p", renderable)
+        return _element("p", renderable)
     alignments = [' class="right"' * (column.justify == "right") for column in renderable.columns]
 
     def row(tag: str, cells: Iterable[Any]) -> str:

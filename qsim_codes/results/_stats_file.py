@@ -18,7 +18,6 @@ import sinter
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.formats._recognition import STATISTICS, expecting
 from qsim_codes.formats._text import load_json, read_text
-from qsim_codes.results import _cells
 from qsim_codes.results import _schema as schema
 
 COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
@@ -69,7 +68,7 @@ def parse_stats(text: str, path: Path) -> dict[str, sinter.TaskStats]:
 def _totals(text: str, path: Path) -> dict[str, sinter.TaskStats]:
     lines = text.split("\n")
     rows = functools.partial(_rows, lines, *_header(lines, path), path)
-    mark = functools.cache(lambda: _cells.decimal_mark(cells.get("seconds", "") for _, cells in rows()))
+    mark = functools.cache(lambda: _decimal_mark(cells.get("seconds", "") for _, cells in rows()))
     totals: dict[str, sinter.TaskStats] = {}
     rounded = ""
     for number, cells in rows():
@@ -80,7 +79,7 @@ def _totals(text: str, path: Path) -> dict[str, sinter.TaskStats]:
         except ValueError as error:
             raise _bad_line(path, number, error) from None
         for name in _COUNTS:
-            if not rounded and _cells.looks_rounded(cells[name]):
+            if not rounded and _looks_rounded(cells[name]):
                 rounded = (
                     f"{path}, line {number}: {name} is {cells[name]}, which a spreadsheet may have rounded."
                 )
@@ -157,11 +156,11 @@ def whole_groups(stats: Iterable[sinter.TaskStats]) -> dict[str, list[sinter.Tas
     }
 
 
-def _stats(cells: dict[str, str], mark: _cells.Mark) -> sinter.TaskStats:
+def _stats(cells: dict[str, str], mark: Mark) -> sinter.TaskStats:
     for name in _REQUIRED:
         if not cells.get(name):
             raise ValueError(f"it has no {name}")
-    counts = {name: _cells.count(cells[name], name, mark) for name in _COUNTS}
+    counts = {name: _count(cells[name], name, mark) for name in _COUNTS}
     if counts["errors"] + counts["discards"] > counts["shots"]:
         raise ValueError("it has more errors and discards than shots")
     try:
@@ -169,20 +168,20 @@ def _stats(cells: dict[str, str], mark: _cells.Mark) -> sinter.TaskStats:
     except ValueError as error:
         raise ValueError(f"its json_metadata or custom_counts is not valid JSON ({error!s:.60})") from None
     if not isinstance(custom, dict) or not all(
-        isinstance(count, int) and abs(count) < 10**_cells.MAX_COUNT_DIGITS for count in custom.values()
+        isinstance(count, int) and abs(count) < 10**MAX_COUNT_DIGITS for count in custom.values()
     ):
         raise ValueError("custom_counts must map names to whole numbers")
     return sinter.TaskStats(
         strong_id=cells["strong_id"],
         decoder=cells["decoder"],
         json_metadata=metadata,
-        seconds=_cells.seconds(cells["seconds"], mark),
+        seconds=_seconds(cells["seconds"], mark),
         custom_counts=collections.Counter(custom),
         **counts,
     )
 
 
-def decimal_mark(numbers: Iterable[str]) -> str | None:
+def _decimal_mark(numbers: Iterable[str]) -> str | None:
     """The one mark that these numbers are seen to use before their fractions."""
     clear = (text for text in numbers if not _EITHER.fullmatch(text))
     marks = {
@@ -191,7 +190,7 @@ def decimal_mark(numbers: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def count(text: str, name: str, mark: Mark) -> int:
+def _count(text: str, name: str, mark: Mark) -> int:
     if text.isascii() and text.isdigit() and len(text) <= MAX_COUNT_DIGITS:
         return int(text)
     plain, value = text.removeprefix("+"), None
@@ -208,7 +207,7 @@ def count(text: str, name: str, mark: Mark) -> int:
     return int(value)
 
 
-def looks_rounded(text: str) -> bool:
+def _looks_rounded(text: str) -> bool:
     """Whether a count is like 1.23457E+11, whose last digits a spreadsheet has dropped."""
     if not _SCIENTIFIC.fullmatch(text):
         return False
@@ -216,7 +215,7 @@ def looks_rounded(text: str) -> bool:
     return int(exponent) > 0 and any(digits[2:])
 
 
-def seconds(text: str, mark: Mark) -> float:
+def _seconds(text: str, mark: Mark) -> float:
     either = _EITHER.fullmatch(text)
     is_fraction = either and (either[1] == "." or mark() != ".")
     try:
