@@ -33,13 +33,13 @@ def costs(case: str, size: int, shots: int) -> dict[str, float]:
 
     def compile_task():
         planned = plan(qc.Study(codes=code, p=p, basis="XZ", decoders=f"ael({decoder})"))
-        return planned.sampler.compiled_sampler_for_task(planned.tasks[0]), planned
+        return planned.sampler.compiled_sampler_for_task(planned.tasks[0])
 
     code, building = timed(lambda: qc.code(f"ael(fold({outer.format(size)}, 2), {INNER})"))
-    (judge, planned), compiling = timed(compile_task)
-    detectors, flips = planned.sampler._shots(planned.tasks[0], seed=0)(shots)
-    answers, batch = timed(functools.partial(judge.decode, detectors), 2)
-    lone = [timed(functools.partial(judge.decode, shot[None]))[1] for shot in detectors[:16]]
+    sampler, compiling = timed(compile_task)
+    detectors, flips = sampler.source.shots(sampler.circuit, seed=0)(shots)
+    answers, batch = timed(functools.partial(sampler.decode, detectors), 2)
+    lone = [timed(functools.partial(sampler.decode, shot[None]))[1] for shot in detectors[:16]]
     return {
         "qubits": code.n * code.symbol_size,
         "build, s": building,

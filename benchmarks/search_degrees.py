@@ -13,7 +13,7 @@ import numpy as np
 from qsim_codes.codes._construction import Stages
 from qsim_codes.codes.composite._stage import Degrees
 from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
-from qsim_codes.families.expander._linear_time import TUNED, Design, Stack
+from qsim_codes.families.expander._linear_time import TUNED, Design, _Recursion
 
 RUNGS = 32
 # An outer stage's message is eight equal blocks: the inner stage's X checks and Z checks, four of
@@ -40,12 +40,12 @@ def design(numbers: np.ndarray) -> Design:
 
 def decoded(candidate: Design, k: int, rates: np.ndarray, seed: int, iterations: int) -> np.ndarray:
     """Whether one shot at each rate, with exactly that share of errors, is decoded."""
-    stack, n, random = Stack(k, candidate, seed), 4 * k, np.random.default_rng(seed)
-    stack.encode(np.arange(k))
+    built, n, random = _Recursion(k, candidate, seed), 4 * k, np.random.default_rng(seed)
+    built.encode(np.arange(k))
     thirds = random.permuted(np.tile(np.arange(n), (len(rates), 1)), axis=1).T * 3 // (n * rates)
     x, z = (thirds <= 1).astype(np.uint8), ((thirds == 1) | (thirds == 2)).astype(np.uint8)
     measured = np.zeros_like(x)
-    for stage in reversed(stack.stages):
+    for stage in reversed(built.stages):
         plus, message, zero = stage.x_checks, stage.message, stage.z_checks
         measured[zero] = x[zero] + stage.b @ x[message] + stage.d @ x[plus] & 1
         x[message] ^= stage.a.T @ x[plus] & 1
@@ -53,7 +53,7 @@ def decoded(candidate: Design, k: int, rates: np.ndarray, seed: int, iterations:
         measured[plus] = z[plus] + stage.a @ z[message] + stage.d.T @ z[zero] & 1
     p = rates.mean()
     joint = np.array([[1 - p, p / 3], [p / 3, p / 3]])
-    decode = WireBelief(stages := Stages(tuple(stack.stages)), "XZ", joint, False, iterations)
+    decode = WireBelief(stages := Stages(tuple(built.stages)), "XZ", joint, False, iterations)
     predictions = decode(
         np.packbits(measured[np.append(stages.pluses, stages.zeros)].T, axis=1, bitorder="little")
     )

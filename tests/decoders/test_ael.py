@@ -32,9 +32,9 @@ def planned(code, noise, p, decoder, basis="XZ", **options):
 def failed(code, noise, p, decoder, shots, basis="XZ"):
     """Which of a study's shots fail. They are the same for every decoder."""
     study = planned(code, noise, p, decoder, basis)
-    detectors, flips = study.sampler._shots(study.tasks[0], 1)(shots)
-    answers = study.sampler.compiled_sampler_for_task(study.tasks[0]).decode(detectors)
-    return (answers.predictions != flips).any(axis=1)
+    sampler = study.sampler.compiled_sampler_for_task(study.tasks[0])
+    detectors, flips = sampler.source.shots(sampler.circuit, 1)(shots)
+    return (sampler.decode(detectors).predictions != flips).any(axis=1)
 
 
 def corrects(code, decoder, errors, erased=None):

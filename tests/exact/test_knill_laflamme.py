@@ -1,4 +1,3 @@
-import copy
 import itertools
 
 import numpy as np
@@ -6,6 +5,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
+from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.exact import _knill_laflamme
 from qsim_codes.exact._codes import dense_code
 from qsim_codes.exact._knill_laflamme import knill_laflamme
@@ -78,8 +78,7 @@ def test_vectors_on_qutrits_are_checked_against_qutrit_errors():
 
 def test_ebits_take_no_errors_and_exact_decoding_refuses_them():
     bare = qc.StabilizerCode.from_paulis(["XXXXI", "ZZZZI"])  # The last qubit is unprotected.
-    assisted = copy.copy(bare)
-    assisted.ebits = 1
+    assisted = redefined(bare, ebits=1)
     assert (knill_laflamme(bare).distance, knill_laflamme(assisted).distance) == (1, 2)
     with pytest.raises(qc.InputError, match="uses ebits"):
         qc.decode_exactly(assisted, "depolarizing", 0.1)

@@ -149,7 +149,7 @@ def test_a_step_that_is_cut_short_proves_nothing(method, monkeypatch):
     def cut_short(pool, job, threads=1):
         results = run(pool, job, threads)
         if not next(allowed):
-            raise _pool.OutOfTime
+            raise _pool.TimeLimit
         return results
 
     monkeypatch.setattr(_pool.ThreadPool, "run", cut_short)

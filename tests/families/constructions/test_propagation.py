@@ -143,7 +143,7 @@ def test_shortening_keeps_the_distance(code, n):
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("subcode(shor)", "needs a pure code.*lighter than its distance"),
+        ("subcode(shor)", "needs a pure code.*lower weight than its distance"),
         ("puncture(shor, pure=True)", "needs a pure code"),
         ("shorten(lengthen(five_qubit), 1)", "needs a pure code"),
         ("subcode(subcode(five_qubit))", "k >= 1"),
