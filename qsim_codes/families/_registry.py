@@ -12,12 +12,16 @@ from qsim_codes.spec._arguments import converters
 from qsim_codes.spec._registry import Registry
 
 
+def _classical_needed(name: str) -> str:
+    return (
+        f"{name} is a quantum code, but a classical one is needed. "
+        f"Give a check matrix, or a spec of one of: {', '.join(classical_families.names())}."
+    )
+
+
 def _classical_from_matrix(value: Any) -> AdditiveCode:
     if isinstance(value, StabilizerCode):
-        raise InputError(
-            f"{value.name} is a quantum code, but a classical one is needed. "
-            f"Give a check matrix, or a spec of one of: {', '.join(classical_families.names())}."
-        )
+        raise InputError(_classical_needed(value.name))
     # Rows written in a spec stay in it, so that the spec still rebuilds the code.
     return (
         classical_families.factory("checks")(value)
@@ -33,19 +37,34 @@ def _from_object(value: Any) -> StabilizerCode:
     return built
 
 
+def _if_classical(name: str) -> str | None:
+    if name not in classical_families.names():
+        return None
+    return (
+        f"{name} is a classical code, but a quantum one is needed. Make one from it, as in "
+        f"hypergraph_product({name}(...), {name}(...)). `qsim-codes list` has the other constructions."
+    )
+
+
+def _if_quantum(name: str) -> str | None:
+    return _classical_needed(name) if name in families.names() else None
+
+
 families: Registry[StabilizerCode] = Registry(
     "code",
     StabilizerCode,
     package=__package__,
     group="qsim_codes.codes",
     fallback=_from_object,
+    explain=_if_classical,
 )
-classical_families = Registry(
+classical_families: Registry[AdditiveCode] = Registry(
     "classical code",
     AdditiveCode,
     package=__package__,
     group="qsim_codes.classical_codes",
     fallback=_classical_from_matrix,
+    explain=_if_quantum,
 )
 
 

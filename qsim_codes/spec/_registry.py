@@ -24,7 +24,8 @@ class Registry(Generic[T]):
     """The named factories of one kind of object.
 
     They come from the modules in and below ``package``, from the entry point group ``group``, and from
-    ``add``. ``fallback`` is tried on a value that is neither a spec nor a ``product``.
+    ``add``. ``fallback`` is tried on a value that is neither a spec nor a ``product``. ``explain`` may
+    say what an unknown name is instead.
     """
 
     def __init__(
@@ -35,12 +36,14 @@ class Registry(Generic[T]):
         package: str | None,
         group: str,
         fallback: Callable[[Any], T] | None = None,
+        explain: Callable[[str], str | None] = lambda name: None,
     ) -> None:
         self.kind = kind
         self._product = product
         self._package = package
         self._group = group
         self._fallback = fallback
+        self._explain = explain
         self._factories: dict[str, Callable[..., T]] = {}
         self._built_in: set[str] = set()
         self._import_builtins = functools.cache(self._import_package)
@@ -78,7 +81,8 @@ class Registry(Generic[T]):
         if name not in self._factories:
             entry_point = self._entry_points().get(name)
             if entry_point is None:
-                raise unknown_name(self.kind, name, self.names())
+                cause = self._explain(name)
+                raise InputError(cause) if cause else unknown_name(self.kind, name, self.names())
             try:
                 loaded = entry_point.load()
             except Exception as error:

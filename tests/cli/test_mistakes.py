@@ -54,3 +54,20 @@ def test_a_narrow_table_keeps_numbers_whole_and_tells_versions_of_a_decoder_apar
         console.print(table(rows))
     for whole in ("0..0.308", 'mine(digest="b")', "ael [2]", f"[2] ael({'b' * 60})"):
         assert whole in shown.get()
+
+
+def test_a_code_of_the_wrong_kind_is_named_as_such():
+    with pytest.raises(qc.InputError, match=r"hamming is a classical code.*hypergraph_product\(hamming"):
+        qc.run(qc.Study(codes="hamming(3)", p=0.1))
+    with pytest.raises(qc.InputError, match="steane is a quantum code, but a classical one is needed"):
+        qc.code("hypergraph_product(steane, hamming(3))")
+    with pytest.raises(qc.InputError, match=r"use qc\.CSSCode\(hx, hz\)"):
+        qc.css(hx=[[1, 1]], hz=[[1, 1]])
+
+
+@pytest.mark.parametrize("inside", ["", "1, 1"])
+@pytest.mark.parametrize("closing", [0, 5000])
+def test_bare_nested_brackets_name_the_limit(tmp_path, inside, closing):
+    (tmp_path / "deep.json").write_text("[" * 5000 + inside + "]" * closing)
+    with pytest.raises(qc.InputError, match="nested past the limit of 100 levels"):
+        qc.file(tmp_path / "deep.json")

@@ -10,6 +10,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.algebra.fields._field import field as finite_field
 from qsim_codes.formats._readings import Reading
+from qsim_codes.formats._text import MAX_DEPTH
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files import _printed
 from qsim_codes.formats.code_files import _printed as _powers
@@ -202,6 +203,10 @@ def _bracketed(lines: list[Line]) -> list[_Rows]:
                 if row is not None and any(words(part) for _, part in row):
                     raise Damaged(line.number, "a bracket opens inside a row. Is a ] missing before it?")
                 depth, row = depth + 1, []
+                if depth > MAX_DEPTH:
+                    raise Damaged(
+                        line.number, f"its brackets are nested past the limit of {MAX_DEPTH} levels."
+                    )
             elif piece == "]":
                 if depth == 0:
                     raise Damaged(line.number, "this ] closes no bracket.")
