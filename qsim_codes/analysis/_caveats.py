@@ -18,9 +18,10 @@ from qsim_codes.families._registry import families
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._schema import TaskMetadata, metadata_of
 from qsim_codes.spec._arguments import bind
-from qsim_codes.spec._syntax import Spec, parse
+from qsim_codes.spec._syntax import Spec, quoted_spec, specs_within
 
 _MOST_QUBITS_BUILT = 1 << 17  # A few seconds' work.
+_NEVER_RAISE_DISTANCE = ("fold", "unfold", "lengthen")  # As it is counted in qubits.
 
 
 class Caveat(NamedTuple):
@@ -38,7 +39,19 @@ SATURATED = Caveat(
     "a shot fails about as often as a random guess, so the rate per round has only a lower bound, "
     "and fits leave the row out. Use fewer rounds or a lower p.",
 )
-_GAVE_UP = Caveat("the decoder gave up on some shots", "they count as failures.")
+GAVE_UP = Caveat("the decoder gave up on some shots", "they count as failures.")
+_BY_COUNT = {
+    schema.GAVE_UP: GAVE_UP,
+    schema.OUTDATED_RELEASE: Caveat(
+        "outdated shots",
+        "some or all come from release 0.1.0, whose decoding of this task has since been corrected. "
+        "Sample them again in a new folder.",
+    ),
+    schema.OUTDATED_SOURCE: Caveat(
+        "the decoder's source changed",
+        "some or all shots were decoded by another version of it. Sample them again in a new folder.",
+    ),
+}
 
 
 def basis_caveats(metadata: dict[str, Any]) -> list[Caveat]:
@@ -47,9 +60,10 @@ def basis_caveats(metadata: dict[str, Any]) -> list[Caveat]:
 
 
 def code_caveats(metadata: dict[str, Any]) -> list[Caveat]:
-    mark = distance_caveat(metadata)
-    meaning = "so few errors can cause a logical error, however many qubits the code has."
-    return [Caveat(mark, meaning)] if mark else []
+    """Those of a linear-time code, or of a code with one among its parts. A teleport has two codes."""
+    names = {"": metadata.get(schema.CODE), "output code: ": metadata.get(schema.OUTPUT)}
+    found = {role: _of_code(name) for role, name in names.items() if isinstance(name, str)}
+    return [Caveat(role + caveat.mark, caveat.meaning) for role, caveat in found.items() if caveat]
 
 
 def setting_caveats(metadata: dict[str, Any]) -> list[Caveat]:
@@ -57,9 +71,14 @@ def setting_caveats(metadata: dict[str, Any]) -> list[Caveat]:
     return basis_caveats(metadata) + code_caveats(metadata)
 
 
+def shot_caveats(rows: Iterable[sinter.TaskStats]) -> list[Caveat]:
+    """Those of how the shots were decoded, once for each row that has them."""
+    return [caveat for row in rows for key, caveat in _BY_COUNT.items() if row.custom_counts[key] > 0]
+
+
 def row_caveats(stats: sinter.TaskStats, per_qubit: bool = False) -> list[Caveat]:
-    gave_up = [_GAVE_UP] * (stats.custom_counts[schema.GAVE_UP] > 0)
-    return [SATURATED] * is_saturated(stats, per_qubit) + gave_up + setting_caveats(metadata_of(stats))
+    saturated = [SATURATED] * is_saturated(stats, per_qubit)
+    return saturated + shot_caveats([stats]) + setting_caveats(metadata_of(stats))
 
 
 def estimate_caveats(metadata: dict[str, Any], rate: float, high: float) -> list[Caveat]:
@@ -78,33 +97,36 @@ def sentences(caveats: Iterable[Caveat]) -> list[str]:
     return list(dict.fromkeys(map(str, caveats)))
 
 
-def distance_caveat(metadata: dict[str, Any]) -> str | None:
-    """A phrase such as "distance at most 5" for a row of a linear-time code, and None for any other row."""
-    code = metadata.get(schema.CODE)
-    return _caveat(code) if isinstance(code, str) else None
-
-
 @functools.lru_cache(maxsize=1024)
-def _caveat(code: str) -> str | None:
+def _of_code(name: str) -> Caveat | None:
+    spec = quoted_spec(name)
+    while isinstance(spec, Spec) and spec.name in _NEVER_RAISE_DISTANCE:
+        spec = spec.kwargs.get("code")
     try:
-        return _of_spec(parse(code))
+        bounds = [_distance_at_most(part) for part in specs_within(spec) if CodeName(part.name).is_staged]
     except InputError:  # Another tool's row, whose code is none of ours.
         return None
-
-
-def _of_spec(spec: Spec) -> str | None:
-    if spec.name == "fold":  # An operator touches no more symbols than qubits.
-        inner = spec.kwargs.get("code")
-        return _of_spec(inner) if isinstance(inner, Spec) else None
-    if not CodeName(spec.name).is_staged:
+    if not bounds:
         return None
+    least = min(bounds)
+    mark = f"distance at most {least}" if least < math.inf else "distance not computed, and may be very low"
+    if isinstance(spec, Spec) and CodeName(spec.name).is_staged:
+        return Caveat(mark, "so few errors can cause a logical error, however many qubits the code has.")
+    # Other constructions may raise the distance, so the part's bound is not the whole code's.
+    return Caveat(
+        f"a part has {mark}" if least < math.inf else f"a part's {mark}",
+        "the code is built from a linear-time code, so its own distance may be low however long it is.",
+    )
+
+
+def _distance_at_most(spec: Spec) -> float:
     # Staged families take only numbers, so neither binding nor building can read a file.
     call = bind(spec.name, inspect.signature(families.factory(spec.name)), spec.args, spec.kwargs)
     call.apply_defaults()
     given = call.arguments
     if "m" not in given and 4 * given["k"] > _MOST_QUBITS_BUILT:
-        return "distance not computed, and may be very low"
+        return math.inf
     if "m" in given and given["k"] + 2 * given["m"] > _MOST_QUBITS_BUILT:
         # X on the first message qubit and on the Z-check qubits that it meets is a logical operator.
-        return f"distance at most {1 + math.ceil(np.max(np.ravel(given['d1'])[:1], initial=1))}"
-    return f"distance at most {built_by(families.build(spec), Stages).distance_at_most}"
+        return 1 + math.ceil(np.max(np.ravel(given["d1"])[:1], initial=1))
+    return built_by(families.build(spec), Stages).distance_at_most

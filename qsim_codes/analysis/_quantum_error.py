@@ -9,7 +9,7 @@ from typing import Any
 
 import sinter
 
-from qsim_codes.analysis._caveats import SATURATED, Caveat, code_caveats, sentences
+from qsim_codes.analysis._caveats import SATURATED, Caveat, code_caveats, sentences, shot_caveats
 from qsim_codes.analysis._saturation import is_saturated
 from qsim_codes.errors import InputError
 from qsim_codes.families._named import CodeName
@@ -65,7 +65,8 @@ def in_both_bases(stats: Iterable[sinter.TaskStats]) -> list[dict[str, sinter.Ta
 
 def both_bases_caveats(rows: dict[str, sinter.TaskStats]) -> list[Caveat]:
     """Both bases count here, so neither misses the other's noise."""
-    return [SATURATED] * any(map(is_saturated, rows.values())) + code_caveats(metadata_of(rows["X"]))
+    saturated = [SATURATED] * any(map(is_saturated, rows.values()))
+    return saturated + shot_caveats(rows.values()) + code_caveats(metadata_of(rows["X"]))
 
 
 def _setting(task: sinter.TaskStats) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """What a decoder declares and implements, and the adapters to and from sinter's interface."""
 
 import abc
+import contextlib
 import warnings
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +17,9 @@ from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.errors import GaveUp, InputError, StudyWarning
 from qsim_codes.families._named import remember
 from qsim_codes.spec._provenance import provenance_of
+
+# Whether a user's decoder is at work. Through sinter's interface, it could not learn of a refused shot.
+_is_held = ContextVar("is_held", default=False)
 
 
 @dataclass(frozen=True)
@@ -106,18 +111,22 @@ class Compiled(sinter.CompiledDecoder):
         return DecodeResult.of(self._decode(np.ascontiguousarray(shots)))
 
     def decode(self, shots: np.ndarray) -> DecodeResult:
+        result = self.decode_quietly(shots)
+        if result.gave_up is not None and result.gave_up.any():
+            warnings.warn(f"the decoder gave up on a shot: {result.reason}", StudyWarning, 2)
+        return result
+
+    def decode_quietly(self, shots: np.ndarray) -> DecodeResult:
         """If it gives up on a batch, it is asked for each shot alone. A refused one gets no flips."""
-        try:
+        with contextlib.suppress(GaveUp):
             return self.decode_or_give_up(shots.copy())
-        except GaveUp as reason:
-            warnings.warn(f"the decoder gave up on a shot: {reason}", StudyWarning, 2)
         nothing = np.zeros((len(shots), (self._num_observables + 7) // 8), np.uint8)
         results = [DecodeResult(nothing[:0], gave_up=np.zeros(0, np.bool_))]
         for shot in shots:
             try:
                 results.append(self.decode_or_give_up(shot[None].copy()))
-            except GaveUp:
-                results.append(DecodeResult(nothing[:1], gave_up=np.ones(1, np.bool_)))
+            except GaveUp as error:
+                results.append(DecodeResult(nothing[:1], gave_up=np.ones(1, np.bool_), reason=str(error)))
         return DecodeResult.joined(results)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
@@ -132,7 +141,7 @@ class Compiled(sinter.CompiledDecoder):
                 f"the shots have bits set past the model's {self._num_detectors} detectors. "
                 "Sample with separate_observables=True, from the circuit that gave the model."
             )
-        predictions, discarded, *_ = self.decode(shots)
+        predictions, discarded, *_ = (self.decode_or_give_up if _is_held.get() else self.decode)(shots)
         return predictions if discarded is None else np.column_stack([predictions, discarded])
 
 
@@ -160,7 +169,11 @@ def compile_decoder(decoder: sinter.Decoder, problem: DecodingProblem) -> Compil
         return Compiled(problem, inner.decode_or_give_up)
 
     def decode(shots: np.ndarray) -> DecodeResult:
-        predictions = inner.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+        token = _is_held.set(True)
+        try:
+            predictions = inner.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+        finally:
+            _is_held.reset(token)
         shapes = [(len(shots), width), (len(shots), width + 1)]  # sinter's extra byte marks a discard.
         if getattr(predictions, "dtype", None) != np.uint8 or predictions.shape not in shapes:
             found = getattr(predictions, "dtype", type(predictions).__name__)

@@ -18,7 +18,8 @@ class DecodeResult(NamedTuple):
     """``predictions`` are bit-packed observable flips, a row per shot. The other arrays have an entry each.
 
     ``discarded`` and ``gave_up`` are masks, and a shot that was given up on counts as failed. A higher
-    ``confidence`` means a surer prediction. What a decoder does not give is None.
+    ``confidence`` means a surer prediction. What a decoder does not give is None. ``reason`` is why it
+    gave up on the first such shot.
     """
 
     predictions: np.ndarray
@@ -26,6 +27,7 @@ class DecodeResult(NamedTuple):
     confidence: np.ndarray | None = None
     lists: Lists | None = None
     gave_up: np.ndarray | None = None
+    reason: str = ""
 
     @staticmethod
     def of(answer: "np.ndarray | DecodeResult") -> "DecodeResult":
@@ -42,7 +44,7 @@ class DecodeResult(NamedTuple):
             pairs = zip(parts, sizes, strict=True)
             return np.concatenate([np.full(size, missing) if part is None else part for part, size in pairs])
 
-        predictions, discarded, confidence, lists, gave_up = zip(*slices, strict=True)
+        predictions, discarded, confidence, lists, gave_up, reasons = zip(*slices, strict=True)
         listed, cut = None, column([own and own.cut for own in lists], False)
         if cut is not None:
             starts = np.cumsum(sizes) - sizes
@@ -54,6 +56,7 @@ class DecodeResult(NamedTuple):
             column(confidence, -np.inf),
             listed,
             column(gave_up, False),
+            next(filter(None, reasons), ""),
         )
 
 

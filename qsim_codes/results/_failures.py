@@ -1,6 +1,7 @@
 """Files of failing shots: JSON lines, first the task with its circuit, then one shot per line."""
 
 import json
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypedDict
@@ -8,7 +9,7 @@ from typing import Any, TypedDict
 import numpy as np
 import sinter
 
-from qsim_codes.errors import InputError
+from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.formats._text import load_json, read_text
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._store import append, stopping_if_unwritable
@@ -44,6 +45,10 @@ def read_failures(path: Path) -> tuple[dict[str, Any], dict[int, Any]]:
                     raise InputError(
                         f"{path}, line {number}: this is not JSON ({error!s:.60}). Mend or remove that line."
                     ) from None
+                if entries:
+                    warnings.warn(
+                        f"the last line of {path} is not whole, so its shot is left out.", StudyWarning, 2
+                    )
                 break
     header = entries.pop(min(entries)) if entries else {}
     header = header if isinstance(header, dict) else {}

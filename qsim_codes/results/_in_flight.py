@@ -8,9 +8,12 @@ resumed run begins with the batches whose notes were left behind.
 import json
 import secrets
 import uuid
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
+
+from qsim_codes.errors import StudyWarning
 
 
 def fresh_seed() -> int:
@@ -62,9 +65,17 @@ def unfinished(folder: Path) -> list[Unfinished]:
     """Blank notes are removed on the way, so no worker may be running."""
     found = []
     for path in sorted(folder.glob("*")):
+        note = path.read_bytes()
         try:
-            found.append(Unfinished(path, **json.loads(path.read_bytes())))
+            found.append(Unfinished(path, **json.loads(note)))
         except (ValueError, TypeError):
+            if note.strip():
+                warnings.warn(
+                    f"{path} cannot be read, and is removed. If it named shots that stopped an earlier run, "
+                    "they are replaced by new ones, which may lower a rate. Another --out starts afresh.",
+                    StudyWarning,
+                    2,
+                )
             path.unlink()
     return found
 

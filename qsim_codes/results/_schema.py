@@ -56,10 +56,14 @@ WRONG_QUBITS_SQUARED = "wrong_logical_qubits_squared"
 GAVE_UP = "gave_up"
 DECODE_MICROSECONDS = "decode_microseconds"
 LIST_HELD_ERROR, LIST_CUT = "list_held_error", "list_cut"
+# Flags: a task has shots from a release that decoded it wrongly, or from other source of a user's decoder.
+OUTDATED_RELEASE, OUTDATED_SOURCE = "outdated_release", "outdated_source"
 # Counts with numbers in their keys, which the functions below write.
 LIST_SIZE = re.compile(r"list_size_(\d{1,9})")
 SHOT_RANGE = re.compile(r"shots_(\d+)_to_(\d+)")
 PAIRED_GROUP = re.compile(r"paired_([1-9][0-9]*)_[0-9a-f]{12}")
+# Followed by a decoder's reason. sinter's workers can send nothing but counts; this one is never stored.
+GAVE_UP_BECAUSE = "gave_up_because "
 
 # A row of the exact experiment stores each figure as a count, out of EXACT_SCALE "shots".
 EXACT_SCALE = 10**15

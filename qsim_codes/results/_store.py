@@ -1,5 +1,6 @@
 """A run's stats.csv: locked while in use, and only ever added to."""
 
+import collections
 import contextlib
 import csv
 import itertools
@@ -7,7 +8,7 @@ import os
 import shutil
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import filelock
@@ -27,6 +28,7 @@ class StatsStore:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._unwritten: list[tuple[sinter.TaskStats, ...]] = []
+        self._flags: list[sinter.TaskStats] = []
         self._written_at = time.monotonic()
         if not path.exists() or path.stat().st_size == 0:
             shutil.rmtree(path.with_name(schema.IN_FLIGHT_FOLDER), ignore_errors=True)  # Notes of no rows.
@@ -41,6 +43,17 @@ class StatsStore:
         if time.monotonic() - self._written_at > _WRITE_SECONDS:
             self.write()
 
+    def flag(self, ids: Iterable[str], key: str) -> None:
+        """Give tasks this custom count. It waits for new rows, so a complete file stays as it is."""
+        empty = {"shots": 0, "errors": 0, "discards": 0, "seconds": 0}
+        flags = [
+            self.totals[task].with_edits(**empty, custom_counts=collections.Counter([key]))
+            for task in ids
+            if not self.totals[task].custom_counts[key]
+        ]
+        add_to(self.totals, flags)
+        self._flags += flags
+
     def write(self) -> None:
         # Cleared first: an interruption may lose these rows, but never writes them twice.
         waiting, self._unwritten = self._unwritten, []
@@ -48,6 +61,11 @@ class StatsStore:
         rows: dict[str, sinter.TaskStats] = {}
         add_to(rows, itertools.chain.from_iterable(waiting))
         if rows:
+            flags, self._flags = self._flags, []
+            # Flags with no shots go first, since a torn paired group is sought at the file's end.
+            rows, sampled = {}, rows
+            add_to(rows, (flag for flag in flags if flag.strong_id not in sampled))
+            add_to(rows, [*sampled.values(), *(flag for flag in flags if flag.strong_id in sampled)])
             with stopping_if_unwritable(self.path):
                 append(self.path, "".join(stats.to_csv_line() + "\n" for stats in rows.values()).encode())
 

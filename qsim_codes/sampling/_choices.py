@@ -44,7 +44,7 @@ class Decoding:
                 f"A worker would run {spec_of(chosen)}, but the rows record {self.choice}. "
                 "Install the same packages wherever the study runs."
             )
-        return compiled.decode
+        return compiled.decode_quietly
 
 
 def spec_of(decoder: sinter.Decoder) -> str:

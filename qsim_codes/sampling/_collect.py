@@ -10,6 +10,7 @@ import sinter
 
 from qsim_codes.errors import InputError, RunError
 from qsim_codes.results._in_flight import unfinished
+from qsim_codes.results._schema import GAVE_UP_BECAUSE
 from qsim_codes.sampling._batch_job import BatchJob
 from qsim_codes.sampling._batch_scheduler import BATCH_SECONDS, BatchScheduler, Update
 from qsim_codes.sampling._sampler import StudySampler
@@ -30,6 +31,8 @@ class Plan:
     decoders: dict[str, sinter.Decoder] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
     """The fingerprints of the user's own decoders, by spec."""
+    outdated: list[str] = field(default_factory=list)
+    """The ids of the tasks whose earlier rows a release decoded wrongly."""
 
     def groups(self) -> list[list[sinter.Task]]:
         """The tasks, with those that get the same shots together."""
@@ -51,8 +54,12 @@ def collect(
     dispatcher: Dispatcher,
     failures_wanted: Mapping[str, int] | None = None,
     batch_seconds: float = BATCH_SECONDS,
+    reasons: dict[str, str] | None = None,
 ) -> Generator[Update, None, None]:
-    """New statistics, and an empty update several times per second. Closing it stops work."""
+    """New statistics, and an empty update several times per second. Closing it stops work.
+
+    ``reasons`` gets the first reason for which each decoder gave up on a shot.
+    """
     owed = unfinished(plan.sampler.notes) if plan.sampler.notes else []
     owing = {key for batch in owed for key in batch.tasks} & {task.strong_id() for task in plan.tasks}
     groups = [
@@ -80,7 +87,16 @@ def collect(
         )
     if groups:
         with dispatcher:
-            yield from (update or Update([], {}) for update in dispatcher.run(work))
+            for update in dispatcher.run(work):
+                for row in update.rows if update else ():
+                    _take_reasons(row, {} if reasons is None else reasons)
+                yield update or Update([], {})
+
+
+def _take_reasons(row: sinter.TaskStats, reasons: dict[str, str]) -> None:
+    for key in [key for key in row.custom_counts if key.startswith(GAVE_UP_BECAUSE)]:
+        reasons.setdefault(row.decoder, key.removeprefix(GAVE_UP_BECAUSE))
+        del row.custom_counts[key]
 
 
 def _in_batches(backlogs: list[BatchScheduler], pool: Pool) -> Iterator[Update]:

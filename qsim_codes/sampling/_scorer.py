@@ -40,6 +40,8 @@ class Scorer:
             schema.WRONG_QUBITS: wrong.sum(),
             schema.WRONG_QUBITS_SQUARED: wrong @ wrong,
         } | (list_counts(answers.lists, flips) if answers.lists else {})
+        if gave_up.any():
+            counts[schema.GAVE_UP_BECAUSE + answers.reason] = 1
         return sinter.AnonTaskStats(
             shots=len(flips),
             errors=len(wrong),

@@ -81,6 +81,7 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
             if capabilities_of(decoder, setting.problem).needs_errors:
                 notices += of_task(setting, decoder)
             if task.strong_id() in uncorrected and (reason := correction(decoder, decoding, setting)):
+                result.outdated.append(task.strong_id())
                 notices.append(
                     f"the rows of {label} on {setting} may be wrong: this folder was begun by a release in "
                     f"which {reason}. Choose another --out to sample them again."

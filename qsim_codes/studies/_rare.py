@@ -4,7 +4,7 @@ import warnings
 from typing import Annotated
 
 from qsim_codes.analysis._basis import counted_errors
-from qsim_codes.analysis._caveats import estimate_caveats, sentences
+from qsim_codes.analysis._caveats import GAVE_UP, estimate_caveats, sentences
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._choices import Decoding
@@ -19,6 +19,7 @@ from qsim_codes.spec._arguments import Count, Range, checked
 from qsim_codes.studies._plan import plan
 from qsim_codes.studies._settings import settings
 from qsim_codes.studies._study import Study
+from qsim_codes.studies._warnings import of_giving_up
 
 
 def rare(
@@ -56,11 +57,11 @@ def rare(
             raise InputError(
                 f"rare needs noise that stim draws, and {setting} is not. Use run with weight(w)."
             )
-    results = []
+    results, reasons = [], dict[str, str]()
     with dispatcher:
         for setting in circuits:
             for spec in planned.decoders:
-                decoding = planned.sampler.decoding(next(tasks))
+                decoding = planned.sampler.decoding(task := next(tasks))
                 tally = Allocation(job_of(setting, decoding), seed).run(dispatcher, seconds)
                 parts, metadata = (
                     tuple(tally.parts()),
@@ -68,7 +69,11 @@ def rare(
                 )
                 rate, low, high = total(parts)
                 ceiling = max(high, total(tally.direct_parts())[2])
-                words = counted_errors(metadata), tuple(sentences(estimate_caveats(metadata, rate, high)))
+                caveats = estimate_caveats(metadata, rate, high)
+                if tally.gave_up is not None:
+                    caveats.append(GAVE_UP)
+                    reasons.setdefault(task.decoder, tally.gave_up)
+                words = counted_errors(metadata), tuple(sentences(caveats))
                 results.append(
                     RareRate(
                         setting.metadata.get(schema.P), rate, low, high, ceiling, parts, metadata, *words
@@ -77,6 +82,8 @@ def rare(
                 if seconds is None and rate and high - low > TIGHT * rate:
                     advice = f"is still wide after {DEFAULT_SECONDS} seconds. Give it more with --seconds."
                     warnings.warn(f"the interval for {setting} {advice}", StudyWarning, 2)
+    for decoder, reason in reasons.items():
+        warnings.warn(of_giving_up(decoder, "some shots", reason), StudyWarning, 2)
     return results
 
 

@@ -3,11 +3,12 @@
 import contextlib
 import dataclasses
 import datetime
+import functools
 import json
 import os
 import shlex
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ from qsim_codes.spec._provenance import provenance_of, short_digest
 from qsim_codes.spec._syntax import specs_within
 from qsim_codes.studies._study import Study
 
-_SOURCES = "decoder_sources"
+_SOURCES, _SHOTS_BEFORE = "decoder_sources", "shots_before"
+_ID_LENGTH = 12
 _FLAGS = {"codes": "--code", "circuits": "--circuit", "decoders": "--decoder", "output": "--output-code"}
 _NEGATIONS = {
     "per_qubit": "--per-block",
@@ -66,8 +68,11 @@ def study_text(study: Study) -> str:
 
 def record_run(
     folder: Path, study: Study, command: str, sources: dict[str, str], rows: Collection[sinter.TaskStats]
-) -> None:
-    """Add the run to the log, and warn if ``rows``, the folder's own, were made differently."""
+) -> list[str]:
+    """Add the run to the log, and warn if ``rows``, the folder's own, were made differently.
+
+    Returns the ids of the tasks with shots from another source of their decoder.
+    """
     path = folder / schema.RUNS_FILE
     entry = {
         "time": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
@@ -75,6 +80,7 @@ def record_run(
         "study": study_text(study),
         "versions": versions(),
         _SOURCES: sources,
+        _SHOTS_BEFORE: {row.strong_id[:_ID_LENGTH]: row.shots for row in rows},
     }
     with stopping_if_unwritable(path):
         earlier = path.read_bytes() if path.exists() else b""
@@ -87,21 +93,44 @@ def record_run(
             StudyWarning,
             4,
         )
-    used = {schema.metadata_of(row).text(schema.DECODER) for row in rows}
-    for spec in sorted(sources.keys() & used):
-        if _has_changed(spec, sources[spec], earlier):
+    outdated = []
+    for spec, source in sorted(sources.items()):
+        own = [row for row in rows if schema.metadata_of(row).text(schema.DECODER) == spec]
+        if changed := _sampled_in(earlier, own, functools.partial(_has_other_source, spec, source)):
+            outdated += changed
             warnings.warn(
                 f"the source of the decoder {spec} has changed since an earlier run into {folder}, and its "
                 "rows are pooled with that run's. Another --out, or another name for it, keeps them apart.",
                 StudyWarning,
                 4,
             )
+    return outdated
 
 
-def has_uncorrected_runs(folder: Path) -> bool:
-    """Whether release 0.1.0 ran into the folder. Its entries alone have no fingerprints."""
+def released_tasks(folder: Path, rows: Collection[sinter.TaskStats]) -> set[str]:
+    """The ids of the tasks that release 0.1.0 sampled. Its entries alone have no fingerprints."""
     path = folder / schema.RUNS_FILE
-    return path.exists() and any(_SOURCES not in entry for entry in _entries(path.read_bytes()))
+    return set(
+        _sampled_in(path.read_bytes() if path.exists() else b"", rows, lambda run: _SOURCES not in run)
+    )
+
+
+def _sampled_in(
+    log: bytes, rows: Collection[sinter.TaskStats], is_meant: Callable[[dict[str, Any]], bool]
+) -> list[str]:
+    """The ids of the tasks that may still hold shots from the runs that are meant."""
+    left, found, is_open = {row.strong_id: row.shots for row in rows}, set[str](), False
+    for run in [*reversed([*_entries(log)]), None]:
+        is_open |= run is not None and is_meant(run)
+        before = {} if run is None else run.get(_SHOTS_BEFORE)
+        if isinstance(before, dict):  # A run that gives no counts is taken together with the one before.
+            for task, after in left.items():
+                shots = before.get(task[:_ID_LENGTH])
+                left[task] = min(after, shots if isinstance(shots, int) else 0)
+                if is_open and left[task] < after:
+                    found.add(task)
+            is_open = False
+    return sorted(found)
 
 
 def _entries(log: bytes) -> Iterator[dict[str, Any]]:
@@ -111,21 +140,22 @@ def _entries(log: bytes) -> Iterator[dict[str, Any]]:
                 yield entry
 
 
-def _recorded(log: bytes, key: str, name: str) -> list[str]:
-    tables = (entry.get(key) for entry in _entries(log))
+def _recorded(runs: Iterable[dict[str, Any]], key: str, name: str) -> list[str]:
+    tables = (run.get(key) for run in runs)
     return [str(table[name]) for table in tables if isinstance(table, dict) and name in table]
 
 
-def _has_changed(spec: str, source: str, log: bytes) -> bool:
-    python = source.split()[0]
-    return any(old != source and old.startswith(f"{python} ") for old in _recorded(log, _SOURCES, spec))
+def _has_other_source(spec: str, source: str, run: dict[str, Any]) -> bool:
+    return any(
+        old != source and old.startswith(f"{source.split()[0]} ") for old in _recorded([run], _SOURCES, spec)
+    )
 
 
 def _changes(log: bytes) -> list[str]:
     return [
         f"{package} {used} (now {now})"
         for package, now in deciding_versions().items()
-        for used in dict.fromkeys(_recorded(log, "versions", package))
+        for used in dict.fromkeys(_recorded(_entries(log), "versions", package))
         if used != now
     ]
 

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn, track
 
 from qsim_codes.analysis._comparisons import paired_groups
+from qsim_codes.analysis._key_roles import grouped
 from qsim_codes.display.plots._figures import save
 from qsim_codes.display.plots._rates import plot
 from qsim_codes.display.plots._speed import draw_accuracy_against_speed
@@ -23,9 +24,10 @@ from qsim_codes.sampling._collect import Plan, collect
 from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._exact import exact_tasks
 from qsim_codes.studies._plan import plan
-from qsim_codes.studies._record import command_line, command_of, has_uncorrected_runs, record_run
+from qsim_codes.studies._record import command_line, command_of, record_run, released_tasks
 from qsim_codes.studies._study import Study, is_sampled
 from qsim_codes.studies._threshold_search import scouting, search
+from qsim_codes.studies._warnings import of_giving_up
 
 Fill = Callable[[StatsStore], list[sinter.TaskStats]]
 """Adds what a checked study lacks to a store, and returns the totals of its tasks."""
@@ -63,6 +65,7 @@ def run_as(
     folder = output_folder(study, out)
     if not is_sampled(study) and scheduler is not None:
         raise InputError("an exact study runs in this process, so leave the scheduler out.")
+    reasons: dict[str, str] = {}
     try:
         with contextlib.ExitStack() as stack:
             # A new folder is made only for a study that can run. An old one has a say in the plan.
@@ -70,9 +73,11 @@ def run_as(
             if not is_sampled(study):
                 fill, sources = _computing(study, progress), dict[str, str]()
             else:
-                fill, sources = _sampling(study, store, dispatcher, progress)
+                fill, sources = _sampling(study, store, dispatcher, progress, reasons)
             store = store or stack.enter_context(open_store(folder))
-            record_run(folder, study, command, sources, store.totals.values())
+            store.flag(
+                record_run(folder, study, command, sources, store.totals.values()), schema.OUTDATED_SOURCE
+            )
             stats = fill(store)
     except RunError as error:
         raise RunError(
@@ -80,30 +85,30 @@ def run_as(
             f"The rows so far are kept in {folder / schema.STATS_FILE}; run again to resume. That begins "
             "with the shots that were being decoded, so that none is left out of the rate."
         ) from None
-    for task in stats:
-        if count := task.custom_counts[schema.GAVE_UP]:
-            warnings.warn(
-                f"{task.decoder} gave up on {count:,} of the {task.shots:,} shots of task "
-                f"{task.strong_id[:12]}. They count as failures, so the rate is partly the decoder's.",
-                StudyWarning,
-                3,
-            )
+    for tasks in grouped(
+        [task for task in stats if task.custom_counts[schema.GAVE_UP]], lambda task: task.decoder
+    ):
+        count, decoder = sum(task.custom_counts[schema.GAVE_UP] for task in tasks), tasks[0].decoder
+        where = f"task {tasks[0].strong_id[:12]}" if len(tasks) == 1 else f"{len(tasks)} tasks"
+        shots = f"{count:,} of the {sum(task.shots for task in tasks):,} shots of {where}"
+        warnings.warn(of_giving_up(decoder, shots, reasons.get(decoder)), StudyWarning, 3)
     _draw(store.totals.values(), folder, study)
     return stats
 
 
 def _sampling(
-    study: Study, earlier: StatsStore | None, dispatcher: Dispatcher, progress: bool
+    study: Study, earlier: StatsStore | None, dispatcher: Dispatcher, progress: bool, reasons: dict[str, str]
 ) -> tuple[Fill, dict[str, str]]:
     """Also gives the fingerprints of the user's own decoders."""
     rows = earlier.totals if earlier else {}
-    uncorrected = set(rows) if earlier and has_uncorrected_runs(earlier.path.parent) else set()
+    uncorrected = released_tasks(earlier.path.parent, rows.values()) if earlier else set()
     first = plan(scouting(study) if study.find_threshold else study, rows.values(), uncorrected)
 
     def fill(store: StatsStore) -> list[sinter.TaskStats]:
         def sample(step: Study) -> list[sinter.TaskStats]:
             planned = first if step is study else plan(step, store.totals.values(), uncorrected)
-            _sample(planned, store, study.save_failures, dispatcher, progress)
+            store.flag(planned.outdated, schema.OUTDATED_RELEASE)
+            _sample(planned, store, study.save_failures, dispatcher, progress, reasons)
             return [store.totals[task.strong_id()] for task in planned.tasks]
 
         return search(study, sample) if study.find_threshold else sample(study)
@@ -131,7 +136,12 @@ def output_folder(study: Study, out: str | os.PathLike[str] | None) -> Path:
 
 
 def _sample(
-    planned: Plan, store: StatsStore, save_failures: int, dispatcher: Dispatcher, progress: bool
+    planned: Plan,
+    store: StatsStore,
+    save_failures: int,
+    dispatcher: Dispatcher,
+    progress: bool,
+    reasons: dict[str, str],
 ) -> None:
     ids = [task.strong_id() for task in planned.tasks]
     done = {key: planned.fraction_done(store.totals.get(key)) for key in ids}
@@ -144,7 +154,9 @@ def _sample(
         Progress(
             *columns, TimeElapsedColumn(), console=Console(stderr=True), disable=not progress
         ) as display,
-        contextlib.closing(collect(planned, dict(store.totals), dispatcher, files.wanted)) as source,
+        contextlib.closing(
+            collect(planned, dict(store.totals), dispatcher, files.wanted, reasons=reasons)
+        ) as source,
     ):
         bar = display.add_task(f"{len(ids)} task{'s' * (len(ids) > 1)} on {dispatcher}", total=len(ids))
         display.update(bar, completed=round(sum(done.values()), 6))

@@ -56,7 +56,8 @@ def _search_one(study: Study, sample: Sample) -> dict[str, sinter.TaskStats]:
         totals |= {task.strong_id: task for task in sample(dataclasses.replace(scout, p=rates))}
         every = sweeps(totals.values())
         found = [sweep for sweep in every if len(set(sweep.sizes)) > 1]
-        if not found and (change := next(filter(None, map(decoder_change, every)), None)):
+        changes = (decoder_change(sweep, is_held=True) for sweep in every)
+        if not found and (change := next(filter(None, changes), None)):
             warnings.warn(f"no threshold was found, because {change}", StudyWarning, 2)
             return totals
         if not found:

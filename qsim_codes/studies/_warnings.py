@@ -31,6 +31,12 @@ def of_task(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
         )
 
 
+def of_giving_up(decoder: str, shots: str, reason: str | None) -> str:
+    """The reason is known only for shots of this run."""
+    text = f"{decoder} gave up on {shots}. They count as failures, so the rate is partly the decoder's."
+    return text + f" Its first reason: {reason}" * bool(reason)
+
+
 def _flips_an_observable(model: stim.DetectorErrorModel) -> bool:
     errors = (line for line in model.flattened() if line.type == "error")
     return any(target.is_logical_observable_id() for error in errors for target in error.targets_copy())

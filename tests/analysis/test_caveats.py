@@ -10,12 +10,16 @@ import qsim_codes as qc
 from qsim_codes.analysis._basis import other_basis_caveat
 from qsim_codes.analysis._curves import panels
 from qsim_codes.analysis._saturation import is_saturated, least_per_round, to_per_round
+from qsim_codes.analysis.thresholds._analysis import analyses
 from qsim_codes.cli._shared import show
+from qsim_codes.display.plots._collapse import draw_collapse
+from qsim_codes.display.plots._figures import CAVEAT_COLOUR
 from qsim_codes.display.plots._rates import draw
 from qsim_codes.display.text._comparisons import comparison_table
 from qsim_codes.display.text._exact import quantum_error_table
 from qsim_codes.display.text._rare import described
 from qsim_codes.display.text._rates import table
+from tests.analysis import sweeps
 from tests.studies.rows import csv_text, foreign_row, row
 
 OTHER_BASIS = "other basis has most of the noise"
@@ -124,9 +128,51 @@ def test_only_basis_xz_is_said_to_cover_the_whole_block(shown, stats, whole):
     assert ("for the whole block" in shown(table([stats]))[0]) == whole
 
 
-def test_shots_that_the_decoder_gave_up_on_are_marked(shown):
-    stats = row().with_edits(custom_counts=collections.Counter(gave_up=3))
-    assert shown(table([stats]))[-2].endswith("the decoder gave up on some shots")
+@pytest.mark.parametrize(
+    ("key", "mark"),
+    [
+        ("gave_up", "the decoder gave up on some shots"),
+        ("outdated_release", "outdated shots"),
+        ("outdated_source", "the decoder's source changed"),
+    ],
+)
+def test_a_caveat_of_the_shots_is_in_tables_plots_and_fits(shown, key, mark):
+    def marked(stats):
+        return stats.with_edits(custom_counts=collections.Counter({key: 3}))
+
+    assert shown(table([marked(row())]))[-2].endswith(mark)
+    assert qc.quantum_errors([marked(row(basis="X")), row()])[0].caveats[0].startswith(mark)
+    first, *rest = sweeps.rows()
+    stats = [marked(first), *rest]
+    figure = draw(panels(stats))
+    [ring] = (line for line in figure.axes[0].lines if line.get_color() == CAVEAT_COLOUR)
+    assert ring.get_xydata().tolist() == [[0.085, first.errors / first.shots]]
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == [
+        f"d=8, m\n({mark})",
+        "d=12, m",
+        "d=16, m",
+    ]
+    assert figure.axes[0].texts[0].get_text() == mark
+    assert qc.threshold(stats)[0].caveats[0].startswith(f"{mark} in 1 of 21 rows: ")
+    assert draw_collapse(analyses(stats)).axes[0].texts[0].get_text() == f"{mark} in 1 of 21 rows"
+
+
+@pytest.mark.parametrize(
+    ("decoder", "advice"), [("auto", "use --decoder 'auto(hold"), ("auto(hold=True)", "new folder")]
+)
+def test_holding_a_choice_is_advised_only_where_it_is_not_held(decoder, advice):
+    stats = sweeps.rows(decoder=decoder, extra=lambda d: {"decoder_choice": "lookup" if d == 8 else "relay"})
+    [caveat] = qc.threshold(stats)[0].caveats
+    assert advice in caveat
+    assert ("--decoder 'auto" in caveat) == (decoder == "auto")
+
+
+@pytest.mark.parametrize(("errors", "factors"), [(68, []), (40, [2.5])])
+def test_there_is_no_suppression_factor_where_no_size_is_clearly_better(errors, factors):
+    stats = sweeps.rows(lambda d, p: (100 if d == 3 else errors) / 20_000, (3, 5), [0.01], seed=None)
+    [found] = qc.threshold(stats)
+    assert ("no size is clearly better" in found.reason) == (not factors)
+    assert [step.factor for step in found.suppression] == pytest.approx(factors)
 
 
 def test_a_rare_rate_has_its_caveats(shown):

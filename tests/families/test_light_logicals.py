@@ -8,7 +8,7 @@ import stim
 from typer.testing import CliRunner
 
 import qsim_codes as qc
-from qsim_codes.analysis._caveats import distance_caveat
+from qsim_codes.analysis._caveats import code_caveats, marks
 from qsim_codes.cli._app import app
 from qsim_codes.codes._construction import Stages, built_by
 
@@ -51,6 +51,12 @@ def test_the_code_command_gives_the_bound_unasked():
     [
         ("spielman(k=4096, seed=0, d1=None, d2=None, rate=0.25)", "distance at most 5"),
         ("fold(code=spielman(k=256), m=2)", "distance at most 4"),
+        ("unfold(code=fold(code=lengthen(code=spielman(k=256)), m=5))", "distance at most 4"),
+        ("compose(code=spielman(k=1024), message=spielman(k=256))", "a part has distance at most 4"),
+        ("lengthen(code=subcode(code=spielman(k=256)))", "a part has distance at most 4"),
+        ("concatenate(outer=spielman(k=256), inner=steane)", "a part has distance at most 4"),
+        ("puncture(code=spielman(k=1000000))", "a part's distance not computed, and may be very low"),
+        ("lengthen(code=steane)", None),
         ("spielman(k=1000000)", "distance not computed, and may be very low"),
         ("error_reduction(k=1000000, m=250000, d1=[2.5, 7])", "distance at most 4"),
         ("surface(d=3)", None),
@@ -63,4 +69,12 @@ def test_the_code_command_gives_the_bound_unasked():
     ],
 )
 def test_a_row_has_a_caveat_only_if_its_code_is_staged(code, caveat):
-    assert distance_caveat({"code": code}) == caveat
+    assert (marks(code_caveats({"code": code})) or None) == caveat
+
+
+def test_derived_codes_keep_the_caveat_in_the_code_command_and_as_an_output():
+    spec = "lengthen(spielman(256))"
+    text, as_json = (CliRunner().invoke(app, ["code", spec, *more]) for more in ([], ["--json"]))
+    assert "caveat      distance at most 4: so few" in text.stdout
+    assert json.loads(as_json.stdout)["caveats"][0].startswith("distance at most 4")
+    assert marks(code_caveats({"output": qc.code(spec).name})) == "output code: distance at most 4"

@@ -4,10 +4,13 @@ import dataclasses
 
 import numpy as np
 import pytest
+import sinter
 import stim
 
 import qsim_codes as qc
-from tests.studies.in_process import sampled
+from qsim_codes.display.text._rare import described
+from qsim_codes.results._in_flight import unfinished
+from tests.studies.in_process import keep_work_here, sampled
 from tests.studies.user_decoders import Allergic, Refusing
 
 # The observable never flips, so a shot fails only by being refused.
@@ -41,24 +44,69 @@ def test_a_shot_that_a_decoder_gives_up_on_is_a_failure(tmp_path):
     with pytest.warns(qc.StudyWarning, match="too hard"):
         replayed = qc.replay(next(tmp_path.glob("failures/*")), Refusing())
     assert replayed.failed.sum() == replayed.detectors.sum() == stats.errors
+    [saved] = tmp_path.glob("failures/*")
+    saved.write_text(saved.read_text()[:-5])
+    with pytest.warns(qc.StudyWarning, match="its shot is left out"):
+        assert len(qc.replay(saved, "lookup").failed) == stats.errors - 1
 
 
 def test_rare_counts_refused_shots_too():
     with pytest.warns(qc.StudyWarning, match="too hard"):
         [found] = qc.rare(qc.Study(circuits=HARD_AT_ONE_IN_FOUR, decoders=Refusing()), workers=1)
     assert found.rate == pytest.approx(0.25)
+    assert found.caveats == ("the decoder gave up on some shots: they count as failures.",)
+    assert f"Caveat, {found.caveats[0]}" in str(described(found).renderables[0])
 
 
-def test_sos_fails_the_shots_whose_programs_are_too_large(monkeypatch):
+@pytest.mark.parametrize("seed", [None, 1])
+def test_giving_up_draws_one_message_and_workers_print_nothing(tmp_path, capfd, seed):
+    circuits = [HARD_AT_ONE_IN_FOUR, HARD_AT_ONE_IN_FOUR + stim.Circuit("TICK")]
+    study = qc.Study(circuits=circuits, decoders=Refusing(), max_shots=200, seed=seed)
+    with pytest.warns(qc.StudyWarning) as shown:
+        errors = sum(task.errors for task in qc.run(study, out=tmp_path, workers=1))
+    [message] = (str(each.message) for each in shown)
+    assert f"gave up on {errors} of the 400 shots of 2 tasks" in message
+    assert message.endswith("Its first reason: too hard")
+    assert capfd.readouterr().err == ""
+    assert "too hard" not in (tmp_path / "stats.csv").read_text()
+
+
+class Wrapping(sinter.Decoder, sinter.CompiledDecoder):
+    """Reaches a built-in decoder through sinter's interface, which has no way to mark a refused shot."""
+
+    def compile_decoder_for_dem(self, *, dem):
+        compiled = Wrapping()
+        compiled.inner = qc.window(Refusing()).compile_decoder_for_dem(dem=dem)
+        return compiled
+
+    def decode_shots_bit_packed(self, **shots):
+        return self.inner.decode_shots_bit_packed(**shots)
+
+
+def test_a_refusal_inside_a_users_decoder_is_a_failure_too():
+    [stats] = sampled(qc.Study(circuits=HARD_AT_ONE_IN_FOUR, decoders=Wrapping(), max_shots=400, seed=1))
+    assert stats.errors == stats.custom_counts["gave_up"] == pytest.approx(100, abs=35)
+
+
+def test_a_damaged_note_of_a_batch_is_not_dropped_in_silence(tmp_path):
+    (tmp_path / "blank").write_text("   ")
+    (tmp_path / "damaged").write_text('{"tasks": ["a"], "se')
+    with pytest.warns(qc.StudyWarning, match="damaged cannot be read") as shown:
+        assert unfinished(tmp_path) == []
+    assert (len(shown), [*tmp_path.iterdir()]) == (1, [])
+
+
+def test_sos_fails_the_shots_whose_programs_are_too_large(monkeypatch, tmp_path):
     from qsim_codes.decoders.syndrome.lists.sos import _events
 
     monkeypatch.setattr(_events, "MAX_EVENTS", 0)
+    keep_work_here(monkeypatch)
     code = "ael(surface(3), steane, random_regular(9, 7))"
     study = qc.Study(
         codes=code, noise="weight(1)", basis="XZ", decoders="sos(radius=1)", max_shots=12, seed=1
     )
     with pytest.warns(qc.StudyWarning, match="too large"):
-        [stats] = sampled(study)
+        [stats] = qc.run(study, out=tmp_path)
     assert (stats.shots, stats.errors, stats.custom_counts["gave_up"]) == (12, 12, 12)
 
 

@@ -13,9 +13,10 @@ import qsim_codes as qc
 from qsim_codes.decoders import _auto
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._source import source_digest
+from qsim_codes.results._stats_file import read_stats
 from qsim_codes.sampling._choices import Decoding, spec_of
 from qsim_codes.studies._plan import plan
-from tests.studies.in_process import counts, sampled
+from tests.studies.in_process import counts, keep_work_here, sampled
 
 
 def as_matrices(spec):
@@ -142,6 +143,59 @@ def test_a_decoder_whose_source_changed_is_announced(tmp_path):
         run(SOURCE)
     with pytest.warns(qc.StudyWarning, match="source of the decoder Mine.* has changed"):
         run(SOURCE.replace("zeros", "ones"))
+
+
+def flags(stats, key):
+    return {task.json_metadata["p"]: task.custom_counts[key] for task in stats}
+
+
+@pytest.mark.filterwarnings("ignore:the source of the decoder")
+def test_shots_from_other_source_are_flagged_for_good(tmp_path, monkeypatch):
+    keep_work_here(monkeypatch)
+
+    def run(source, p, shots):
+        decoders = [defined(source), "lookup"]
+        study = qc.Study(codes="steane", p=p, decoders=decoders, max_shots=shots, seed=1, paired=True)
+        return qc.run(study, out=tmp_path)
+
+    run(SOURCE, [0.1, 0.2], 64)
+    for shots in (128, 192):  # The task that began with the new source is never flagged.
+        stats = run(SOURCE.replace("zeros", "ones"), [0.2, 0.3], shots)
+    stored = read_stats(tmp_path / "stats.csv")
+    assert flags((task for task in stored if task.decoder != "lookup"), "outdated_source") == {
+        0.1: 1,
+        0.2: 1,
+        0.3: 0,
+    }
+    assert sorted(task.shots for task in stored) == [64, 64, 192, 192, 192, 192]
+    assert [len(pair.caveats) for pair in qc.compare(stats)] == [1, 0]
+    assert "source changed</td>" in qc.report(tmp_path).read_text()
+
+
+@pytest.mark.filterwarnings("ignore:the rows of matching")
+def test_wrong_shots_of_the_release_are_flagged_once_rows_are_added(tmp_path, monkeypatch):
+    keep_work_here(monkeypatch)
+    out, circuits = tmp_path / "out", [tmp_path / f"p={p}.stim" for p in (0.1, 0.2)]
+    for path, p in zip(circuits, (0.1, 0.2), strict=True):
+        path.write_text(
+            f"HERALDED_ERASE({p}) 0\nDETECTOR rec[-1]\nM 0 0\nDETECTOR rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-1]"
+        )
+
+    def run(count, shots):
+        return qc.run(
+            qc.Study(circuits=circuits[:count], decoders="matching", max_shots=shots, seed=1), out=out
+        )
+
+    run(1, 64)
+    entry = json.loads((out / "runs.jsonl").read_text())
+    released = {key: entry[key] for key in ("time", "command", "study", "versions")}
+    (out / "runs.jsonl").write_text(json.dumps(released) + "\n")
+    before = (out / "stats.csv").read_bytes()
+    assert flags(run(1, 64), "outdated_release") == {0.1: 1}
+    assert (out / "stats.csv").read_bytes() == before
+    for shots in (128, 192):
+        run(2, shots)
+        assert flags(read_stats(out / "stats.csv"), "outdated_release") == {0.1: 1, 0.2: 0}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qsim_codes.analysis._saturation import is_saturated, to_per_round
-from qsim_codes.analysis.thresholds._crossing import crossing_test
+from qsim_codes.analysis.thresholds._crossing import crossing_test, is_larger_better
 from qsim_codes.analysis.thresholds._sweeps import Sweep
 from qsim_codes.results._schema import DISTANCE_KEYS, K, metadata_of
 
@@ -72,7 +72,7 @@ def _first_rise(ps: np.ndarray, gaps: np.ndarray) -> float | None:
 
 def suppressions(sweep: Sweep, crossing: float | None) -> Iterator[Suppression]:
     """The factors below the crossing. Above it, the ratio of two rates says nothing about suppression."""
-    if sweep.size_key not in DISTANCE_KEYS:
+    if sweep.size_key not in DISTANCE_KEYS or (crossing is None and not is_larger_better(sweep)):
         return
     sweep, past_crossing = _unsaturated(sweep), set()
     with np.errstate(divide="ignore"):

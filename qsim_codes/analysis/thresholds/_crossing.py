@@ -76,6 +76,14 @@ def widest_crossing_test(sweep: Sweep) -> CrossingTest:
     return next((found for found in tests if found.bracket()), clearest)
 
 
+def is_larger_better(sweep: Sweep) -> bool:
+    """Whether a larger size is clearly better at some p, below any at which it is clearly worse."""
+    if len(set(sweep.sizes)) < 2:
+        return False
+    found = widest_crossing_test(sweep)
+    return bool(found.bracket() or (len(found.larger_better) and not len(found.larger_worse)))
+
+
 def why_no_crossing(sweep: Sweep) -> str | None:
     if len(set(sweep.sizes)) < 2:
         return f"there is only one size, {sweep.size_key} = {sweep.sizes[0]:g}; a threshold needs two or more"

@@ -1,15 +1,17 @@
 """What keeps rows out of a fit: saturation, a change of decoder, and keys that split the sizes."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from qsim_codes.analysis._caveats import SATURATED, Caveat, basis_caveats, code_caveats
+from qsim_codes.analysis._caveats import SATURATED, Caveat, basis_caveats, code_caveats, shot_caveats
 from qsim_codes.analysis._names import short_names
 from qsim_codes.analysis._saturation import guessing_rate, is_saturated
 from qsim_codes.analysis.thresholds._sweeps import Sweep
-from qsim_codes.results._schema import DECODER_CHOICE, OBSERVABLES, ROUNDS, ROUNDS_KEYS, metadata_of
+from qsim_codes.results._schema import DECODER, DECODER_CHOICE, OBSERVABLES, ROUNDS, ROUNDS_KEYS, metadata_of
+from qsim_codes.spec._syntax import specs_within
 
 _BEYOND_GUESSING = 1.1
 
@@ -23,7 +25,8 @@ def saturated_rows(sweep: Sweep) -> np.ndarray:
     return np.array([is_saturated(task, observables=count) for task, count in assumed])
 
 
-def decoder_change(sweep: Sweep) -> Caveat | None:
+def decoder_change(sweep: Sweep, is_held: bool = False) -> Caveat | None:
+    """``is_held`` says that the run held its choice, whatever the decoder's spec."""
     if not sweep.choices:
         return None
     names = short_names(sweep.choices)
@@ -33,10 +36,17 @@ def decoder_change(sweep: Sweep) -> Caveat | None:
         for choice, sizes in sweep.choices.items()
     )
     fits = "Each is fitted by itself" if DECODER_CHOICE in sweep.setting else "This fit mixes them"
+    specs = specs_within([sweep.decoder, metadata_of(sweep.rows[0]).text(DECODER)])
+    remedy = (
+        "A choice is held only within one run, and a folder keeps its rows' choices. Run all sizes "
+        "together into a new folder (--out)"
+        if is_held or any(spec.name == "auto" and spec.kwargs.get("hold") for spec in specs)
+        else "To hold one over all sizes, use --decoder 'auto(hold=True)'"
+    )
     return Caveat(
         "the decoder changed",
-        f"{sweep.decoder} chose {' and '.join(places)}. {fits}. To hold one over all sizes, use "
-        f"--decoder 'auto(hold=True)', or name it, as in --decoder '{largest}'.",
+        f"{sweep.decoder} chose {' and '.join(places)}. {fits}. {remedy}, "
+        f"or name it, as in --decoder '{largest}'.",
     )
 
 
@@ -44,6 +54,8 @@ def sweep_caveats(sweep: Sweep) -> list[Caveat]:
     found = [change] if (change := decoder_change(sweep)) else []
     if count := int(saturated_rows(sweep).sum()):
         found.append(Caveat(f"{count} of {len(sweep.rows)} rows saturated", SATURATED.meaning))
+    for (mark, why), count in Counter(shot_caveats(sweep.rows)).items():
+        found.append(Caveat(f"{mark} in {count} of {len(sweep.rows)} rows", why))
     for size, metadata in zip(sweep.sizes, map(metadata_of, sweep.rows), strict=True):
         found += basis_caveats(metadata)
         found += [

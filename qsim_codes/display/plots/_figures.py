@@ -13,6 +13,7 @@ from qsim_codes.errors import InputError
 _SUFFIXES = (".png", ".pdf", ".svg")
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]
+CAVEAT_COLOUR = "#B00020"
 MARKERS = "osD^PX*<>h"
 
 
@@ -54,7 +55,7 @@ def add_caveat(axes: Any, text: str, width: int = 70) -> None:
         return
     text = textwrap.fill(text, width)
     place = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
-    axes.annotate(text, (0.5, 1), ha="center", va="bottom", fontsize=9, color="#B00020", **place)
+    axes.annotate(text, (0.5, 1), ha="center", va="bottom", fontsize=9, color=CAVEAT_COLOUR, **place)
     axes.set_title(axes.get_title(), fontsize=axes.title.get_fontsize(), pad=7 + 11 * len(text.splitlines()))
 
 

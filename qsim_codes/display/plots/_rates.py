@@ -12,12 +12,13 @@ import numpy as np
 import sinter
 
 from qsim_codes.analysis._basis import noise_placement, rate_name
-from qsim_codes.analysis._caveats import basis_caveats, code_caveats, marks
+from qsim_codes.analysis._caveats import basis_caveats, code_caveats, marks, shot_caveats
 from qsim_codes.analysis._curves import Panel, Points, panels
 from qsim_codes.analysis._key_roles import grouped
 from qsim_codes.analysis._names import brief, changed_choices, natural
 from qsim_codes.analysis._saturation import is_saturated, least_per_round, to_per_round
 from qsim_codes.display.plots._figures import (
+    CAVEAT_COLOUR,
     COLOURS,
     MARKERS,
     add_caveat,
@@ -28,7 +29,7 @@ from qsim_codes.display.plots._figures import (
 )
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._rates import interval, is_exact, rate_of
-from qsim_codes.results._schema import TaskMetadata, metadata_of
+from qsim_codes.results._schema import metadata_of
 from qsim_codes.results._stats_file import given_stats
 
 _LIKELIHOOD_FACTOR = 1000
@@ -82,17 +83,19 @@ def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -
         handles |= _draw_panel(
             figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit, per_round
         )
-    firsts = {key: metadata_of(points[0][1]) for panel in found for key, points in panel.curves.items()}
-    labelled = [(handles[key], _label(key, firsts[key])) for key in styles if key in handles]
+    labelled = [(handles[key], _label(key, found)) for key in styles if key in handles]
     legend = _add_legend(figure, labelled, _note(found, per_qubit, per_round), 2 * columns)
     figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
     return figure
 
 
-def _label(key: tuple[str, str], metadata: TaskMetadata) -> str:
-    caveat = marks(code_caveats(metadata))
+def _label(key: tuple[str, str], found: list[Panel]) -> str:
+    rows = [task for panel in found for _, task in panel.curves.get(key, [])]
+    caveat = marks(
+        [caveat for task in rows for caveat in code_caveats(metadata_of(task))] + shot_caveats(rows)
+    )
     name = textwrap.shorten(brief(", ".join(filter(None, key))), 200)
-    return textwrap.fill(name, 72) + f"\n({caveat})" * bool(caveat)
+    return textwrap.fill(name, 72) + ("\n" + textwrap.fill(f"({caveat})", 72)) * bool(caveat)
 
 
 def _note(found: list[Panel], per_qubit: bool, per_round: bool) -> str:
@@ -107,11 +110,14 @@ def _note(found: list[Panel], per_qubit: bool, per_round: bool) -> str:
     if any(is_saturated(task, per_qubit) for task in rows):
         note += "\n\N{WHITE UP-POINTING TRIANGLE} saturated: a shot fails as often as a random guess"
         note += ", so this is only a lower bound (95%)" * per_round
+    if ringed := marks(shot_caveats(task for panel in found for task in panel.rows)):
+        note += f"\nringed points: {ringed}"
     return note + "\ngrey line: as many errors out as in" * per_qubit
 
 
 def _panel_caveats(panel: Panel) -> str:
     found = [marks(caveat for task in panel.rows for caveat in basis_caveats(metadata_of(task)))]
+    found.append(marks(shot_caveats(panel.rows)))
     for rows in grouped(panel.rows, lambda task: task.decoder):
         if changed_choices(rows):
             found.append(f"the decoder changed: {rows[0].decoder} chose several, as the legend shows")
@@ -248,7 +254,23 @@ def _draw_curve(
     axes.plot(xs, bounds, "v", markersize=5 + 4 * (index % 4), **hollow)
     if saturated:
         axes.plot([xs[at] for at in saturated], floors, "^", markersize=9 + 3 * (index % 3), **hollow)
+    heights = np.fmax(rates, bounds)
+    heights[saturated] = floors
+    _ring(axes, points, xs, heights)
     return axes.plot(xs, rates, markersize=4, linewidth=1.4, clip_on=False, **style)[0]
+
+
+def _ring(axes: Any, points: Points, xs: Any, ys: Any) -> None:
+    """Mark the points whose shots have a caveat."""
+    if ringed := [(x, y) for (_, task), x, y in zip(points, xs, ys, strict=True) if shot_caveats([task])]:
+        axes.plot(
+            *zip(*ringed, strict=True),
+            "o",
+            markersize=13,
+            color=CAVEAT_COLOUR,
+            fillstyle="none",
+            clip_on=False,
+        )
 
 
 def _limits_of(panel: Panel) -> dict[str, float]:
@@ -273,6 +295,7 @@ def _draw_against_limits(
         rates = [rate_of(task) for _, task in points]
         lows, highs = zip(*(interval(rate.hits, rate.trials) for rate in rates), strict=True)
         axes.vlines(xs, lows, highs, color=styles[key]["color"], linewidth=1)
+        _ring(axes, points, xs, [rate.value for rate in rates])
         [handles[key]] = axes.plot(
             xs, [rate.value for rate in rates], markersize=4, linewidth=1.4, **styles[key]
         )

@@ -5,6 +5,7 @@ from typing import Any
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
+from qsim_codes.analysis._caveats import code_caveats
 from qsim_codes.approximate_codes._code import KeyedCode, guarantees
 from qsim_codes.circuits.encoders._encoder import encoder
 from qsim_codes.circuits.encoders._qudit import qudit_encoder
@@ -36,12 +37,20 @@ def facts(code: StabilizerCode) -> dict[str, Any]:
             if isinstance(code.construction, Stages)
             else {}
         )
+        | ({"caveats": caveats} if (caveats := _inherited_caveats(code)) else {})
     )
 
 
+def _inherited_caveats(code: StabilizerCode) -> list[str]:
+    """A linear-time code itself shows its operator instead."""
+    is_staged = isinstance(code.construction, Stages)
+    return [] if is_staged else [str(caveat) for caveat in code_caveats({schema.CODE: code.name})]
+
+
 def sentences(code: StabilizerCode) -> str:
+    caveats = "".join(f"\ncaveat      {caveat}" for caveat in _inherited_caveats(code))
     if isinstance(code, KeyedCode):
-        return _keyed(code)
+        return _keyed(code) + caveats
     parameters = ", ".join(str(value) for value in (code.n, code.k, code.known_distance) if value is not None)
     ebits = f"; {code.ebits}" * bool(code.ebits)
     symbols = f", in symbols of {code.symbol_size}" * (code.symbol_size > 1)
@@ -52,7 +61,7 @@ def sentences(code: StabilizerCode) -> str:
         + f"read with   {read_as}\n" * bool(read_as)
         + f"parameters  [[{parameters}{ebits}]] over GF({code.q}){symbols}, {kind}\n"
         f"{_structure(code)}\n"
-        f"encoder     {_encoder(code)}"
+        f"encoder     {_encoder(code)}{caveats}"
     )
 
 

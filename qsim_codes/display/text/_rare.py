@@ -21,7 +21,7 @@ def described(result: RareRate) -> Group:
     interval = f"95% interval {result.low:.3g} to {result.high:.3g}"
     head = f"{name}\nFailures per shot: {result.rate:.3g} ({interval})"
     head += f", counting {counted_errors(result.metadata)}"
-    for sentence in sentences(estimate_caveats(result.metadata, result.rate, result.high)):
+    for sentence in result.caveats or sentences(estimate_caveats(result.metadata, result.rate, result.high)):
         head += f"\nCaveat, {sentence}"
     table = Table("faults", "kind", "method", "rate", "low", "high", "decodes", box=None)
 

@@ -51,7 +51,7 @@ class Allocation:
             results = dispatcher.map(self._job, [(piece, deadline) for piece in pieces])
             for piece, result in zip(pieces, results, strict=True):
                 if result is not None:
-                    self.tally.record(piece, result)
+                    self.tally.record(piece, *result)
         return self.tally
 
     def _opening(self) -> list[Piece]:

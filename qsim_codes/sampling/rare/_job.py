@@ -48,7 +48,10 @@ Piece = Sample | Listing | Replica
 
 
 class RareJob:
-    """One decoder facing one noisy circuit. Its pieces come with a deadline, and give None past it."""
+    """One decoder facing one noisy circuit. Its pieces come with a deadline, and give None past it.
+
+    Otherwise a result comes with the decoder's reason for giving up on a set, or None if it never did.
+    """
 
     def __init__(
         self, faults: Faults, decoding: Decoding, model: stim.DetectorErrorModel, pickled_code: bytes
@@ -65,17 +68,20 @@ class RareJob:
         strata, scorer = self.strata, FaultSetScorer(faults, decoding.compile(problem))
         splitting = Splitting(faults, strata, scorer)
 
+        def result(piece: Piece) -> Any:
+            if isinstance(piece, Listing):
+                sets = strata.listed(piece.weight, piece.first, piece.last)
+                return float(strata.fractions(sets[scorer.fails(sets)]).sum())
+            random = np.random.default_rng(piece.seed)
+            if isinstance(piece, Sample):
+                return int(scorer.fails(strata.sample(piece.weight, piece.shots, random)).sum())
+            return splitting.replica(piece.top, piece.shots, piece.chains, random)
+
         def run(order: tuple[Piece, float]) -> Any:
-            piece, scorer.deadline = order
+            (piece, scorer.deadline), scorer.gave_up = order, None
             try:
                 scorer.require_time()
-                if isinstance(piece, Listing):
-                    sets = strata.listed(piece.weight, piece.first, piece.last)
-                    return float(strata.fractions(sets[scorer.fails(sets)]).sum())
-                random = np.random.default_rng(piece.seed)
-                if isinstance(piece, Sample):
-                    return int(scorer.fails(strata.sample(piece.weight, piece.shots, random)).sum())
-                return splitting.replica(piece.top, piece.shots, piece.chains, random)
+                return result(piece), scorer.gave_up
             except OutOfTime:
                 return None
 

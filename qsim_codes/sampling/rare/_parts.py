@@ -100,6 +100,7 @@ class Tally:
         self.opened: list[Stratum] = []
         self.replicas: list[np.ndarray] = []
         self.decodes = 0
+        self.gave_up: str | None = None  # The decoder's first reason.
         self._splitting_decodes = 0
         self._chains = 0
 
@@ -108,7 +109,8 @@ class Tally:
         self.opened.append(Stratum(weight, self._strata.mass(weight), self._strata.count(weight)))
         return self.opened[-1]
 
-    def record(self, piece: Piece, result: Any) -> None:
+    def record(self, piece: Piece, result: Any, gave_up: str | None = None) -> None:
+        self.gave_up = gave_up if self.gave_up is None else self.gave_up
         if isinstance(piece, Sample):
             decodes = piece.shots
             self.opened[piece.weight].shots += decodes

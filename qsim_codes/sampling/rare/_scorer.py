@@ -22,6 +22,7 @@ class FaultSetScorer:
 
     def __init__(self, faults: Faults, decode: Decode) -> None:
         self.deadline = math.inf
+        self.gave_up: str | None = None  # The decoder's first reason.
         self._decode = decode
         detectors, columns = faults.num_detectors, faults.symptoms.indices.astype(np.int64)
         self._width = (detectors + 7) // 8
@@ -43,7 +44,10 @@ class FaultSetScorer:
             batch = slice(first, first + self._batch)
             flips = kernels.sum_rows(sets[batch], self._starts, self._columns, self._offset)
             truth = flips[:, self._width :]
-            failed[batch], discarded = verdicts(self._predict(flips[:, : self._width].copy()), truth)
+            answers = self._predict(flips[:, : self._width].copy())
+            failed[batch], discarded = verdicts(answers, truth)
+            if self.gave_up is None and answers.gave_up is not None and answers.gave_up.any():
+                self.gave_up = answers.reason
             if discarded.any():
                 raise InputError("the decoder discards shots, which rare cannot account for. Use run.")
         return failed
