@@ -86,10 +86,8 @@ def bind(
     """The given arguments by parameter, each checked and converted."""
     parameters = signature.parameters
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        if {
-            "hx",
-            "hz",
-        } <= kwargs.keys() - parameters.keys():  # qc.css is a decoder, though a code's spec too.
+        # css names a decoder in Python, and a code too in a spec.
+        if {"hx", "hz"} <= kwargs.keys() - parameters.keys():
             raise InputError(
                 f"{name} takes no check matrices: write {usage(name, signature)}. For the CSS code with "
                 "these checks, use qc.CSSCode(hx, hz), or give css(hx, hz) as a code's spec."
