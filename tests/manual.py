@@ -49,14 +49,17 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
 
 
-def pages_with(pages, language):
+def pages_with(pages, language, slow=()):
     but = PYTHON_READS_THE_SHELLS_RESULTS if language == "sh" else None
     chosen = [page for page in pages if blocks(page, language) and page.name != but]
-    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+    cases = [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in slow)) for page in chosen
+    ]
+    return pytest.mark.parametrize("page", cases)
 
 
 def shortened(words):
-    """The last value of a flag wins. A seed also sends a run to the pool."""
+    """The last value of a flag wins."""
     if words[0] == "run" and "exact" not in words:
         return [*words, "--max-shots", "200", "--seed", "0"]
     if words[0] == "hayden-preskill":

@@ -183,6 +183,7 @@ def test_a_rare_rate_has_its_caveats(shown):
     assert lines[2].startswith("Caveat, saturated")
 
 
+@pytest.mark.usefixtures("no_workers")
 @pytest.mark.filterwarnings("ignore::qsim_codes.errors.StudyWarning")
 def test_a_comparison_has_its_caveats(shown, tmp_path):
     study = qc.Study(

@@ -152,6 +152,7 @@ def test_a_search_that_finds_no_crossing_says_so():
         search(qc.Study(codes=["toric(8)", "toric(16)"]), lambda step: rows(lambda d, p: p / d, ps=step.p))
 
 
+@pytest.mark.usefixtures("no_workers")
 @pytest.mark.parametrize(
     ("sizes", "shots", "seed", "workers"),
     [((3, 6), 4000, 0, 1), pytest.param((6, 12), 8000, None, None, marks=pytest.mark.slow)],

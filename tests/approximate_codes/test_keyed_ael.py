@@ -39,7 +39,7 @@ def test_a_shot_is_what_the_stabilizer_code_of_its_key_measures():
         assert np.array_equal([*qc.inner_product(operators, [error], "symplectic")[:, 0], *key], logicals)
 
 
-@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize("shared", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_it_survives_more_than_an_exact_code_can(shared):
     code = seventeen(shared=shared)
     assert (code.radius, code.exact_limit, code.share_bits > 0) == (5, 4, shared)
@@ -65,6 +65,7 @@ def test_no_set_of_symbols_overloads_more_blocks_than_the_bound(n, degree):
         assert worst <= Spread(graph, n).spoiled(struck, tolerated + 1)
 
 
+@pytest.mark.slow
 def test_an_instance_by_name_has_its_rate_and_bound():
     code = qc.ael_approximate(0.02, 17)
     assert code.n == 17

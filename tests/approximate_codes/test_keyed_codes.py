@@ -47,6 +47,7 @@ def test_a_shot_is_what_the_stabilizer_code_of_its_key_measures(spec):
         assert np.array_equal([*qc.inner_product(operators, [error], "symplectic", p)[:, 0], *key], logicals)
 
 
+@pytest.mark.slow
 def test_33_symbols_survive_an_adversary_on_11():
     code = qc.approximate(headline())
     assert (code.n, code.radius, code.exact_limit) == (33, 11, 8)
@@ -64,6 +65,7 @@ def test_the_key_picks_the_true_error_from_the_list(kind, noise):
     assert failures(f"{kind}({SMALL})", noise, "auto", basis="XZ") == 0
 
 
+@pytest.mark.slow
 def test_a_keyed_code_gets_its_whole_list():
     """Two symbols of this code give about 2,000 entries."""
     code = qc.private("reed_solomon(64, 63, 59)", radius=2)
@@ -77,6 +79,7 @@ def test_erased_symbols_lose_their_shares_and_are_survived():
     assert failures(f"approximate({SMALL})", "erasure", p=0.1) == 0
 
 
+@pytest.mark.slow
 def test_with_a_short_key_the_rate_follows_its_length_under_the_bound():
     """A wrong entry passes if the key is a root of a random polynomial, which has one root on average."""
     shots = 1000

@@ -6,7 +6,7 @@ from qsim_codes.cli._app import main
 
 
 @pytest.fixture
-def command(capsys, monkeypatch, tmp_path):
+def command(capsys, monkeypatch, tmp_path, no_workers):
     """Runs a command line in an empty folder, and gives its exit code, stdout and stderr."""
     monkeypatch.chdir(tmp_path)
 

@@ -83,7 +83,9 @@ def test_every_reader_names_a_circuit_that_it_is_given(read, tmp_path):
 def test_a_spec_takes_a_modulus_and_refuses_an_array_that_would_lose_its_own():
     import galois
 
-    other = galois.GF(9, irreducible_poly="x^2 + 1")
+    other = galois.GF(
+        9, irreducible_poly="x^2 + 1", primitive_element=4, verify=False, compile="python-calculate"
+    )
     assert other(3) ** 2 + other(1) == 0  # So the checks commute, though not by Conway's numbering.
     assert qc.code('css([[1, 3, 0]], [[1, 3, 0]], q=9, modulus="x^2 + 1")').k == 1
     with pytest.raises(qc.InputError, match="do not commute"):

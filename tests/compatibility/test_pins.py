@@ -8,9 +8,12 @@ import pytest
 from tests.compatibility import pins
 
 PINNED = json.loads(Path(__file__).with_name("pins.json").read_text())
+SLOW = {"symbol codes", "qubit codes", "memories"}
 
 
-@pytest.mark.parametrize("name", PINNED["rows"])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in PINNED["rows"]]
+)
 def test_a_study_has_the_released_ids_and_counts(name):
     rows, released = pins.rows(name), PINNED["rows"][name]
     assert [row.split()[0] for row in rows] == [row.split()[0] for row in released]

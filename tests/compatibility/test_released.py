@@ -73,6 +73,7 @@ def test_a_held_code_or_function_is_digested_by_what_it_is_and_not_by_where_it_l
     assert b"qsim_codes." not in pickled(fresh, qc.noise("erasure"), qc.matching, qc.CSSCode, lambda: 0)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_released_rows_under_another_digest_are_named_and_kept(tmp_path):
     shutil.copytree(STORED / "holders", tmp_path, dirs_exist_ok=True)
     holder = pins.Holder(qc.matching())

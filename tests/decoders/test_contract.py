@@ -174,6 +174,7 @@ class Constant(ModelDecoder):
 """
 
 
+@pytest.mark.slow
 def test_a_built_in_decoder_is_one_new_file(tmp_path):
     package = shutil.copytree(Path(qc.__file__).parent, tmp_path / "qsim_codes")
     (package / "decoders" / "dem" / "_constant.py").write_text(NEW_DECODER)

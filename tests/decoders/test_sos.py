@@ -208,6 +208,7 @@ def test_a_repeated_syndrome_is_solved_once(monkeypatch):
     assert len(calls) == 1
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_study_counts_the_lists(tmp_path):
     study = qc.Study(codes=SMALL, noise="adversary(2)", basis="Z", decoders="sos", max_shots=40)
     [stats] = qc.run(study, out=tmp_path, workers=1)

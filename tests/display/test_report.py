@@ -45,6 +45,7 @@ def test_a_report_is_self_contained_and_keeps_names_as_text(tmp_path):
         assert not [node for node in svg.iter() if "script" in node.tag]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_runs_report_has_its_counts_comparison_study_and_versions(tmp_path):
     study = qc.Study(codes="color(5)", p=0.1, decoders=["bp", "bp_osd"], paired=True, max_shots=3000)
     stats = qc.run(study, out=tmp_path, workers=1)

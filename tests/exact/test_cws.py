@@ -29,6 +29,7 @@ def test_edges_and_an_adjacency_matrix_give_the_same_code():
     assert np.allclose(cws([], ["0", "1"]).isometry, np.array([[1, 1], [1, -1]]) / np.sqrt(2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("decoder", "qubits"), [("c_to_q", (2, 7)), ("petz", range(9))])
 def test_the_nine_qubit_code_corrects_a_random_channel_on_an_unknown_qubit(decoder, qubits):
     random = np.random.default_rng(0)

@@ -42,12 +42,14 @@ def majority_fails(flip):
     return pytest.approx(SHOTS * rate, abs=5 * math.sqrt(SHOTS * rate))
 
 
+@pytest.mark.slow
 def test_a_noise_model(tmp_path):
     row = row_of("noise_models", "--experiment memory --rounds 1 --noise readout_only(2) --p 0.1", tmp_path)
     assert row.json_metadata["noise"] == "readout_only(factor=2)"
     assert row.errors == majority_fails(0.2)
 
 
+@pytest.mark.slow
 def test_a_schedule(tmp_path):
     flags = "--experiment memory --rounds 1 --schedule serial"
     circuit = stim.Circuit(command("circuits/schedules", f"circuit repetition(3) {flags}", tmp_path))

@@ -52,6 +52,7 @@ def test_a_changed_helper_or_processor_compiles_afresh(kernels):
     assert result_and_hits(kernels, NUMBA_CPU_NAME="generic") == (3, 0)
 
 
+@pytest.mark.slow
 def test_a_damaged_or_unwritable_entry_compiles_afresh(kernels):
     result_and_hits(kernels)
     [entry] = kernels.glob("__pycache__/*")

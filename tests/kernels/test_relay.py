@@ -69,6 +69,7 @@ def test_later_legs_and_further_solutions_each_lower_the_failures():
     assert clearly_better(best, first)
 
 
+@pytest.mark.slow
 def test_a_generic_processor_predicts_the_same():
     script = (
         "import qsim_codes as qc; from tests.kernels.test_min_sum_and_osd import RandomModel;"

@@ -11,6 +11,7 @@ from qsim_codes.results._rates import interval, rate_of
 from tests.studies.rows import row
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_independent_blocks_fail_at_their_own_rate(tmp_path):
     """Ten three-qubit repetition codes side by side, against the closed forms."""
     code = qc.CSSCode([], np.kron(np.eye(10), [[1, 1, 0], [0, 1, 1]]))
@@ -65,6 +66,7 @@ def test_rows_without_the_counts_are_refused(tmp_path):
         qc.plot([row()], tmp_path / "plot.png", per_qubit=True)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_large_linear_time_code_runs_without_its_error_model(tmp_path):
     study = {"codes": "spielman(2048)", "noise": ["depolarizing", "weight(80)"], "p": 0.01, "max_shots": 64}
     stats = qc.run(qc.Study(**study, decoders="error_reduction(bp)"), out=tmp_path, workers=1)

@@ -27,6 +27,7 @@ def noted_shots(folder):
     return [shot for path in folder.glob("*.shots") for shot in path.read_text().split()]
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_loses_no_shot_and_doubles_none(cluster, tmp_path):
     study = dataclasses.replace(STUDY, decoders=Noting(str(tmp_path), seconds_a_shot=0.001))
     _, victim, survivor = cluster.processes
@@ -66,6 +67,7 @@ def test_a_decoder_that_raises_on_a_cluster_stops_the_run(cluster, tmp_path):
         qc.run(dataclasses.replace(STUDY, decoders=Failing("raise")), out=tmp_path, scheduler=cluster.address)
 
 
+@pytest.mark.slow
 def test_an_unseeded_batch_that_kills_its_worker_runs_again_with_the_same_shots(tmp_path):
     study = dataclasses.replace(STUDY, seed=None, decoders=Allergic(str(tmp_path), "kill"))
     with loopback_cluster(tmp_path) as own, ThreadPoolExecutor(1) as background:
@@ -78,6 +80,7 @@ def test_an_unseeded_batch_that_kills_its_worker_runs_again_with_the_same_shots(
     assert (stats.shots, (tmp_path / "meetings").read_text()) == (3000, "xx")
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_grows_from_nothing(tmp_path):
     import distributed
 
@@ -96,6 +99,7 @@ def test_a_worker_with_another_stim_is_refused(cluster, tmp_path, monkeypatch):
         qc.run(STUDY, out=tmp_path, scheduler=cluster.address)
 
 
+@pytest.mark.slow
 def test_a_run_waits_for_workers_and_stops_when_its_scheduler_dies(tmp_path):
     with loopback_cluster(tmp_path) as empty, warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -105,6 +109,7 @@ def test_a_run_waits_for_workers_and_stops_when_its_scheduler_dies(tmp_path):
             qc.run(STUDY, out=tmp_path, scheduler=empty.address)
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_refused(tmp_path):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

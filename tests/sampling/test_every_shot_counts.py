@@ -23,7 +23,9 @@ HARD_AT_ONE_IN_FOUR = stim.Circuit("""
 """)
 
 
-@pytest.mark.parametrize(("how", "options"), [("kill", {}), ("raise", {"save_failures": 1})])
+@pytest.mark.parametrize(
+    ("how", "options"), [("kill", {}), pytest.param("raise", {"save_failures": 1}, marks=pytest.mark.slow)]
+)
 def test_a_resumed_run_begins_with_the_shots_that_stopped_it(tmp_path, how, options):
     decoder = Allergic(str(tmp_path), how)
     study = qc.Study(codes="toric(7)", p=0.3, decoders=decoder, max_shots=300, **options)

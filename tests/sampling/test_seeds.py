@@ -110,6 +110,7 @@ def test_seeds_are_kept_apart_and_plain_tasks_keep_their_ids():
     assert task.strong_id() in (ROOT / "results/toric-phenomenological/stats.csv").read_text()
 
 
+@pytest.mark.slow
 def test_a_dying_worker_stops_a_seeded_run_and_the_rows_are_kept(tmp_path):
     with pytest.raises(qc.RunError, match="signal 9"):
         qc.run(dataclasses.replace(STUDY, decoders=[Constant(), Failing("kill")]), out=tmp_path, workers=1)

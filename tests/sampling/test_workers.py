@@ -39,7 +39,11 @@ def test_a_script_needs_no_main_guard_and_may_define_its_decoder(tmp_path):
 
 @pytest.mark.parametrize(
     ("how", "message"),
-    [("raise", "ZeroDivisionError: the decoder's own words"), ("kill", "signal 9"), ("exit", "exit code 0")],
+    [
+        ("kill", "signal 9"),
+        pytest.param("raise", "ZeroDivisionError: the decoder's own words", marks=pytest.mark.slow),
+        pytest.param("exit", "exit code 0", marks=pytest.mark.slow),
+    ],
 )
 def test_a_failing_worker_stops_the_run_and_the_rows_are_kept(tmp_path, how, message):
     study = qc.Study(codes="steane", p=0.1, decoders=[Constant(), Failing(how)], max_shots=100)
@@ -112,6 +116,7 @@ def test_ctrl_c_keeps_the_rows_and_leaves_no_process(tmp_path, endless_run):
     wait_for(lambda: not members(session))
 
 
+@pytest.mark.slow
 @linux_only
 def test_ctrl_c_while_workers_start_leaves_no_process(endless_run):
     process, session = endless_run
@@ -122,6 +127,7 @@ def test_ctrl_c_while_workers_start_leaves_no_process(endless_run):
     wait_for(lambda: not members(session))
 
 
+@pytest.mark.slow
 @linux_only
 def test_a_killed_run_leaves_no_process_and_frees_its_folder(tmp_path, endless_run):
     process, session = endless_run
@@ -132,6 +138,7 @@ def test_a_killed_run_leaves_no_process_and_frees_its_folder(tmp_path, endless_r
         assert store.path.exists()
 
 
+@pytest.mark.slow
 @linux_only
 def test_a_killed_supervisor_stops_the_run_and_leaves_no_worker(tmp_path, endless_run):
     process, session = endless_run

@@ -1,8 +1,12 @@
 """Running a study's batches in this process, in a shuffled order, as workers of unequal speed would."""
 
+import math
 import random
 
+import sinter
+
 from qsim_codes.results._stats_file import add_to
+from qsim_codes.sampling import _collect, _sampler
 from qsim_codes.sampling._batch_job import BatchJob
 from qsim_codes.sampling._batch_scheduler import BatchScheduler
 from qsim_codes.sampling.workers._dispatch import Slot, dispatch
@@ -26,9 +30,22 @@ class ShuffledPool:
         return [(slot, perform(*arguments))]
 
 
+def as_sinter_would(tasks, custom_decoders, additional_existing_data, max_shots, max_errors, **_):
+    for task in tasks:
+        sampler = custom_decoders[task.decoder].compiled_sampler_for_task(task)
+        names = {"strong_id": task.strong_id(), "decoder": task.decoder, "json_metadata": task.json_metadata}
+        total = additional_existing_data.get(task.strong_id(), sinter.TaskStats(**names))
+        while total.shots < max_shots and total.errors < (max_errors or math.inf):
+            new = sinter.TaskStats(**names, **vars(sampler.sample(max_shots - total.shots)))
+            total += new
+            yield new
+
+
 def keep_work_here(monkeypatch):
-    """Starting workers takes longer than a small study does. An unseeded study still goes to sinter."""
+    """Starting workers takes longer than a small study does."""
     monkeypatch.setattr(Dispatcher, "run", lambda _, work: work(ShuffledPool(1)))
+    monkeypatch.setattr(_collect, "on_sinter", as_sinter_would)
+    monkeypatch.setattr(_sampler, "end_with_parent", lambda: None)
 
 
 def streams(study, existing=(), **options):

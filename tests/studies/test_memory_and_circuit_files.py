@@ -35,6 +35,7 @@ def test_rounds_default_to_the_distance_and_noise_to_uniform():
     ]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_memories_files_and_circuit_objects_run_together_and_resume(tmp_path, capsys):
     written(tmp_path / "in" / "my [[1,1]] coin.stim")
     written(tmp_path / "in" / "r=2,error_rate=0.25,basis=XZ,x=nan.stim")

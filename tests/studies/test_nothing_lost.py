@@ -19,7 +19,7 @@ COMMAND += ["--seed", "2", "--max-shots", str(10**12), "--decoder", f"{DECODERS}
 
 
 @linux_only
-@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
+@pytest.mark.parametrize("stop", ["SIGKILL", pytest.param("SIGINT", marks=pytest.mark.slow)])
 def test_a_stopped_seeded_run_resumes_to_the_counts_of_an_unbroken_one(tmp_path, stop):
     path, slow = tmp_path / "stats.csv", f"{DECODERS}:Noting({str(tmp_path)!r}, 0.0002)"
     with subprocess.Popen(
@@ -41,6 +41,7 @@ def test_a_stopped_seeded_run_resumes_to_the_counts_of_an_unbroken_one(tmp_path,
     assert counts(resumed) == counts(sampled(study))
 
 
+@pytest.mark.slow
 @linux_only
 def test_a_full_disk_stops_the_run_and_leaves_whole_rows(tmp_path):
     import resource

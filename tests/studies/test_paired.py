@@ -116,6 +116,7 @@ def test_a_combined_file_whose_groups_are_interleaved_is_left_alone(tmp_path):
     assert (tmp_path / "stats.csv").read_text() == text
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_the_figure_puts_each_decoder_at_its_time_and_rate():
     stats = sampled(changed(p=[0.1, 0]))
     figure, pair = draw_accuracy_against_speed(stats), qc.compare(stats)[1]

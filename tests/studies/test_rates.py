@@ -98,6 +98,7 @@ def test_metadata_names_the_whole_task(sampled):
     assert metadata == expected | {"experiment": "channel"}
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_awkward_codes_fail_at_their_closed_form_rates(tmp_path):
     # A repetition code whose checks all touch qubit 0, and a parity check on 70 qubits.
     star = qc.StabilizerCode.from_paulis(["Z" + "I" * i + "Z" + "I" * (17 - i) for i in range(18)])

@@ -45,6 +45,7 @@ def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path
         assert counts(qc.run(study, out=tmp_path)) == counts([stats])
 
 
+@pytest.mark.slow
 def test_rare_sends_its_workers_the_code_and_the_choice(monkeypatch):
     from qsim_codes.sampling.workers import _dispatcher
 
@@ -76,6 +77,7 @@ def test_a_worker_that_would_choose_otherwise_stops():
         Decoding(qc.auto(), "matching").compile(DecodingProblem.from_dem(dem))
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_resumed_folder_keeps_its_choices_and_a_replay_uses_them(tmp_path, monkeypatch):
     study = qc.Study(codes="steane", p=0.2, seed=1, max_shots=300, save_failures=5)
     with monkeypatch.context() as earlier_release:
@@ -132,6 +134,7 @@ def test_a_fingerprint_follows_code_constants_and_class_attributes(edit, monkeyp
     assert source_digest(qc.window("relay")) is None
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_decoder_whose_source_changed_is_announced(tmp_path):
     def run(source):
         qc.run(

@@ -61,6 +61,7 @@ def test_a_task_stops_at_max_errors_and_stays_stopped(tmp_path):
     assert qc.run(study, out=tmp_path)[0].shots == stats.shots
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_statistics_are_returned_when_they_cannot_be_plotted(tmp_path):
     theirs = csv_text(foreign_row({"no_p": 1}))
     (tmp_path / "stats.csv").write_text(theirs)

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import sinter
 import stim
 
@@ -27,6 +28,7 @@ def test_the_example_circuits_are_current():
     assert {path.name: path.read_text() for path in CIRCUITS} == files, "run `make circuits`"
 
 
+@pytest.mark.slow
 def test_sinter_collect_runs_every_decoder_on_our_circuits_and_on_stims(tmp_path):
     theirs = stim.Circuit.generated(
         "repetition_code:memory", distance=3, rounds=3, before_round_data_depolarization=0.1

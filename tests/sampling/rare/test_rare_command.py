@@ -88,6 +88,7 @@ for seed, workers in (1, 1), (1, 2), (2, 1):
 """
 
 
+@pytest.mark.slow
 def test_a_script_with_no_guard_gets_the_same_rates_from_any_number_of_workers(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
