@@ -72,9 +72,8 @@ def _elements_from_user(field: Field, value: Any, name: str) -> Matrix:
         return _bits_from_user(value, name)
     entries = entries_from_user(value, name, f"integers below {field.q}")
     numbers, lowest = entries.data.astype(np.float64), 0 if field.p == 2 else 1 - field.q
-    for index in np.flatnonzero((numbers != np.round(numbers)) | (numbers < lowest) | (numbers >= field.q))[
-        :1
-    ]:
+    is_stray = (numbers != np.round(numbers)) | (numbers < lowest) | (numbers >= field.q)
+    for index in np.flatnonzero(is_stray)[:1]:
         raise InputError(
             f"{name} holds {entries.data[index]} in row {entries.row[index]}, column {entries.col[index]}, "
             f"but the elements of {field} are 0 to {field.q - 1}. Check q."

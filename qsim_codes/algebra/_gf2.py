@@ -144,11 +144,8 @@ def rank(matrix: Matrix) -> int:
 def dense_rank(bits: np.ndarray) -> int:
     """The rank of a dense array of bits, without the detour through a sparse one."""
     padded = np.pad(bits.astype(np.uint8), ((0, 0), (0, -bits.shape[1] % 64)))
-    return int(
-        (
-            kernels.eliminate(np.ascontiguousarray(pack_bytes(padded)).view(np.uint64), bits.shape[1]) >= 0
-        ).sum()
-    )
+    words = np.ascontiguousarray(pack_bytes(padded)).view(np.uint64)
+    return int((kernels.eliminate(words, bits.shape[1]) >= 0).sum())
 
 
 def dependencies(matrix: Matrix) -> Matrix:

@@ -85,7 +85,7 @@ def digits(field: Field, rows: np.ndarray) -> np.ndarray:
 def contracted(field: Field, rows: np.ndarray) -> np.ndarray:
     """The inverse of ``digits``."""
     x, z = np.split(np.asarray(rows), 2, axis=-1)
-    return np.concatenate([field.from_digits(x), field.from_dual_digits(z)], axis=-1)
+    return rows if field.m == 1 else np.concatenate([field.from_digits(x), field.from_dual_digits(z)], -1)
 
 
 def symbol_supports(rows: np.ndarray, symbol_size: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import stim
+from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
@@ -22,12 +23,11 @@ def swapped(operators: Matrix) -> Matrix:
     return gf2.hstack([z, x])
 
 
-def x_type(x: Matrix) -> Matrix:
-    return gf2.hstack([x, gf2.zeros(*x.shape)])
-
-
-def z_type(z: Matrix) -> Matrix:
-    return gf2.hstack([gf2.zeros(*z.shape), z])
+def one_sided(rows: np.ndarray | Matrix, pauli: str) -> Matrix:
+    """Rows (x | 0) or (0 | z)."""
+    matrix = sparse.csr_array(rows)
+    blank = sparse.csr_array(matrix.shape, dtype=matrix.dtype)
+    return sparse.hstack([matrix, blank] if pauli == "X" else [blank, matrix], format="csr")
 
 
 def anticommutation(first: Matrix, second: Matrix) -> Matrix:

@@ -3,8 +3,6 @@
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
-import numpy as np
-
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra.fields._large_field import to_digits
 from qsim_codes.approximate_codes._purity import PurityTest
@@ -90,21 +88,11 @@ class KeyedCode(StabilizerCode):
 
     def with_key(self, key: int) -> StabilizerCode:
         """The stabilizer code of one key, from 0 to p^key_digits - 1, over the prime field."""
-        return StackedCode(self._test_code(self._digits(key)), self.keying.base)
-
-    def _digits(self, key: int) -> np.ndarray:
         p = self.field.p
         if checked(key, Count, "key") >= p**self.key_digits:
             raise InputError(f"key must be below {p}^{self.key_digits}, not {key}.")
-        return to_digits(int(key), p, self.key_digits)
-
-    def _test_code(self, digits: np.ndarray) -> StabilizerCode:
-        checks, x, z = self.keying.test.operators(digits)
-        code = StabilizerCode(checks, q=self.field.p)
-        logicals = compressed(code.field, x), compressed(code.field, z)
-        return redefined(
-            code, operators=code.operators.knowing(logicals=logicals, has_standard_logicals=False)
-        )
+        code = code_of_key(self.keying.test, p, int(key), has_standard_logicals=False)
+        return StackedCode(code, self.keying.base)
 
     @property
     def operators(self) -> NoReturn:
@@ -116,6 +104,14 @@ class KeyedCode(StabilizerCode):
     def __content_digest__(self) -> str:
         settings = f"{self.keying.base.__content_digest__()} {guarantees(self)}"
         return short_digest(settings.encode())
+
+
+def code_of_key(test: "PurityTest | BlockTests", p: int, key: int, **known: Any) -> StabilizerCode:
+    """One key's code, with the test's own logical operators."""
+    checks, x, z = test.operators(to_digits(key, p, test.key_digits))
+    code = StabilizerCode(checks, q=p)
+    logicals = compressed(code.field, x), compressed(code.field, z)
+    return redefined(code, operators=code.operators.knowing(logicals=logicals, **known))
 
 
 def underlying(code: StabilizerCode) -> StabilizerCode:

@@ -84,12 +84,7 @@ class AdditiveCode:
         if not isinstance(other, AdditiveCode):
             other = AdditiveCode(np.atleast_2d(other) if _is_vector(other) else other, self.q)
         require_alike(self, other)
-        return not len(self._outsiders(other))
-
-    def _outsiders(self, other: "AdditiveCode") -> np.ndarray:
-        """Indices of rows of the other's ``generator`` that lead outside this code."""
-        rows = linear.completion(field(self.field.p), self.prime_generator, other.prime_generator)
-        return np.unique(rows // (other.field.m if isinstance(other, ClassicalCode) else 1))
+        return not len(linear.completion(field(self.field.p), self.prime_generator, other.prime_generator))
 
     def distance(
         self,

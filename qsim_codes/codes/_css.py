@@ -8,10 +8,10 @@ from scipy import sparse
 from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._spanning import is_crowded
+from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import BINARY
 from qsim_codes.codes._checks import clashes, require_even_overlaps
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
 
 

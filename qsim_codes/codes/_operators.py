@@ -13,16 +13,10 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import Field, field
 from qsim_codes.codes._checks import consistent_signs
-from qsim_codes.codes._standard_form import (
-    CssForm,
-    QuditCssForm,
-    css_form,
-    one_sided,
-    qudit_css_form,
-    qudit_logicals,
-)
+from qsim_codes.codes._standard_form import CssForm, css_form, qudit_css_form, qudit_logicals
 
 
 class Operators:
@@ -71,7 +65,7 @@ class Operators:
         return css_form(*self.css_checks)
 
     @cached_property
-    def qudit_css_form(self) -> QuditCssForm:
+    def qudit_css_form(self) -> CssForm:
         return qudit_css_form(self.field, *self.css_checks)
 
     @cached_property
@@ -103,7 +97,7 @@ class Operators:
 
     def _qubit_logicals(self) -> tuple[Matrix, Matrix]:
         if self.is_css:
-            return symplectic.x_type(self.css_form.logical_x), symplectic.z_type(self.css_form.logical_z)
+            return one_sided(self.css_form.logical_x, "X"), one_sided(self.css_form.logical_z, "Z")
         stacked = gf2.vstack([self.stabilizers, gf2.null_space(symplectic.swapped(self.stabilizers))])
         independent = gf2.independent_rows(stacked)
         return symplectic.paired_basis(stacked[independent[independent >= self.stabilizers.shape[0]]])

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
@@ -14,9 +13,10 @@ from qsim_codes.algebra.fields._field import Field
 
 @dataclass(frozen=True)
 class CssForm:
-    """Sparse echelon forms of the X and Z checks on disjoint pivots. The other qubits are the message.
+    """Echelon forms of the X and Z checks on disjoint pivots. The other qudits are the message.
 
-    Logical X i holds message qubit i and otherwise only Z pivots; logical Z i likewise, with X pivots.
+    Logical X i holds message qudit i and otherwise only Z pivots; logical Z i likewise, with X pivots.
+    Rows have n entries. They are sparse over GF(2), and dense and reduced over other fields.
     """
 
     x_checks: Matrix
@@ -41,20 +41,7 @@ def css_form(hx: Matrix, hz: Matrix) -> CssForm:
     return CssForm(x_checks, x_pivots, z_checks, z_pivots, message, logical_x, logical_z)
 
 
-@dataclass(frozen=True)
-class QuditCssForm:
-    """Reduced X and Z checks on disjoint pivots, as ``CssForm`` has over GF(2). Rows have n entries."""
-
-    x_checks: np.ndarray
-    x_pivots: np.ndarray
-    z_checks: np.ndarray
-    z_pivots: np.ndarray
-    message: np.ndarray
-    logical_x: np.ndarray
-    logical_z: np.ndarray
-
-
-def qudit_css_form(field: Field, hx: Matrix, hz: Matrix) -> QuditCssForm:
+def qudit_css_form(field: Field, hx: Matrix, hz: Matrix) -> CssForm:
     x_checks, x_pivots = linear.rref(field, hx)
     order = np.concatenate([np.setdiff1d(np.arange(hx.shape[1]), x_pivots), x_pivots])
     # Z checks commute with the X checks, so they stay independent without the X pivots.
@@ -63,14 +50,7 @@ def qudit_css_form(field: Field, hx: Matrix, hz: Matrix) -> QuditCssForm:
     message = np.setdiff1d(order, np.concatenate([x_pivots, z_pivots]))
     logical_x = linear.null_vectors(field, z_checks, z_pivots, message)
     logical_z = linear.null_vectors(field, x_checks, x_pivots, message)
-    return QuditCssForm(x_checks, x_pivots, z_checks, z_pivots, message, logical_x, logical_z)
-
-
-def one_sided(rows: np.ndarray | Matrix, pauli: str) -> Matrix:
-    """Rows (x | 0) or (0 | z)."""
-    matrix = sparse.csr_array(rows)
-    blank = sparse.csr_array(matrix.shape, dtype=matrix.dtype)
-    return sparse.hstack([matrix, blank] if pauli == "X" else [blank, matrix], format="csr")
+    return CssForm(x_checks, x_pivots, z_checks, z_pivots, message, logical_x, logical_z)
 
 
 def qudit_logicals(field: Field, stabilizers: Matrix) -> tuple[np.ndarray, np.ndarray]:

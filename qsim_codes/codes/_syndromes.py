@@ -9,7 +9,6 @@ from scipy import sparse
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra.fields._field import Field, holds_integers_below
 from qsim_codes.codes._construction import unexpanded
 from qsim_codes.codes._stabilizer import StabilizerCode
@@ -50,19 +49,16 @@ class DigitMaps:
         return measuring(self._code, self._code.operators.logical_rows)
 
     def syndromes(self, errors: np.ndarray) -> np.ndarray:
-        values = self._checks(self._contracted(errors))
+        values = self._checks(qudit_paulis.contracted(self._code.field, errors))
         return values if self._code.check_digits == 1 else self._code.field.dual_digits(values)
 
     def actions(self, errors: np.ndarray) -> np.ndarray:
         """What each error does to the message, as a row (x | z)."""
         field = self._code.field
-        z, minus_x = np.split(self._logicals(self._contracted(errors)), 2, axis=1)
+        z, minus_x = np.split(self._logicals(qudit_paulis.contracted(field, errors)), 2, axis=1)
         if self._code.check_digits > 1:
             z, minus_x = field.dual_digits(z), field.digits(minus_x)
         return np.hstack([-minus_x % field.p, z])
-
-    def _contracted(self, errors: np.ndarray) -> np.ndarray:
-        return errors if self._code.field.m == 1 else contracted(self._code.field, errors)
 
 
 def any_errors(code: StabilizerCode) -> LinearMap:

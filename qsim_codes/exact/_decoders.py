@@ -18,7 +18,6 @@ from qsim_codes.exact._measurements import (
     projection_bound,
 )
 from qsim_codes.exact._noisy_code import NoisyBlocks
-from qsim_codes.exact._recovery import pauli_twirl, trace_distance_from_ideal
 from qsim_codes.spec._registry import Registry
 
 Decoded = tuple[np.ndarray, dict[str, Any]]
@@ -63,9 +62,12 @@ class ExactDecoder:
             state, figures = self.decode_blocks(noisy)
         else:
             state, figures = self.decode(noisy, noisy / np.sqrt(noisy.shape[2]))
-        twirl, lost = pauli_twirl(state)
+        twirl, lost = recovery.pauli_twirl(state)
         return ExactResult(
-            quantum_error=trace_distance_from_ideal(state), twirl=twirl, twirled_error=lost, **figures
+            quantum_error=recovery.trace_distance_from_ideal(state),
+            twirl=twirl,
+            twirled_error=lost,
+            **figures,
         )
 
 

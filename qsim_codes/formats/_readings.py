@@ -12,10 +12,10 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._seeded import SeededStream
+from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
-from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
 
 Layout = Literal["blocks", "interleaved", "css", "additive", "linear"]

@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from qsim_codes.algebra import _qudit_paulis as paulis
-from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import undigited
@@ -125,7 +124,8 @@ def recovery_decoder(
         (option._replace(radius=radius) for option in options if option.radius >= radius),
         key=lambda option: (option.candidates, spread.spoiled(radius, option.inner_radius + 1)),
     )
-    blocks = AelBlocks(code, option.inner_radius, option.candidates, decoder_of)
+    inner_lists = decoder_of(code.inner, option.inner_radius, limit=max(64, option.candidates))
+    blocks = AelBlocks(code, inner_lists, option.candidates)
     one = _Recovery(blocks, spread, option, limit)
     bound = math.prod(each.recovery_bound(option.candidates, one.misses) for each in outer)
     decode = functools.partial(blocks.decode, one, limit)
@@ -171,6 +171,6 @@ class _Recovery:
             start[0, word.owners] = listed
             _, found, [is_cut] = self._outer.decode(undigited(outer, blocks.residues(start, word)))
         else:
-            values = contracted(outer.field, listed).reshape(len(listed), 2, outer.symbol_size)
+            values = paulis.contracted(outer.field, listed).reshape(len(listed), 2, outer.symbol_size)
             _, found, [is_cut] = self._outer.recover(undigited(outer, word.outer), word.owners, values)
         return (start + blocks.as_actions(paulis.digits(outer.field, found))) % blocks.code.q, bool(is_cut)

@@ -60,19 +60,12 @@ class Word(NamedTuple):
 class AelBlocks(Blocks):
     """Errors are indexed by block. Symbols are taken in the order of their suspicion, highest first."""
 
-    def __init__(
-        self,
-        code: AelCode,
-        inner_radius: int,
-        most_entries: int,
-        decoder_of: Callable[..., ListDecoder],
-        seed: int = 0,
-    ) -> None:
+    def __init__(self, code: AelCode, inner_lists: ListDecoder, most_entries: int, seed: int = 0) -> None:
         super().__init__(code)
         self.code, self.vertices, self._most_entries = code, self.symbols, most_entries
         inner, stream = self.inner, SeededStream(seed, 0)
         self._noise = [uniform(stream, _MOVES, code.n) for _ in range(_PATIENCE)]
-        self._lists = decoder_of(code.inner, inner_radius, limit=max(64, most_entries))
+        self._lists = inner_lists
         self._by_syndrome = OrderedSolver(inner, inner.stabilizers)
         self._by_class = OrderedSolver(
             inner, sparse.vstack([inner.stabilizers, *inner.operators.logicals], format="csr")

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra._packing import ENTRIES_AT_ONCE, Packing
-from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import as_batch
 from qsim_codes.errors import InputError
@@ -163,7 +162,7 @@ class ExhaustiveLists:
         step = ENTRIES_AT_ONCE // len(places)
         for start in range(0, len(rows), step):
             digits = packing.unpack(rows[start : start + step], places)
-            errors[start : start + step] = contracted(code.field, digits) if code.field.m > 1 else digits
+            errors[start : start + step] = paulis.contracted(code.field, digits)
         return errors
 
 

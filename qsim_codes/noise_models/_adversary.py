@@ -9,7 +9,6 @@ import numpy as np
 
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
-from qsim_codes.algebra._qudit_paulis import symbol_supports
 from qsim_codes.algebra.fields._alternant import Alternant
 from qsim_codes.approximate_codes._code import underlying
 from qsim_codes.codes._classical import is_reed_solomon
@@ -62,14 +61,14 @@ class _Fixed:
 
     @property
     def weight(self) -> int:
-        return int(symbol_supports(self.operator, self.symbol_size).sum())
+        return int(qudit_paulis.symbol_supports(self.operator, self.symbol_size).sum())
 
     def within(self, hit: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """The operator's part on each row's symbols."""
         return self.operator * np.tile(np.repeat(hit, self.symbol_size, axis=1), 2)
 
     def draw(self, w: int, shots: int, random: np.random.Generator) -> Errors:
-        inside = symbol_supports(self.operator, self.symbol_size)
+        inside = qudit_paulis.symbol_supports(self.operator, self.symbol_size)
         hit = _ranks(random.random((shots, len(inside))) + ~inside) < w
         return Errors(self.within(hit, random), tamper="forge")
 

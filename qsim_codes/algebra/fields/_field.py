@@ -34,11 +34,6 @@ def field(q: int) -> "Field":
     return _only_field(p, m)
 
 
-@functools.cache
-def _only_field(p: int, m: int) -> "Field":
-    return Field(p, m)
-
-
 class Field:
     """The element a_0 + a_1 x + ... is the integer a_0 + a_1 p + ..., and x is primitive.
 
@@ -181,20 +176,6 @@ class Field:
     def _from_dual(self) -> np.ndarray:
         return _elements(np.argsort(self._to_dual))
 
-    def renumbering(self, polynomial: Any) -> np.ndarray:
-        """Our number for each element of the field that another monic polynomial, from x^0 up, defines."""
-        elements, values = np.arange(self.q), np.zeros(self.q, np.int32)
-        for coefficient in polynomial[::-1]:
-            values = self.add(self.multiply(values, elements), coefficient)
-        roots = np.flatnonzero(values == 0)
-        if len(roots):
-            root = roots[self.log(roots).argmin()]
-            digits = self.digits(elements).reshape(self.q, self.m)
-            numbers = self.sum(self.multiply(digits, self.power(root, np.arange(self.m))))
-            if len(polynomial) == self.m + 1 and len(np.unique(numbers)) == self.q:
-                return numbers
-        raise InputError(f"{self} needs an irreducible polynomial of degree {self.m} over GF({self.p}).")
-
     def __reduce__(self) -> tuple[Any, ...]:
         return field, (self.q,)
 
@@ -211,4 +192,5 @@ def _elements(values: Any) -> np.ndarray:
     return np.asarray(values, np.int32)
 
 
+_only_field = functools.cache(Field)
 BINARY = field(2)

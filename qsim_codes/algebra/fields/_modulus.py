@@ -30,4 +30,11 @@ def renumbering(over: Field, modulus: Any) -> np.ndarray:
     written = [(coefficient, power) for coefficient, power in written if coefficient]
     if not all(0 <= power <= over.m for _, power in written):
         raise InputError(f"{over} needs a modulus of degree {over.m} over GF({over.p}), not {text:.60}.")
-    return over.renumbering(polynomials.trimmed(polynomials.folded(field(over.p), written, over.m + 1, 1)))
+    polynomial, elements = polynomials.folded(field(over.p), written, over.m + 1, 1), np.arange(over.q)
+    roots = np.flatnonzero(polynomials.evaluate(over, polynomial, elements) == 0)
+    if polynomial[-1] and len(roots):
+        powers = over.power(roots[over.log(roots).argmin()], np.arange(over.m))
+        numbers = over.sum(over.multiply(over.digits(elements[:, None]), powers))
+        if len(np.unique(numbers)) == over.q:
+            return numbers
+    raise InputError(f"{over} needs an irreducible polynomial of degree {over.m} over GF({over.p}).")

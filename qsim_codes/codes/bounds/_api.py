@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from qsim_codes.algebra.fields._field import prime_power
 from qsim_codes.codes.bounds import _closed_forms as closed
-from qsim_codes.codes.bounds._closed_forms import mds_exists
 from qsim_codes.codes.bounds._lp import CSSProgram, lp_bound
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import checked, whole
@@ -90,7 +89,7 @@ def asymmetric_mds_exists(n: int, k: int, d_x: int, d_z: int, q: int = 2) -> boo
     (True, False)
     """
     n, q = whole(n, "n", 1), _order(q)
-    return mds_exists(n, whole(k, "k", 0, n, "n"), whole(d_x, "d_x", 1), whole(d_z, "d_z", 1), q)
+    return closed.mds_exists(n, whole(k, "k", 0, n, "n"), whole(d_x, "d_x", 1), whole(d_z, "d_z", 1), q)
 
 
 def each_bound(n: int, k: int | None, q: int, pure: bool) -> Iterator[Bounds]:
@@ -131,7 +130,7 @@ def _trade_off(n: int, k: int, q: int, only: int | None, pure: bool) -> Iterator
         elif program is not None:
             lp = solved[d_x] = program.bound(d_x, max(reached, solved.get(d_x - 1, 0) - 1))
         stabilizer = closed.stabilizer_gilbert_varshamov(n, k, q, d_x, pure)
-        mds = mds_exists(n, k, d_x, singleton, q)
+        mds = closed.mds_exists(n, k, d_x, singleton, q)
         yield AsymmetricBounds(n, k, d_x, singleton, lp, reached, stabilizer, mds)
 
 

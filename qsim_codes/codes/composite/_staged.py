@@ -7,8 +7,8 @@ import numpy as np
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import BINARY
 from qsim_codes.algebra.graphs._expanders import Expansion, measure
 from qsim_codes.codes._construction import Stages, built_by
@@ -50,12 +50,12 @@ class _Encoded(Operators):
 
     @cached_property
     def stabilizers(self) -> Matrix:  # type: ignore[override]
-        return gf2.vstack([symplectic.x_type(self.css_checks[0]), symplectic.z_type(self.css_checks[1])])
+        return gf2.vstack([one_sided(self.css_checks[0], "X"), one_sided(self.css_checks[1], "Z")])
 
     @cached_property
     def logicals(self) -> tuple[Matrix, Matrix]:
         x, z = (self._encoded(pauli, self._record.message) for pauli in "XZ")
-        return symplectic.x_type(x), symplectic.z_type(z)
+        return one_sided(x, "X"), one_sided(z, "Z")
 
     def _encoded(self, pauli: str, qubits: np.ndarray) -> Matrix:
         """What the encoder makes of X, or of Z, on each of these qubits."""

@@ -3,10 +3,10 @@
 import numpy as np
 
 from qsim_codes.algebra import _linear as linear
+from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._classical import ClassicalCode, require_alike
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
 from qsim_codes.families._preconditions import clashing
 from qsim_codes.families._registry import families

@@ -4,18 +4,25 @@ import functools
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated
 
-from qsim_codes.algebra import _field_matrices as matrices
 from qsim_codes.algebra.fields._field import field
-from qsim_codes.algebra.fields._large_field import to_digits
-from qsim_codes.approximate_codes._code import KeyedCode
+from qsim_codes.approximate_codes._code import KeyedCode, code_of_key
 from qsim_codes.approximate_codes._purity import PurityTest
-from qsim_codes.codes._stabilizer import StabilizerCode, redefined, require_checks
+from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.codes.composite._concatenated import units
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.list_decoding._choice import list_decoder_of
 from qsim_codes.list_decoding._decoder import LONGEST_LIST, ListDecoder
 from qsim_codes.spec._arguments import Count, PositiveCount, Range
+
+if TYPE_CHECKING:
+    from qsim_codes.approximate_codes._sharing import RobustSharing
+
+FAILURE_BITS = 30
+_LONGEST_KEY = 128
+
+KeyDigits = Annotated[int, Range(1, _LONGEST_KEY)]
+FailureBits = Annotated[int, Range(1, 100)]
 
 
 @families.register
@@ -36,21 +43,8 @@ def purity_testing(
     test = PurityTest(q, n, key_digits)
     if key >= q**key_digits:
         raise InputError(f"purity_testing: key must be below {q}^{key_digits}. Lower it, or add key_digits.")
-    stabilizers, x, z = test.operators(to_digits(key, q, key_digits))
-    code = StabilizerCode(stabilizers, q=q)
     # Only key 0 gives a CSS code, whose encoder follows the standard form. That form has these logicals too.
-    logicals = matrices.compressed(over, x), matrices.compressed(over, z)
-    return redefined(code, operators=code.operators.knowing(logicals=logicals))
-
-
-if TYPE_CHECKING:
-    from qsim_codes.approximate_codes._sharing import RobustSharing
-
-FAILURE_BITS = 30
-_LONGEST_KEY = 128
-
-KeyDigits = Annotated[int, Range(1, _LONGEST_KEY)]
-FailureBits = Annotated[int, Range(1, 100)]
+    return code_of_key(test, q, key)
 
 
 @families.register

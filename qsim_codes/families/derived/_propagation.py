@@ -7,9 +7,9 @@ from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
+from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import field
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
-from qsim_codes.codes._standard_form import one_sided
 from qsim_codes.errors import InputError
 from qsim_codes.families._preconditions import require_pure, require_unassisted
 from qsim_codes.families._registry import families

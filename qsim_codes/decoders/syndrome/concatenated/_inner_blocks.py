@@ -57,7 +57,7 @@ class InnerBlocks:
         shots, count, checks = syndromes.shape
         rows = syndromes.reshape(shots * count, checks)
         if erased is None:
-            found = self._without_erasures(rows)
+            found = self._table.guesses(rows) if self._table else self._nearest(rows, None)
         else:
             found = self._with_erasures(rows, erased[:, self._symbols].reshape(len(rows), self._inner.n))
         return Guesses(*(part.reshape(shots, count, part.shape[1]) for part in found))
@@ -69,9 +69,6 @@ class InnerBlocks:
         missing = (actions.reshape(len(some), actions.shape[2]) - self._blocks.actions(some)) % inner.q
         errors = (some + linear.product(inner.field, missing, self._logicals)) % inner.q
         return self._blocks.assembled(errors.reshape(shots, count, errors.shape[1]))
-
-    def _without_erasures(self, syndromes: np.ndarray) -> Guesses:
-        return self._table.guesses(syndromes) if self._table else self._nearest(syndromes, None)
 
     def _with_erasures(self, syndromes: np.ndarray, erased: np.ndarray) -> Guesses:
         """Every solution on the erased symbols is as likely, so a digit is either certain or unknown."""

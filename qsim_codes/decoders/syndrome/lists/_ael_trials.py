@@ -42,7 +42,9 @@ def heuristic_decoder(code: AelCode, radius: int | None, limit: int, trials: int
     # Lists at one below the inner distance have an entry on nearly every set, and so say nothing.
     useful = min(max(distance - 2, (distance + 1) // 2), -(-radius * inner.n // code.n) + 1)
     inner_radius = min(useful, max(searched, algebraic_reach(inner)))
-    blocks = AelBlocks(code, inner_radius, _MOST_ENTRIES, list_decoder_of, seed)
+    blocks = AelBlocks(
+        code, list_decoder_of(inner, inner_radius, limit=2 * _MOST_ENTRIES), _MOST_ENTRIES, seed
+    )
     decode = functools.partial(blocks.decode, _Trials(blocks, radius, distance, trials, seed), limit)
     return ListDecoder(radius, code.q ** (2 * code.num_logical_qudits), decode, lambda: False)
 
