@@ -72,3 +72,10 @@ def of_found_herald(tag: str) -> str:
 def of_first_detector(dem: stim.DetectorErrorModel) -> dict[str, str]:
     found = re.search(r"^detector\[([^\]]*)\](?:\([^)]*\))? D0$", str(dem), re.MULTILINE)
     return fields(unescaped(found[1])) if found else {}
+
+
+def outline(detectors: int, observables: int, first_tag: str | None = None) -> stim.DetectorErrorModel:
+    """A model with no errors: only its sizes, and its first detector's tag."""
+    sizes = {"detector D": detectors, "logical_observable L": observables}
+    lines = [] if first_tag is None else [f"detector{bracketed(first_tag)} D0"]
+    return stim.DetectorErrorModel("\n".join(lines + [f"{head}{n - 1}" for head, n in sizes.items() if n]))

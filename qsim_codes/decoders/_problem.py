@@ -61,7 +61,7 @@ class DecodingProblem:
     @staticmethod
     def from_model(model: ErrorModel) -> "DecodingProblem":
         """The model is written as a DEM only for a decoder that asks for one."""
-        problem = DecodingProblem(model.outline(), model.to_dem)
+        problem = DecodingProblem(tags.outline(model.num_detectors, model.num_observables), model.to_dem)
         problem.model_and_offset = model.without_likely_errors()
         return problem
 

@@ -84,12 +84,7 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
 
 
 def outline(circuit: stim.Circuit) -> stim.DetectorErrorModel:
-    """A model with no errors: only the circuit's sizes, and its first detector's tag."""
-    sizes = {"detector D": circuit.num_detectors, "logical_observable L": circuit.num_observables}
-    lines = [f"{head}{size - 1}" for head, size in sizes.items() if size]
-    if (tag := _first_tag(circuit)) is not None:
-        lines.insert(0, f"detector{tags.bracketed(tag)} D0")
-    return stim.DetectorErrorModel("\n".join(lines))
+    return tags.outline(circuit.num_detectors, circuit.num_observables, _first_tag(circuit))
 
 
 def _first_tag(circuit: stim.Circuit) -> str | None:

@@ -14,8 +14,7 @@ from qsim_codes.circuits.encoders._encoder import synthesis_of, unencoded_operat
 from qsim_codes.codes._construction import constituents
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, NoiseSlot, Sampled, experiments
-from qsim_codes.experiments._keyed_readout import readout_of
-from qsim_codes.experiments._readout import is_algebraic
+from qsim_codes.experiments._readout import is_algebraic, readout_of
 from qsim_codes.families._named import remember
 from qsim_codes.noise_models._base import CodeCapacityNoise, IndependentNoise
 from qsim_codes.noise_models._symbols import Symbols

@@ -32,14 +32,6 @@ class Setting:
     def problem(self) -> DecodingProblem:
         return decoding_problem(self.circuit, self.code)
 
-    @property
-    def outline(self) -> stim.DetectorErrorModel:
-        return self.problem.outline
-
-    @property
-    def error_model(self) -> stim.DetectorErrorModel:
-        return self.problem.dem
-
     @cached_property
     def pickled_code(self) -> bytes:
         """For the workers, whose decoders must see the code that the plan saw."""

@@ -99,9 +99,8 @@ def _task(setting: Setting, label: str, metadata: dict[str, Any], choice: str | 
     # sinter hashes the error model into the task's id. The outline keeps ids independent of
     # stim's analysis, and the sampler derives the real model where a decoder needs it.
     metadata = dict(sorted((metadata | ({} if choice is None else {schema.DECODER_CHOICE: choice})).items()))
-    return sinter.Task(
-        circuit=setting.circuit, decoder=label, detector_error_model=setting.outline, json_metadata=metadata
-    )
+    circuit, outline = setting.circuit, setting.problem.outline
+    return sinter.Task(circuit=circuit, decoder=label, detector_error_model=outline, json_metadata=metadata)
 
 
 def settled(decoder: sinter.Decoder, label: str, setting: Setting) -> Decoding:

@@ -88,7 +88,7 @@ def rare(
 
 
 def job_of(setting: Setting, decoding: Decoding) -> RareJob:
-    model = setting.error_model  # First, since it refuses a model too dense to derive.
+    model = setting.problem.dem  # First, since it refuses a model too dense to derive.
     job = RareJob(Faults.of(setting.circuit), decoding, model, setting.pickled_code)
     strata = job.strata
     if strata.tail(strata.max_weight + 1) > 1e-9:

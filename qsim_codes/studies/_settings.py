@@ -114,7 +114,7 @@ def _checked(circuit: stim.Circuit, metadata: dict[str, Any]) -> Setting:
             "Mark the logical measurement with OBSERVABLE_INCLUDE."
         )
     try:
-        _ = setting.error_model
+        _ = setting.problem.dem
     except (ValueError, IndexError) as error:
         text = str(error).strip()  # Only stim's text has the cause. It words the refusal, and nothing else.
         if kinds := [kind for kind in ("detectors", "observables") if f"non-deterministic {kind}" in text]:

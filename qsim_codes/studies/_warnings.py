@@ -15,7 +15,7 @@ from qsim_codes.sampling._setting import Setting
 
 
 def of_task(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
-    if setting.metadata.get(schema.P) != 0 and not _flips_an_observable(setting.error_model):
+    if setting.metadata.get(schema.P) != 0 and not _flips_an_observable(setting.problem.dem):
         if setting.code is None:
             yield f"{setting} cannot fail: it has no noise that flips an observable."
         else:

@@ -5,7 +5,7 @@ import pytest
 
 import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.experiments._keyed_readout import readout_of
+from qsim_codes.experiments._readout import readout_of
 from qsim_codes.list_decoding._ael import Spread
 from qsim_codes.noise_models._symbols import Errors
 from qsim_codes.studies._plan import plan

@@ -9,7 +9,7 @@ import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.cli._app import main
-from qsim_codes.experiments._keyed_readout import readout_of
+from qsim_codes.experiments._readout import readout_of
 from qsim_codes.noise_models._symbols import Errors
 from tests.studies.in_process import sampled
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
-from qsim_codes.decoders.dem.bp._relay import relay
-from qsim_codes.decoders.dem.bp._solvers import RelaySettings
+from qsim_codes.decoders.dem.bp._relay import RelaySettings, relay
 from tests.decoders.support import clearly_better, failed, sample
 from tests.kernels import reference
 from tests.kernels.test_min_sum_and_osd import RandomModel

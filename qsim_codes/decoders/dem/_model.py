@@ -81,6 +81,10 @@ class ErrorModel:
         shape = (len(self.probabilities), self.parts.shape[1])
         return gf2.from_entries(self.owners[gf2.entry_rows(self.parts)], self.parts.indices, shape)
 
+    def symptoms_and_heralds(self) -> Matrix:
+        heralded = np.flatnonzero(self.is_heralded)
+        return self.symptoms + gf2.from_entries(heralded, self.heralds[heralded], self.symptoms.shape)
+
     def visible_symptoms(self) -> tuple[Matrix, np.ndarray]:
         """The distinct symptoms that some detector sees, and each mechanism's row among them or -1."""
         firsts, groups = gf2.distinct_rows(self.symptoms)
@@ -110,10 +114,7 @@ class ErrorModel:
 
     def merged(self) -> "ErrorModel":
         """The same model with one mechanism for each symptom and herald, and none that does nothing."""
-        heralded = np.flatnonzero(self.is_heralded)
-        keys = gf2.mod2(
-            self.symptoms + gf2.from_entries(heralded, self.heralds[heralded], self.symptoms.shape)
-        )
+        keys = gf2.mod2(self.symptoms_and_heralds())
         firsts, groups = gf2.distinct_rows(keys)
         probabilities = np.zeros(len(groups))
         probabilities[firsts] = np.where(
@@ -155,11 +156,6 @@ class ErrorModel:
         offset = gf2.product(likely.astype(np.uint8)[None], self.symptoms).toarray()[0]
         probabilities = np.where(likely, 1 - self.probabilities, self.probabilities)
         return dataclasses.replace(self, probabilities=probabilities).keeping(probabilities > 0), offset
-
-    def outline(self) -> stim.DetectorErrorModel:
-        """A DEM with only this model's sizes."""
-        sizes = {"detector D": self.num_detectors, "logical_observable L": self.num_observables}
-        return stim.DetectorErrorModel("\n".join(f"{head}{n - 1}" for head, n in sizes.items() if n))
 
     def to_dem(self) -> stim.DetectorErrorModel:
         names = [f"D{index}" for index in range(self.num_detectors)]

@@ -17,8 +17,7 @@ from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled
 from qsim_codes.decoders._problem import DecodingProblem, Paulis
 from qsim_codes.decoders._result import Decode, DecodeResult, Predict
 from qsim_codes.errors import InputError
-from qsim_codes.experiments._keyed_readout import readout_of
-from qsim_codes.experiments._readout import Readout
+from qsim_codes.experiments._readout import Readout, readout_of
 
 _MOST_CELLS = 1 << 22
 

@@ -1,14 +1,16 @@
 """Belief propagation, alone or with ordered-statistics decoding."""
 
+import functools
 from dataclasses import dataclass
 
 import sinter
 
+from qsim_codes import kernels
 from qsim_codes.decoders._contract import ModelDecoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.bp._solvers import Iterations, Scaling, as_graph, min_sum_solver
+from qsim_codes.decoders.dem.bp._solvers import ONE, Iterations, Scaling, Solver, as_graph, message_limit
 from qsim_codes.spec._arguments import Count
 
 
@@ -29,7 +31,9 @@ class MinSum(ModelDecoder):
     order: int | None
 
     def _prepare(self, model: ErrorModel) -> Predict:
-        return min_sum_solver(as_graph(model), self.iterations, self.scaling, self.order)
+        graph = as_graph(model)
+        state = (kernels.new_lanes(graph), self.iterations, round(self.scaling * ONE), message_limit(graph))
+        return Solver(graph, functools.partial(kernels.min_sum, graph, *state), self.order)
 
 
 @decoders.register

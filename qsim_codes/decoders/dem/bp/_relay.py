@@ -1,20 +1,26 @@
 """Relay-BP."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
 import sinter
 
+from qsim_codes import kernels
+from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders._contract import ModelDecoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.bp._solvers import Iterations, RelaySettings, Scaling, as_graph, relay_solver
+from qsim_codes.decoders.dem.bp._solvers import ONE, Iterations, Scaling, Solver, as_graph, message_limit
 from qsim_codes.errors import InputError
+from qsim_codes.kernels.bp._arrays import Legs
 from qsim_codes.spec._arguments import Count, Range
 
 Gamma = Annotated[float, Range(-0.99, 0.99)]
+_NEARLY_EVEN = 64
 
 
 @decoders.register
@@ -47,10 +53,37 @@ def relay(
     )
 
 
+@dataclass(frozen=True)
+class RelaySettings:
+    gamma0: float
+    first_iterations: int
+    legs: int
+    leg_iterations: int
+    gammas: tuple[float, float]
+    solutions: int
+    scaling: float
+    seed: int = 0
+
+    def as_legs(self, columns: int) -> Legs:
+        def odd_words(stream: int, count: int) -> np.ndarray:
+            words = SeededStream(self.seed, stream).words(count)
+            return (words >> np.uint64(48) | np.uint64(1)).astype(np.int16)
+
+        first, low, high = (round(gamma * ONE) for gamma in (self.gamma0, *self.gammas))
+        counts = (self.first_iterations, self.leg_iterations, self.solutions)
+        return Legs(*counts, first, low, high - low, odd_words(0, self.legs), odd_words(1, columns))
+
+
 @dataclass(frozen=True, repr=False)
 class _Relay(ModelDecoder):
     settings: RelaySettings
     osd_order: int | None
 
     def _prepare(self, model: ErrorModel) -> Predict:
-        return relay_solver(as_graph(model), self.settings, self.osd_order)
+        graph = as_graph(model)
+        # Memory acts on the gap between posterior and prior, and with priors of 0 there is never one.
+        graph.herald_priors[graph.herald_priors == 0] = _NEARLY_EVEN
+        lanes = (kernels.new_lanes(graph), kernels.new_lane_state(graph))
+        legs, scaling = self.settings.as_legs(len(graph.priors)), round(self.settings.scaling * ONE)
+        propagate = functools.partial(kernels.relay, graph, *lanes, legs, scaling, message_limit(graph))
+        return Solver(graph, propagate, self.osd_order)

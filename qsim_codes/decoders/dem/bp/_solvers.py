@@ -1,8 +1,6 @@
 """A detector error model as the belief-propagation kernels take it, and driving them over a batch."""
 
-import functools
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -10,10 +8,9 @@ import numpy as np
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
-from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders.dem._model import ErrorModel, log_odds_against
-from qsim_codes.kernels.bp._arrays import LIKELY_ERROR, UNUSED, BpGraph, Legs, Rows, ShotBuffer
+from qsim_codes.kernels.bp._arrays import LIKELY_ERROR, UNUSED, BpGraph, Rows, ShotBuffer
 from qsim_codes.spec._arguments import Range
 
 Iterations = Annotated[int, Range(1, 10**9)]
@@ -22,6 +19,8 @@ Scaling = Annotated[float, Range(0.01, 1)]
 # Min-sum is blind to scale, so the largest prior is always this many units.
 _LARGEST_PRIOR = 512
 _RULED_OUT = 4 * _LARGEST_PRIOR
+_STUCK_BYTES = 1 << 20
+ONE = 2**15  # The kernels' fixed point for scalings and memory strengths.
 
 
 def as_graph(model: ErrorModel) -> BpGraph:
@@ -101,32 +100,6 @@ def as_words(shots: np.ndarray) -> np.ndarray:
     return words
 
 
-_STUCK_BYTES = 1 << 20
-_NEARLY_EVEN = 64
-_ONE = 2**15  # The kernels' fixed point for scalings and memory strengths.
-
-
-@dataclass(frozen=True)
-class RelaySettings:
-    gamma0: float
-    first_iterations: int
-    legs: int
-    leg_iterations: int
-    gammas: tuple[float, float]
-    solutions: int
-    scaling: float
-    seed: int = 0
-
-    def as_legs(self, columns: int) -> Legs:
-        def odd_words(stream: int, count: int) -> np.ndarray:
-            words = SeededStream(self.seed, stream).words(count)
-            return (words >> np.uint64(48) | np.uint64(1)).astype(np.int16)
-
-        first, low, high = (round(gamma * _ONE) for gamma in (self.gamma0, *self.gammas))
-        counts = (self.first_iterations, self.leg_iterations, self.solutions)
-        return Legs(*counts, first, low, high - low, odd_words(0, self.legs), odd_words(1, columns))
-
-
 class Solver:
     """The buffers for one graph. Shots that do not converge go to OSD, unless ``order`` is None."""
 
@@ -151,24 +124,3 @@ class Solver:
             if self._order is not None:
                 kernels.ordered_statistics(graph, self._order, batch, stuck, self._rank)
         return predictions
-
-
-def min_sum_solver(graph: BpGraph, iterations: int, scaling: float, order: int | None) -> Solver:
-    settings = (iterations, round(scaling * _ONE), message_limit(graph))
-    return Solver(
-        graph, functools.partial(kernels.min_sum, graph, kernels.new_lanes(graph), *settings), order
-    )
-
-
-def relay_solver(graph: BpGraph, settings: RelaySettings, order: int | None) -> Solver:
-    # Memory acts on the gap between posterior and prior, and with priors of 0 there is never one.
-    graph = graph._replace(
-        herald_priors=np.where(graph.herald_priors == 0, _NEARLY_EVEN, graph.herald_priors)
-    )
-    state = (
-        kernels.new_lanes(graph),
-        kernels.new_lane_state(graph),
-        settings.as_legs(len(graph.priors)),
-    )
-    numbers = (round(settings.scaling * _ONE), message_limit(graph))
-    return Solver(graph, functools.partial(kernels.relay, graph, *state, *numbers), order)

@@ -21,8 +21,7 @@ class CheckMatrices:
 
     def __init__(self, model: ErrorModel) -> None:
         model = model.merged()
-        heralded = np.flatnonzero(model.is_heralded)
-        symptoms = model.symptoms + gf2.from_entries(heralded, model.heralds[heralded], model.symptoms.shape)
+        symptoms = model.symptoms_and_heralds()
         seen = np.flatnonzero(gf2.row_weights(symptoms[:, : model.num_detectors]))
         by_column = gf2.mod2(symptoms[seen].T)
         self.detectors = np.flatnonzero(gf2.row_weights(by_column[: model.num_detectors]))

@@ -10,8 +10,7 @@ from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
 from qsim_codes.decoders.syndrome._any_decoder import default_for, syndrome_decoder
 from qsim_codes.decoders.syndrome._base import SyndromeProblem
-from qsim_codes.experiments._keyed_readout import KeyedReadout
-from qsim_codes.experiments._readout import Seen
+from qsim_codes.experiments._readout import KeyedReadout, Seen
 from qsim_codes.list_decoding._choice import list_decoder_of
 
 
