@@ -3,14 +3,14 @@
 import functools
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import sinter
 
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._schema import metadata_of
-from qsim_codes.spec._syntax import Spec, format_value, quoted_spec
+from qsim_codes.spec._syntax import Spec, format_value, quoted_spec, specs_within
 
 
 @functools.lru_cache(maxsize=4096)
@@ -20,15 +20,6 @@ def _spec(name: str) -> Spec | None:
     return spec if str(spec) == name else None
 
 
-def _nested(value: Any) -> Iterator[Spec]:
-    """The specs in a value. Strings are not searched, since a stored spec quotes none."""
-    if isinstance(value, Spec):
-        yield value
-        value = [*value.args, *value.kwargs.values()]
-    for item in value if isinstance(value, list) else []:
-        yield from _nested(item)
-
-
 def head_of(name: str) -> str:
     """A name without its arguments."""
     return spec.name if (spec := _spec(name)) else name.partition("(")[0]
@@ -36,7 +27,8 @@ def head_of(name: str) -> str:
 
 def has_digest(name: str) -> bool:
     spec = _spec(name)
-    return any("digest" in each.kwargs for each in _nested(spec)) if spec else "digest=" in name
+    inner = specs_within(spec, quoted=False)
+    return any("digest" in each.kwargs for each in inner) if spec else "digest=" in name
 
 
 def family_of(code: str) -> str:
@@ -46,7 +38,7 @@ def family_of(code: str) -> str:
 
 def ingredients(code: str) -> str:
     """The families and files that a code's name holds inside it, without their numbers."""
-    if specs := list(_nested(_spec(code))):
+    if specs := list(specs_within(_spec(code), quoted=False)):
         names = [spec.name for spec in specs[1:] if spec.name[0].islower()]  # A class is no family.
         names += [format_value(spec.args[0]) for spec in specs if spec.name == "file" and spec.args]
     else:

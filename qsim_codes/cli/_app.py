@@ -8,11 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup, TyperOption
 
-from qsim_codes.cli import _bounds, _circuit, _code, _hayden_preskill, _init, _list, _rare, _replay, _run
-from qsim_codes.cli import _results as _plot
-from qsim_codes.cli import _results as _quantum_error
-from qsim_codes.cli import _results as _report
-from qsim_codes.cli import _results as _threshold
+from qsim_codes.cli import _bounds, _circuit, _code, _hayden_preskill, _init, _list, _rare, _results, _run
 from qsim_codes.errors import InputError, QsimCodesError, StudyWarning
 
 
@@ -52,13 +48,13 @@ app.command("run")(_run.run)
 app.command("code")(_code.code)
 app.command("circuit")(_circuit.circuit)
 app.command("bounds")(_bounds.bounds)
-app.command("plot")(_plot.plot)
+app.command("plot")(_results.plot)
 app.command("rare")(_rare.rare)
-app.command("threshold")(_threshold.threshold)
-app.command("quantum-error")(_quantum_error.quantum_error)
+app.command("threshold")(_results.threshold)
+app.command("quantum-error")(_results.quantum_error)
 app.command("hayden-preskill")(_hayden_preskill.hayden_preskill)
-app.command("report")(_report.report)
-app.command("replay")(_replay.replay)
+app.command("report")(_results.report)
+app.command("replay")(_results.replay)
 app.command("list")(_list.list_names)
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from qsim_codes.cli._shared import show
+from qsim_codes.cli import _shared as shared
 from qsim_codes.errors import InputError
 
 _LEGEND = """\
@@ -32,7 +32,7 @@ def bounds(
     pure: Annotated[bool, Option("--pure", help="Consider pure codes alone.")] = False,
     asymmetric: Annotated[bool, Option("--asymmetric", help="Bound d_z for each d_x.")] = False,
     d_x: Annotated[int | None, Option(metavar="D", help="With --asymmetric: this d_x alone.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
+    as_json: Annotated[bool, shared.JSON_LIST] = False,
 ) -> None:
     """Bound the distance of the best code of a given size, from above and below."""
     from rich.console import Console
@@ -64,7 +64,7 @@ def _show(rows: list[dict[str, Any]], q: int, pure: bool, asymmetric: bool) -> N
     for row in rows:
         table.add_row(*("-" if cell is None else str(cell) for cell in row.values()))
     print(f"Bounds on {'d_z' if asymmetric else 'the distance d'} of [[n, k]] codes over GF({q})")
-    show(table)
+    shared.show(table)
     if asymmetric:
         print(_ASYMMETRIC_LEGEND.format(pure="pure " if pure else ""))
     else:

@@ -1,14 +1,12 @@
 """``qsim-codes hayden-preskill``."""
 
-import dataclasses
-import json
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import qsim_codes as qc
-from qsim_codes.cli._shared import show
+from qsim_codes.cli import _shared as shared
 
 
 def hayden_preskill(
@@ -26,7 +24,7 @@ def hayden_preskill(
     measurement: Annotated[str, Option(metavar="projection|pgm", help="For Haar dynamics.")] = "projection",
     seed: Annotated[int, Option(metavar="N")] = 0,
     out: Annotated[Path | None, Option(metavar="FILE", help="Draw to a .png, .pdf or .svg file.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
+    as_json: Annotated[bool, shared.JSON_LIST] = False,
 ) -> None:
     """Decode a message from a black hole's radiation, beside the bounds."""
     from qsim_codes.display.plots._black_holes import draw_black_hole
@@ -52,8 +50,8 @@ def hayden_preskill(
     )
     description = f"N = {black_hole}, k = {message}, entropy {entropy:g}, {samples} samples of {decoding}"
     if as_json:
-        print(json.dumps([dataclasses.asdict(point) for point in points]))
+        shared.show_json(points)
     else:
-        show(black_hole_table(points, description))
+        shared.show(black_hole_table(points, description))
     if out is not None:
         save(lambda: draw_black_hole(points, description), out)

@@ -1,8 +1,6 @@
 """``qsim-codes rare``."""
 
 import contextlib
-import dataclasses
-import json
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -29,7 +27,7 @@ def rare(
     seed: Annotated[int | None, Option(metavar="N", help="Makes a run without --seconds repeatable.")] = None,
     workers: Annotated[int | None, shared.WORKERS] = None,
     scheduler: Annotated[str | None, shared.SCHEDULER] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
+    as_json: Annotated[bool, shared.JSON_LIST] = False,
 ) -> None:
     """Estimate failure rates too low for direct sampling.
 
@@ -53,7 +51,7 @@ def rare(
     with contextlib.redirect_stdout(sys.stderr):  # What a decoder prints must not land in the JSON.
         results = qc.rare(study, seconds=seconds, seed=seed, workers=workers, scheduler=scheduler)
     if as_json:
-        print(json.dumps([dataclasses.asdict(result) for result in results]))
+        shared.show_json(results)
     else:
         for result in results:
             shared.show(described(result))

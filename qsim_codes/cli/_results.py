@@ -1,7 +1,5 @@
-"""The commands that read statistics: ``plot``, ``report``, ``threshold`` and ``quantum-error``."""
+"""The commands that read results: ``plot``, ``report``, ``threshold``, ``quantum-error`` and ``replay``."""
 
-import dataclasses
-import json
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,8 +7,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 import qsim_codes as qc
-from qsim_codes.cli._shared import show
+from qsim_codes.cli import _shared as shared
 from qsim_codes.errors import InputError
+
+_SIZE_KEY = Option(metavar="KEY", help="The size in the metadata, for threshold fits. Default: d, or n.")
+_NOISE_KEY = Option(metavar="KEY", help="The noise strength. Default: p.")
+_IGNORE_KEY = Option(metavar="KEY", help="A key that must not separate the rows of a fit. It may repeat.")
 
 
 def plot(
@@ -30,13 +32,9 @@ def plot(
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a run.")],
     out: Annotated[Path | None, Option(metavar="FILE", help="Default: DIR/report.html.")] = None,
-    size_key: Annotated[
-        str | None, Option(metavar="KEY", help="The size for threshold fits. Default: d, or n.")
-    ] = None,
-    noise_key: Annotated[str | None, Option(metavar="KEY", help="The noise strength. Default: p.")] = None,
-    ignore_key: Annotated[
-        list[str] | None, Option(metavar="KEY", help="A key that must not separate fits. It may repeat.")
-    ] = None,
+    size_key: Annotated[str | None, _SIZE_KEY] = None,
+    noise_key: Annotated[str | None, _NOISE_KEY] = None,
+    ignore_key: Annotated[list[str] | None, _IGNORE_KEY] = None,
 ) -> None:
     """Write a run's plots, tables, fits and provenance as one HTML page."""
     page = qc.report(folder, out, size_key=size_key, noise_key=noise_key, ignore_keys=ignore_key or ())
@@ -45,17 +43,13 @@ def report(
 
 def threshold(
     stats: Annotated[Path, Argument(metavar="STATS.csv", help="Statistics in sinter's format.")],
-    size_key: Annotated[
-        str | None, Option(metavar="KEY", help="The size in the metadata. Default: d, or n.")
-    ] = None,
-    noise_key: Annotated[str | None, Option(metavar="KEY", help="The noise strength. Default: p.")] = None,
-    ignore_key: Annotated[
-        list[str] | None, Option(metavar="KEY", help="A key that must not separate rows. It may repeat.")
-    ] = None,
+    size_key: Annotated[str | None, _SIZE_KEY] = None,
+    noise_key: Annotated[str | None, _NOISE_KEY] = None,
+    ignore_key: Annotated[list[str] | None, _IGNORE_KEY] = None,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the collapse to a .png, .pdf or .svg file.")
     ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
+    as_json: Annotated[bool, shared.JSON_LIST] = False,
 ) -> None:
     """Fit thresholds, and give pseudo-thresholds and suppression factors."""
     from qsim_codes.analysis.thresholds._analysis import analyses
@@ -67,11 +61,10 @@ def threshold(
     if out is not None:
         require_image_name(out)
     found = analyses(stats, size_key, noise_key, ignore_key or ())
-    print(
-        json.dumps([dataclasses.asdict(analysis.result) for analysis in found])
-        if as_json
-        else paragraphs(found)
-    )
+    if as_json:
+        shared.show_json(analysis.result for analysis in found)
+    else:
+        print(paragraphs(found))
     split = [analysis for analysis in found if analysis.result.split_by]
     # Our own keys are known settings, so for our rows the lone sizes' pseudo-thresholds are the answer.
     if all(len(analysis.result.sizes) < 2 for analysis in found):
@@ -87,12 +80,28 @@ def threshold(
 
 def quantum_error(
     stats: Annotated[Path, Argument(metavar="STATS.csv", help="Statistics with rows in bases X and Z.")],
-    as_json: Annotated[bool, Option("--json", help="Print one JSON list.")] = False,
+    as_json: Annotated[bool, shared.JSON_LIST] = False,
 ) -> None:
     """Bound the quantum decoding error from a study's X and Z rows."""
     from qsim_codes.display.text._exact import quantum_error_table
 
     if as_json:
-        print(json.dumps([dataclasses.asdict(found) for found in qc.quantum_errors(stats)]))
+        shared.show_json(qc.quantum_errors(stats))
     else:
-        show(quantum_error_table(qc.read_stats(stats)))
+        shared.show(quantum_error_table(qc.read_stats(stats)))
+
+
+def replay(
+    file: Annotated[Path, Argument(metavar="FILE", help="A file in DIR/failures, from run --save-failures.")],
+    decoder: Annotated[
+        list[str] | None, Option(metavar="SPEC", help="May repeat. Default: the decoder that failed.")
+    ] = None,
+) -> None:
+    """Decode saved failing shots again."""
+    for result in [qc.replay(file, spec) for spec in decoder] if decoder else [qc.replay(file)]:
+        shots, failed, discarded = len(result.failed), result.failed.sum(), result.discarded.sum()
+        print(
+            f"{result.decoder}: fails on {failed:,} of {shots:,} saved shots, "
+            + f"discards {discarded:,}, " * bool(discarded)
+            + f"corrects {shots - failed - discarded:,}; {result.seconds / shots:.3g} s per shot"
+        )

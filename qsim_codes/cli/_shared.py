@@ -1,5 +1,8 @@
 """The options and the printing that several commands share."""
 
+import dataclasses
+import json
+from collections.abc import Iterable
 from typing import Any
 
 from typer import Option
@@ -17,6 +20,7 @@ ROUNDS = Option(metavar="R", help="Rounds of syndrome extraction, such as 6 or 3
 SCHEDULE = Option(metavar="SPEC", help="The order of a round's gates. Default: the code's own, or coloured.")
 GATE_NOISE = Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")
 OUTPUT = Option("--output-code", metavar="SPEC", help="The code to teleport into.")
+JSON_LIST = Option("--json", help="Print one JSON list.")
 
 
 def show(renderable: Any) -> None:
@@ -24,6 +28,10 @@ def show(renderable: Any) -> None:
     from rich.console import Console
 
     Console(width=None if Console().is_terminal else 10_000, highlight=False).print(renderable)
+
+
+def show_json(records: Iterable[Any]) -> None:
+    print(json.dumps([dataclasses.asdict(record) for record in records]))
 
 
 def number_or_text(text: str) -> int | str:

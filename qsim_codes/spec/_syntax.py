@@ -90,14 +90,14 @@ def quoted_spec(text: str) -> Spec | None:
         return None
 
 
-def specs_within(value: Any) -> Iterator[Spec]:
-    """Every spec in a value, at any depth, quoted or not."""
-    value = quoted_spec(value) if isinstance(value, str) else value
+def specs_within(value: Any, quoted: bool = True) -> Iterator[Spec]:
+    """Every spec in a value, at any depth. A stored spec has none that are ``quoted``."""
+    value = quoted_spec(value) if quoted and isinstance(value, str) else value
     if isinstance(value, Spec):
         yield value
         value = [*value.args, *value.kwargs.values()]
     for item in value if isinstance(value, list) else []:
-        yield from specs_within(item)
+        yield from specs_within(item, quoted)
 
 
 class _PastLimit(Exception):

@@ -13,7 +13,6 @@ from qsim_codes.formats._readings import Reading
 from qsim_codes.formats._text import MAX_DEPTH
 from qsim_codes.formats.code_files import _content as content
 from qsim_codes.formats.code_files import _printed
-from qsim_codes.formats.code_files import _printed as _powers
 from qsim_codes.formats.code_files._content import Content, Damaged, PauliLabel
 from qsim_codes.formats.code_files._headings import (
     PARAMETERS,
@@ -93,11 +92,11 @@ def parse(lines: list[Line], raw: list[str], q: int | None, modulus: Any = None)
         _printed.with_whole_rows(_printed.with_zeros(lines)),
         "\n".join(row[:200] for row in raw[:50]),
     )
-    if not any(map(_powers.has_powers, lines)):
+    if not any(map(_printed.has_powers, lines)):
         return replace(_of_numbers(lines, raw, q), is_generator=bool(_GENERATOR.search(top)))
-    over = _powers.stated_field(lines, raw, q)
+    over = _printed.stated_field(lines, raw, q)
     lines = [
-        _powers.with_numbers(line, over, modulus) if _powers.has_powers(line) else line for line in lines
+        _printed.with_numbers(line, over, modulus) if _printed.has_powers(line) else line for line in lines
     ]
     found = _of_numbers(lines, raw, over.q)
     if (

@@ -23,7 +23,6 @@ from qsim_codes.formats.code_files import (
     _pauli_text,
     _printed,
 )
-from qsim_codes.formats.code_files import _printed as _powers
 from qsim_codes.formats.code_files._content import MAX_BYTES, Content, Damaged, PauliLabel, renumbered
 from qsim_codes.formats.code_files._headings import (
     hint_above,
@@ -76,7 +75,7 @@ def content_of_text(text: str, q: int | None, modulus: Any = None) -> Content:
         return _with_hint(_matrix_market.parse(text, q, modulus), text)
     if start := _json.START.search(text, 0, 100_000):
         return _json.parse(text, start.start(), q)
-    text = _printed.with_nested_lists(_powers.with_named_generator(text))
+    text = _printed.with_nested_lists(_printed.with_named_generator(text))
     if not (lines := data_lines(text)):
         raise InputError("it is empty, or holds only comments.")
     require_checks_alone(lines)
