@@ -7,7 +7,9 @@ from typing import Any
 import sinter
 
 from qsim_codes.errors import InputError
-from qsim_codes.noise_models._base import PauliNoise, noise_models
+from qsim_codes.experiments._base import experiments
+from qsim_codes.noise_models._base import CodeCapacityNoise, Noise, PauliNoise, noise_models
+from qsim_codes.noise_models._circuit_level import CircuitNoise
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._schema import TaskMetadata, metadata_of
 from qsim_codes.spec._syntax import specs_within
@@ -17,16 +19,21 @@ _OTHER = {"X": "Z", "Z": "X"}
 
 def noise_placement(stats: Iterable[sinter.TaskStats]) -> str:
     """Where the rows' noise acts, or nothing for rows that do not say."""
-    places = set()
-    for metadata in map(metadata_of, stats):
-        if metadata.is_circuit:
-            places.add("the circuit's own noise")
-        elif metadata.get(schema.EXPERIMENT) in (schema.CODE_CAPACITY, schema.TELEPORT, schema.EXACT):
-            places.add("code-capacity noise" + " and gate noise" * bool(metadata.get(schema.GATE_NOISE)))
-        elif metadata.get(schema.EXPERIMENT) == schema.MEMORY:
-            is_phenomenological = metadata.get(schema.NOISE) == "phenomenological"
-            places.add("phenomenological noise" if is_phenomenological else "circuit noise")
-    return ", ".join(sorted(places))
+    return ", ".join(sorted({_placement(metadata_of(task)) for task in stats} - {""}))
+
+
+def _placement(metadata: TaskMetadata) -> str:
+    if metadata.is_circuit:
+        return "the circuit's own noise"
+    name = str(metadata.get(schema.EXPERIMENT))
+    kind = experiments.build(name).noise_kind if experiments.is_built_in(name) else Noise
+    if name == schema.EXACT or issubclass(kind, CodeCapacityNoise):
+        return "code-capacity noise" + " and gate noise" * bool(metadata.get(schema.GATE_NOISE))
+    if not issubclass(kind, CircuitNoise):
+        return ""
+    noise = _built_in_noise(str(metadata.get(schema.NOISE)))
+    is_phenomenological = isinstance(noise, CircuitNoise) and noise.each_round and not noise.gate
+    return "phenomenological noise" if is_phenomenological else "circuit noise"
 
 
 def counted_errors(metadata: dict[str, Any]) -> str:
@@ -85,15 +92,19 @@ def other_basis_caveat(metadata: dict[str, Any]) -> str | None:
     )
 
 
-@functools.lru_cache(maxsize=256)
 def _pauli_fractions(spec: str) -> tuple[float, float, float] | None:
     """The fractions of X, Y and Z, for Pauli noise and for a fixed number of its errors."""
+    noise = _built_in_noise(spec)
+    each = getattr(noise, "each", noise)
+    return each.fractions if isinstance(each, PauliNoise) else None
+
+
+@functools.lru_cache(maxsize=256)
+def _built_in_noise(spec: str) -> Noise | None:
     named = {each.name for each in specs_within(spec)}.intersection(noise_models.names())
     if not named or not all(map(noise_models.is_built_in, named)):  # A stored name loads no plug-in.
         return None
     try:
-        noise = noise_models.build(spec)
+        return noise_models.build(spec)
     except InputError:  # Other people's noise, or a user's function, whose bias no row records.
         return None
-    each = getattr(noise, "each", noise)
-    return each.fractions if isinstance(each, PauliNoise) else None

@@ -30,9 +30,9 @@ def command(folder, line, cwd):
     return done.stdout
 
 
-def row_of(folder, flags, cwd):
+def row_of(folder, flags, cwd, title=""):
     limits = f"--max-shots {SHOTS} --seed 1 --workers 1 --out out"
-    command(folder, f"run --code repetition(3) --decoder matching {limits} {flags}", cwd)
+    assert title in command(folder, f"run --code repetition(3) --decoder matching {limits} {flags}", cwd)
     [row] = qc.read_stats(cwd / "out" / "stats.csv")
     return row
 
@@ -58,7 +58,9 @@ def test_a_schedule(tmp_path):
 
 
 def test_an_experiment(tmp_path):
-    row = row_of("experiments", "--experiment storage --rounds 4 --p 0.05", tmp_path)
+    row = row_of(
+        "experiments", "--experiment storage --rounds 4 --p 0.05", tmp_path, "under code-capacity noise"
+    )
     expected = {"experiment": "storage", "noise": "bit_flip", "rounds": 4, "readout": "transversal"}
     assert row.json_metadata.items() >= expected.items()
     assert row.errors == majority_fails((1 - 0.9**4) / 2)
