@@ -93,12 +93,16 @@ def _bits_from_user(value: Any, name: str) -> Matrix:
     return gf2.mod2(entries)
 
 
+def as_array(value: Any, name: str) -> np.ndarray:
+    try:
+        return np.asarray(value)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length.") from None
+
+
 def entries_from_user(value: Any, name: str, kind: str) -> sparse.coo_array:
     if not sparse.issparse(value):
-        try:
-            value = np.asarray(value)
-        except ValueError:
-            raise InputError(f"the rows of {name} differ in length.") from None
+        value = as_array(value, name)
         if value.shape == (0,):
             value = value.reshape(0, 0)
     if value.ndim != 2 or value.dtype.kind not in "biuf":

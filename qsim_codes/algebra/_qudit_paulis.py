@@ -8,6 +8,7 @@ from scipy import sparse
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._field_matrices import compressed
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._symplectic import halves
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.algebra.fields._field import field as finite_field
 
@@ -16,9 +17,7 @@ _MAX_EXPANDED_ENTRIES = 1 << 27
 
 def swapped(field: Field, operators: Any) -> Matrix:
     """Rows (-z | x), whose dot product with (x' | z') is the symplectic form x.z' - z.x'."""
-    matrix = sparse.csr_array(operators)
-    qudits = matrix.shape[1] // 2
-    x, z = matrix[:, :qudits], matrix[:, qudits:]
+    x, z = halves(sparse.csr_array(operators))
     z.data = field.negate(z.data)
     return compressed(field, sparse.hstack([z, x]))
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from qsim_codes.algebra._field_matrices import as_array
 from qsim_codes.algebra.fields._large_field import to_digits
 from qsim_codes.approximate_codes._layout import MAX_POINTS, largest_dimension, smallest_layout
 from qsim_codes.errors import InputError
@@ -82,7 +83,7 @@ class RobustSharing:
 
         ``erased`` (shots, shares) marks shares that are known to be bad. One set of shares gives an int.
         """
-        if _array(shares, "shares").ndim == 2:
+        if as_array(shares, "shares").ndim == 2:
             shares = _bits(shares, "shares", self.shares, self.share_bits)[None]
             secrets, ok = self.reconstruct(
                 shares, None if erased is None else [_bits(erased, "erased", self.shares)]
@@ -114,7 +115,7 @@ class RobustSharing:
         They are the part on those shares of a random minimum-weight codeword that changes the secret. The
         rest of that codeword then explains the shares too, often better, and only the tag tells them apart.
         """
-        if _array(hit, "hit").ndim == 1:
+        if as_array(hit, "hit").ndim == 1:
             return self.forgery(_bits(hit, "hit", self.shares)[None], random)[0]
         hit, random = _bits(hit, "hit", None, self.shares), _generator(random)
         field, m, order = self._decoder.field, self._decoder.m, self._decoder.field.q - 1
@@ -183,16 +184,9 @@ def _out_of_reach(shares: int, threshold: int, secret_bits: int, failure_bits: i
     return InputError(f"{cause}. The largest threshold that works is {works - 1}.")
 
 
-def _array(value: Any, name: str) -> np.ndarray:
-    try:
-        return np.asarray(value)
-    except ValueError:
-        raise InputError(f"the rows of {name} differ in length.") from None
-
-
 def _bits(value: Any, name: str, *shape: int | None) -> np.ndarray:
     """A copy as uint8. None stands for any number of shots."""
-    array = _array(value, name)
+    array = as_array(value, name)
     if array.ndim != len(shape) or any(
         want not in (None, size) for want, size in zip(shape, array.shape, strict=True)
     ):

@@ -33,10 +33,8 @@ class Tag(NamedTuple):
 
     def attach(self, secrets: np.ndarray, points: np.ndarray) -> np.ndarray:
         """Rows of bits: the secret, the point and the tag."""
-        field, pieces = (
-            large_field(2, self.bits),
-            np.zeros((len(secrets), self._exponent * self.bits), np.int32),
-        )
+        field = large_field(2, self.bits)
+        pieces = np.zeros((len(secrets), self._exponent * self.bits), np.int32)
         pieces[:, : self.secret_bits] = secrets
         tags = points
         for piece in np.hsplit(pieces, self._exponent)[-2::-1]:

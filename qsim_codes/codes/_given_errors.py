@@ -25,10 +25,7 @@ def error_rows(code: "StabilizerCode", error: Any) -> tuple[Matrix, bool]:
     if isinstance(error, str):
         rows, single = symplectic.from_strings([error])[0], True
     else:
-        try:
-            single = np.ndim(error) == 1
-        except ValueError:
-            raise InputError("the rows of the error differ in length.") from None
+        single = (error if sparse.issparse(error) else matrices.as_array(error, "the error")).ndim == 1
         rows = matrices.from_user(code.field, np.reshape(error, (1, -1)) if single else error, "the error")
     qudits = code.n * code.symbol_size
     if code.ebits and rows.shape[1] == 2 * qudits:

@@ -16,7 +16,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import Field, field
 from qsim_codes.codes._checks import consistent_signs
-from qsim_codes.codes._standard_form import CssForm, css_form, qudit_css_form, qudit_logicals
+from qsim_codes.codes._standard_form import CssForm, css_form, qubit_logicals, qudit_css_form, qudit_logicals
 
 
 class Operators:
@@ -84,27 +84,25 @@ class Operators:
     @cached_property
     def logicals(self) -> tuple[Matrix, Matrix]:
         """The logical X operators, and the logical Z."""
-        if self.field.q == 2:
-            return self._qubit_logicals()
         if self.additive:
             pair: Any = [paulis.contracted(self.field, linear.dense(rows)) for rows in self.expanded.logicals]
         elif self.is_css:
-            form = self.qudit_css_form
+            form = self.css_form if self.field.q == 2 else self.qudit_css_form
             pair = one_sided(form.logical_x, "X"), one_sided(form.logical_z, "Z")
+        elif self.field.q == 2:
+            pair = qubit_logicals(self.stabilizers)
         else:
             pair = qudit_logicals(self.field, self.stabilizers)
         return matrices.compressed(self.field, pair[0]), matrices.compressed(self.field, pair[1])
 
-    def _qubit_logicals(self) -> tuple[Matrix, Matrix]:
-        if self.is_css:
-            return one_sided(self.css_form.logical_x, "X"), one_sided(self.css_form.logical_z, "Z")
-        stacked = gf2.vstack([self.stabilizers, gf2.null_space(symplectic.swapped(self.stabilizers))])
-        independent = gf2.independent_rows(stacked)
-        return symplectic.paired_basis(stacked[independent[independent >= self.stabilizers.shape[0]]])
-
     @property
     def logical_rows(self) -> Matrix:
         return sparse.vstack(self.logicals, format="csr")
+
+    def tracked(self, basis: str = "XZ") -> Matrix:
+        """The checks, and then the logical operators of the basis."""
+        logicals = (self.logicals["XZ".index(kind)] for kind in basis)
+        return sparse.vstack([self.stabilizers, *logicals], format="csr")
 
     def forms(self, operators: Matrix, errors: Matrix) -> np.ndarray:
         """What each operator measures of each error, a row an error."""
@@ -147,21 +145,19 @@ class _Expanded(Operators):
             return super().css_form
         large, form = self._source.field, self._source.qudit_css_form
 
-        def x_part(rows: np.ndarray) -> Matrix:
-            return symplectic.halves(paulis.expanded(large, one_sided(rows, "X"), large.basis))[0]
-
-        def z_part(rows: np.ndarray) -> Matrix:
-            return symplectic.halves(paulis.expanded(large, one_sided(rows, "Z"), large.dual_basis))[1]
+        def part(rows: np.ndarray, pauli: str) -> Matrix:
+            scalars = large.basis if pauli == "X" else large.dual_basis
+            return symplectic.halves(paulis.expanded(large, one_sided(rows, pauli), scalars))[pauli == "Z"]
 
         def qubits(qudits: np.ndarray) -> np.ndarray:
             return (large.m * qudits[:, None] + np.arange(large.m)).ravel()
 
         return CssForm(
-            x_part(form.x_checks),
+            part(form.x_checks, "X"),
             qubits(form.x_pivots),
-            z_part(form.z_checks),
+            part(form.z_checks, "Z"),
             qubits(form.z_pivots),
             qubits(form.message),
-            x_part(form.logical_x),
-            z_part(form.logical_z),
+            part(form.logical_x, "X"),
+            part(form.logical_z, "Z"),
         )

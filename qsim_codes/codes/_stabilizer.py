@@ -216,10 +216,8 @@ class StabilizerCode:
         rows = [error_rows(self, error)[0] for error in (first, second)]
         if any(row.shape[0] != 1 for row in rows):
             raise InputError("equivalent compares one error with one error, not matrices of them.")
-        normalizer = sparse.vstack([self.stabilizers, self.logical_x, self.logical_z], format="csr")
-        return np.array_equal(
-            self.operators.forms(normalizer, rows[0]), self.operators.forms(normalizer, rows[1])
-        )
+        forms = self.operators.forms(self.operators.tracked(), sparse.vstack(rows, format="csr"))
+        return np.array_equal(forms[0], forms[1])
 
     # What the other packages read of a code. Their counts of qudits are those of ``expanded``.
 

@@ -7,6 +7,7 @@ import numpy as np
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra import _qudit_paulis as paulis
+from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra.fields._field import Field
 
@@ -51,6 +52,12 @@ def qudit_css_form(field: Field, hx: Matrix, hz: Matrix) -> CssForm:
     logical_x = linear.null_vectors(field, z_checks, z_pivots, message)
     logical_z = linear.null_vectors(field, x_checks, x_pivots, message)
     return CssForm(x_checks, x_pivots, z_checks, z_pivots, message, logical_x, logical_z)
+
+
+def qubit_logicals(stabilizers: Matrix) -> tuple[Matrix, Matrix]:
+    stacked = gf2.vstack([stabilizers, gf2.null_space(symplectic.swapped(stabilizers))])
+    independent = gf2.independent_rows(stacked)
+    return symplectic.paired_basis(stacked[independent[independent >= stabilizers.shape[0]]])
 
 
 def qudit_logicals(field: Field, stabilizers: Matrix) -> tuple[np.ndarray, np.ndarray]:

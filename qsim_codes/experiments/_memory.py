@@ -10,7 +10,6 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import MEASUREMENTS, instruction, lookbacks
-from qsim_codes.circuits.encoders._encoder import tracked_operators
 from qsim_codes.circuits.schedules._base import Step, round_of
 from qsim_codes.circuits.schedules._colouring import default_order
 from qsim_codes.codes._stabilizer import StabilizerCode
@@ -38,7 +37,7 @@ class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
         self._types = code.check_types.tolist()
         n, checks = code.num_qudits, len(self._types)
         self._logical_types = np.repeat(list(basis), code.num_logical_qudits).tolist()
-        operators = tracked_operators(code, basis)
+        operators = code.operators.tracked(basis)
         self._inverted = set((n + np.flatnonzero(code.signs < 0)).tolist())
         steps = [*self._round.middle, self._round.closing]
         measured = [qubits for step in steps for name, qubits in step if name in MEASUREMENTS]

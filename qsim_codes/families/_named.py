@@ -36,10 +36,8 @@ class CodeName:
     @property
     def is_self_contained(self) -> bool:
         """Whether it is a spec that can be built without a file or a plug-in."""
-        spec = quoted_spec(self.text)
-        if spec is None or not families.is_built_in(spec.name):
-            return False
-        return _reaching_outside().isdisjoint(each.name for each in specs_within(spec))
+        names = [each.name for each in specs_within(self.text)]
+        return bool(names) and families.is_built_in(names[0]) and _reaching_outside().isdisjoint(names)
 
     @functools.cached_property
     def is_staged(self) -> bool:

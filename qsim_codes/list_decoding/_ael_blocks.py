@@ -67,9 +67,7 @@ class AelBlocks(Blocks):
         self._noise = [uniform(stream, _MOVES, code.n) for _ in range(_PATIENCE)]
         self._lists = inner_lists
         self._by_syndrome = OrderedSolver(inner, inner.stabilizers)
-        self._by_class = OrderedSolver(
-            inner, sparse.vstack([inner.stabilizers, *inner.operators.logicals], format="csr")
-        )
+        self._by_class = OrderedSolver(inner, inner.operators.tracked())
         self.inner_syndromes = measuring(inner, inner.stabilizers)
         self.outer_syndromes = measuring(self.outer, self.outer.stabilizers)
         self._classes = measuring(self.outer, self.outer.operators.logical_rows)

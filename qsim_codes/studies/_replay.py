@@ -9,6 +9,7 @@ import numpy as np
 import sinter
 import stim
 
+from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._contract import compile_decoder
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError
@@ -58,15 +59,13 @@ def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = 
         decode = compile_decoder(built, decoding_problem(circuit)).decode
     except (ValueError, IndexError) as error:
         raise InputError(f"{name} cannot decode the circuit in {path}: {error}") from None
-    packed, flips = (np.packbits(bits, axis=1, bitorder="little") for bits in (detectors, observables))
+    packed, flips = gf2.pack_bytes(detectors), gf2.pack_bytes(observables)
     start = time.monotonic()
     answers = decode(packed)
     seconds = time.monotonic() - start
-    predictions = np.unpackbits(answers.predictions, axis=1, count=circuit.num_observables, bitorder="little")
+    predictions = gf2.unpack_bytes(answers.predictions, circuit.num_observables).view(np.bool_)
     failed, discarded = verdicts(answers, flips)
-    return Replay(
-        name, circuit, detectors, observables, predictions.view(np.bool_), failed, discarded, seconds
-    )
+    return Replay(name, circuit, detectors, observables, predictions, failed, discarded, seconds)
 
 
 def _saved_decoder(header: dict[str, Any], path: Path) -> sinter.Decoder:

@@ -83,11 +83,6 @@ def synthesis_of(code: StabilizerCode) -> Synthesis:
     return _known[code.operators]
 
 
-def tracked_operators(code: StabilizerCode, basis: str) -> Matrix:
-    """The checks, and then the logical operators of the basis."""
-    return gf2.vstack([code.stabilizers, *(code.operators.logicals["XZ".index(kind)] for kind in basis)])
-
-
 def unencoded_operators(code: StabilizerCode, basis: str) -> Matrix:
     """What the tracked operators become once the code is unencoded, up to sign."""
     synthesis, n = synthesis_of(code), code.num_qudits
@@ -102,7 +97,7 @@ def unencoded_operators(code: StabilizerCode, basis: str) -> Matrix:
         columns = np.concatenate([hosts, n + hosts])[outer.indices]
         on_hosts = gf2.from_entries(gf2.entry_rows(outer), columns, (outer.shape[0], 2 * n))
         return gf2.vstack([parts.on_each_block(unencoded_operators(parts.inner, "")), on_hosts])
-    table = PauliTable(tracked_operators(code, basis))
+    table = PauliTable(code.operators.tracked(basis))
     for layer in reversed(synthesis.layers):
         for gates in layer:
             table.apply(gates)

@@ -156,9 +156,8 @@ def _with_signs(code: StabilizerCode, synthesis: Synthesis) -> Synthesis:
     """Put the Pauli in front that corrects every sign, spelt in H and S."""
     text = "".join(instruction(gates.name, gates.qubits) for gates in synthesis.gates)
     unencode = stim.Circuit(f"I {code.num_qudits - 1}\n{text}").inverse().to_tableau()
-    operators = gf2.vstack([code.stabilizers, code.logical_x, code.logical_z])
     signs = np.concatenate([code.signs, np.ones(2 * code.num_logical_qudits)])
-    bare = [unencode(operator) for operator in symplectic.to_stim(operators, signs)]
+    bare = [unencode(operator) for operator in symplectic.to_stim(code.operators.tracked(), signs)]
     z_then_x = gf2.mod2(np.array([np.concatenate(operator.to_numpy()[::-1]) for operator in bare]))
     fix = gf2.solve(z_then_x, np.array([operator.sign == -1 for operator in bare]))
     x, z = (np.flatnonzero(half) for half in np.split(fix, 2))

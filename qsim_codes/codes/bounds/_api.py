@@ -12,6 +12,7 @@ from qsim_codes.spec._arguments import checked, whole
 # For each calculation, the largest n and the largest log2(q^n).
 _CLOSED_FORMS, _ASYMMETRIC_CLOSED_FORMS = (10_000, 20_000), (1000, 4000)
 _LP, _CSS_LP = (150, 1200), (80, 320)
+_LIMIT = "n <= {} and q^n <= 2^{}"
 
 
 @dataclass(frozen=True)
@@ -114,10 +115,6 @@ def each_asymmetric_bound(
         yield from _trade_off(n, size, q, d_x, pure)
 
 
-def lp_limit(asymmetric: bool) -> str:
-    return _describe(_CSS_LP if asymmetric else _LP)
-
-
 def _trade_off(n: int, k: int, q: int, only: int | None, pure: bool) -> Iterator[AsymmetricBounds]:
     program = CSSProgram(n, k, q, pure) if _within(_CSS_LP, n, q) else None
     solved: dict[int, int] = {}
@@ -143,10 +140,10 @@ def _within(limit: tuple[int, int], n: int, q: int) -> bool:
     return n <= limit[0] and q**n <= 1 << limit[1]
 
 
-def _describe(limit: tuple[int, int]) -> str:
-    return f"n <= {limit[0]} and q^n <= 2^{limit[1]}"
+def lp_limit(asymmetric: bool) -> str:
+    return _LIMIT.format(*_CSS_LP if asymmetric else _LP)
 
 
 def _require_within(limit: tuple[int, int], n: int, q: int, what: str) -> None:
     if not _within(limit, n, q):
-        raise InputError(f"{what} are computed for {_describe(limit)}. Ask for a smaller n or q.")
+        raise InputError(f"{what} are computed for {_LIMIT.format(*limit)}. Ask for a smaller n or q.")

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
@@ -36,8 +35,7 @@ class SymbolTable:
             )
         code = source.expanded
         self._field, self._checks = code.field, code.stabilizers.shape[0]
-        logicals = [code.operators.logicals["XZ".index(kind)] for kind in problem.readout.basis]
-        columns = linear.dense(effects(code, sparse.vstack([code.stabilizers, *logicals], format="csr")))
+        columns = linear.dense(effects(code, code.operators.tracked(problem.readout.basis)))
         columns[~np.repeat(self._can_flip, len(columns) // 2)] = 0
         self._sums, self._places = linear.rref(self._field, columns)
         self._require_room(len(self._places))

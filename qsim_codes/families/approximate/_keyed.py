@@ -127,8 +127,5 @@ def _tested(
             f"{what}: key_digits must be at most half of the {qudits} logical {units(code)} of "
             f"{code.name}, not {key_digits}."
         )
-    return (
-        PurityTest(p, qudits, key_digits),
-        lists.radius,
-        min(1.0, float(bound(key_digits, qudits // key_digits))),
-    )
+    failure_bound = min(1.0, float(bound(key_digits, qudits // key_digits)))
+    return PurityTest(p, qudits, key_digits), lists.radius, failure_bound

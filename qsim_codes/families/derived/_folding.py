@@ -8,7 +8,7 @@ from qsim_codes.spec._arguments import PositiveCount
 
 @families.register
 def fold(code: StabilizerCode, m: PositiveCount) -> StabilizerCode:
-    """The same checks, with each m consecutive symbols counted, and struck by noise, as one."""
+    """The same checks, with each m consecutive symbols counted as one, on which noise acts."""
     if code.n % m:
         sizes = [size for size in range(1, min(code.n, 10_000) + 1) if code.n % size == 0]
         raise InputError(
