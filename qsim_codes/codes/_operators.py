@@ -20,7 +20,7 @@ from qsim_codes.codes._standard_form import CssForm, css_form, qubit_logicals, q
 
 
 class Operators:
-    """A subclass gives ``stabilizers``, and whatever else it knows without elimination.
+    """A subclass or ``knowing`` gives ``stabilizers``, and whatever else is known without elimination.
 
     Counts of qudits are those of the expansion, whose qudits have prime dimension.
     """
@@ -110,12 +110,6 @@ class Operators:
             return symplectic.anticommutation(errors, operators).toarray()
         forms = linear.product(self.field, errors, paulis.swapped(self.field, operators).T)
         return self.field.trace(forms) if self.additive else forms
-
-
-class GivenChecks(Operators):
-    def __init__(self, over: Field, stabilizers: Matrix, signs: np.ndarray, additive: bool) -> None:
-        super().__init__(over, stabilizers.shape[1] // 2 * over.m, additive)
-        self.stabilizers, self.signs = stabilizers, signs
 
 
 class _Expanded(Operators):

@@ -18,7 +18,7 @@ from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._checks import consistent_signs, require_commuting
 from qsim_codes.codes._construction import BareChecks, Construction, Expanded, unexpanded
 from qsim_codes.codes._given_errors import error_rows
-from qsim_codes.codes._operators import GivenChecks, Operators
+from qsim_codes.codes._operators import Operators
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import PositiveCount, checked
 from qsim_codes.spec._provenance import LONGEST_NAME, recorded
@@ -84,7 +84,8 @@ class StabilizerCode:
             if signs is not None and not np.all(np.asarray(signs, object) == 1):
                 raise InputError(f"signs are for qubits. Leave them out over {field}.")
             signs = np.ones(matrix.shape[0], np.int8)
-        self._definition = Definition(GivenChecks(field, matrix, signs, additive), symbol_size=symbol_size)
+        operators = Operators(field, width // 2 * field.m, additive).knowing(stabilizers=matrix, signs=signs)
+        self._definition = Definition(operators, symbol_size=symbol_size)
 
     @staticmethod
     def from_paulis(paulis: Sequence[str | stim.PauliString], *, symbol_size: int = 1) -> "StabilizerCode":

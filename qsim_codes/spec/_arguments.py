@@ -202,10 +202,8 @@ def _convert_union(value: Any, options: tuple[Any, ...]) -> Any:
     if value is None and types.NoneType in options:
         return None
     for option in options:
-        try:
+        with contextlib.suppress(_Mismatch):
             return _convert(value, option)
-        except _Mismatch:
-            continue
     raise _Mismatch
 
 

@@ -17,6 +17,7 @@ MAX_DIGITS = 100
 
 _IMPORT_PATH = re.compile(r"[A-Za-z_][\w.]*:[A-Za-z_][\w.]*")
 _FILE_NAME = re.compile(r"\.[A-Za-z]\w{0,7}$|^[^(/\\]*[/\\]")
+_LONG_NUMBER = re.compile(rf"""(?<![\w."'])\d(?:_?\d){{{MAX_DIGITS}}}""")
 _CONSTANTS = {"true": True, "false": False, "none": None}
 
 
@@ -113,8 +114,8 @@ def _parse(text: str, depth: int) -> Spec:
         value = _read(tree, depth)
     except (RecursionError, MemoryError):
         raise ValueError("it is nested too deeply; a long polynomial needs quotes") from None
-    except SyntaxError as error:
-        if "integer string conversion" in error.msg:
+    except SyntaxError:
+        if _LONG_NUMBER.search(text):  # Python refuses the longest before they can be read.
             raise _too_many_digits() from None
         raise
     if not isinstance(value, Spec):
