@@ -44,7 +44,7 @@ def race(
 
 def report(results: dict[str, Result], peer: str) -> None:
     print(
-        f"| decoder | shots a second | speed over {peer} | failures | 95% interval |\n" + "| --- " * 5 + "|"
+        f"| decoder | shots per second | speed over {peer} | failures | 95% interval |\n" + "| --- " * 5 + "|"
     )
     for name, result in results.items():
         shots, failures = len(result.failed), int(result.failed.sum())

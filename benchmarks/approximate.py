@@ -21,7 +21,7 @@ def headline(shots: int) -> None:
         seconds = time.monotonic() - start
         print(
             f"{code}, {decoder}: {stats.errors:,} of {stats.shots:,} shots fail; "
-            f"{stats.shots / seconds:.0f} shots a second, start-up included"
+            f"{stats.shots / seconds:.0f} shots per second, start-up included"
         )
     peaks = [
         resource.getrusage(who).ru_maxrss >> 10 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)

@@ -20,7 +20,7 @@ WARM_UP_SECONDS = 3
 
 
 def throughput(planned, scheduler: str | None, seconds: float) -> float:
-    """Shots a second by the clock, after a warm-up.
+    """Shots per second by the clock, after a warm-up.
 
     Reports come seconds apart, so the rate is the slope of a line through all of them.
     """
@@ -67,12 +67,12 @@ def main():
     )
     planned = plan(study)
     local = throughput(planned, None, seconds)
-    print(f"two local workers: {local:,.0f} shots a second", flush=True)
+    print(f"two local workers: {local:,.0f} shots per second", flush=True)
     with tempfile.TemporaryDirectory() as folder, loopback_cluster(Path(folder)) as cluster:
         cluster.add_workers(2)
         scheduler, client = batch_costs(cluster, seconds / 5)
         remote = throughput(planned, cluster.address, seconds)
-    print(f"two dask workers: {remote:,.0f} shots a second, {remote / local:.0%} of local (target 85%)")
+    print(f"two dask workers: {remote:,.0f} shots per second, {remote / local:.0%} of local (target 85%)")
     print(f"a batch costs the scheduler {1000 * scheduler:.1f} ms, and the client {1000 * client:.1f} ms")
     threads = BATCH_SECONDS / max(scheduler, client)
     print(f"with batches of {BATCH_SECONDS:g} s, the busier is fully used by {threads:,.0f} worker threads")

@@ -36,7 +36,7 @@ def main():
     parser.add_argument("--measure", action="store_true", help="one target, as the environment sets it")
     if parser.parse_args().measure:
         return measure()
-    print("| shots a second | " + " | ".join(DECODERS) + " |")
+    print("| shots per second | " + " | ".join(DECODERS) + " |")
     answers = set()
     for name, variables in TARGETS.items():
         command = [sys.executable, "-m", "benchmarks.processors", "--measure"]

@@ -19,7 +19,7 @@ SEEDS = 3
 
 
 def adversarial(code: qc.StabilizerCode, paulis: str, w: int, count: int) -> np.ndarray:
-    """Distinct parts of lightest logical operators on w symbols, as adversary(w) draws them."""
+    """Distinct parts of minimum-weight logical operators on w symbols, as adversary(w) draws them."""
     random, errors = np.random.default_rng(0), []
     for pauli in paulis:
         operator = code.distance(pauli, workers=1).witness.reshape(2, code.n, -1)

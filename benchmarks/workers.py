@@ -15,7 +15,7 @@ WARM_UP_SECONDS = 10
 
 
 def measure(planned, workers: int, seconds: float) -> float:
-    """Shots a second after the warm-up, by the wall time of each batch."""
+    """Shots per second after the warm-up, by the wall time of each batch."""
     start, reports, peak = time.monotonic(), [], 0
     updates = collect(planned, {}, Dispatcher(workers))
     for update in updates:
@@ -33,7 +33,7 @@ def measure(planned, workers: int, seconds: float) -> float:
         sum(stats.seconds for stats in steady) / seconds / workers,
         reports[0][0] - reports[0][1].seconds,
     )
-    print(f"{workers} worker(s): {rate:.0f} shots a second, busy {busy:.0%}; ", end="")
+    print(f"{workers} worker(s): {rate:.0f} shots per second, busy {busy:.0%}; ", end="")
     print(f"decoding began after {began:.1f} s; largest process {peak / 1024:.0f} MiB", flush=True)
     return rate
 
