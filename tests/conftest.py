@@ -1,6 +1,11 @@
+import gc
+
 import pytest
 
 from tests.studies.in_process import keep_work_here
+
+# By default the collector walks the large heap of numba and pytest so often that it slows every test.
+gc.set_threshold(100_000, 20, 100)
 
 
 @pytest.fixture
