@@ -16,8 +16,6 @@ from .codes._classical import AdditiveCode as AdditiveCode
 from .codes._classical import ClassicalCode as ClassicalCode
 from .codes._classical import inner_product as inner_product
 from .codes._css import CSSCode as CSSCode
-from .codes._enumerators import is_pure as is_pure
-from .codes._enumerators import weight_enumerators as weight_enumerators
 from .codes._stabilizer import StabilizerCode as StabilizerCode
 from .codes.bounds._api import AsymmetricBounds as AsymmetricBounds
 from .codes.bounds._api import Bounds as Bounds
@@ -27,6 +25,12 @@ from .codes.bounds._api import bounds as bounds
 from .codes.composite._ael import AelBounds as AelBounds
 from .codes.composite._ael import AelCode as AelCode
 from .codes.composite._staged import StagedCode as StagedCode
+from .codes.distance._automorphisms import Automorphisms as Automorphisms
+from .codes.distance._automorphisms import automorphisms as automorphisms
+from .codes.distance._enumerators import is_pure as is_pure
+from .codes.distance._enumerators import weight_enumerators as weight_enumerators
+from .codes.distance._low_weight_operators import distance_at_least as distance_at_least
+from .codes.distance._low_weight_operators import minimum_weight_operators as minimum_weight_operators
 from .decoders._auto import auto as auto
 from .decoders._registry import decoder as decoder
 from .decoders._registry import register_decoder as register_decoder
@@ -145,7 +149,12 @@ from .families.ldpc._tanner import quantum_tanner as quantum_tanner
 from .families.ldpc._topological import color as color
 from .families.ldpc._topological import surface as surface
 from .families.ldpc._topological import toric as toric
+from .faults._distance import CircuitDistance as CircuitDistance
+from .faults._distance import circuit_distance as circuit_distance
+from .faults._distance import minimum_weight_faults as minimum_weight_faults
+from .faults._places import Fault as Fault
 from .min_weight._enumerators import macwilliams as macwilliams
+from .min_weight._listing import MinimumWeight as MinimumWeight
 from .min_weight._search import Distance as Distance
 from .noise_models._adversary import adversary as adversary
 from .noise_models._base import Noise as Noise

@@ -8,7 +8,18 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup, TyperOption
 
-from qsim_codes.cli import _bounds, _circuit, _code, _hayden_preskill, _init, _list, _rare, _results, _run
+from qsim_codes.cli import (
+    _bounds,
+    _circuit,
+    _code,
+    _distance,
+    _hayden_preskill,
+    _init,
+    _list,
+    _rare,
+    _results,
+    _run,
+)
 from qsim_codes.errors import InputError, QsimCodesError, StudyWarning
 
 
@@ -46,6 +57,7 @@ app = typer.Typer(
 app.command("init")(_init.init)
 app.command("run")(_run.run)
 app.command("code")(_code.code)
+app.command("distance")(_distance.distance)
 app.command("circuit")(_circuit.circuit)
 app.command("bounds")(_bounds.bounds)
 app.command("plot")(_results.plot)

@@ -33,6 +33,9 @@ class AdditiveCode:
     (1, True)
     """
 
+    alternant: Alternant | None = None
+    """Checks that its words satisfy and that have an algebraic decoder, if its family knows some."""
+
     def __init__(self, generator: Any, q: int | None = None, *, modulus: Any = None) -> None:
         self.field = matrices.field_of(q, generator)
         rows = linear.dense(_with_columns(self.field, generator, "generator", modulus))
@@ -94,11 +97,16 @@ class AdditiveCode:
         seed: int = 0,
         workers: int | None = None,
         progress: bool = False,
+        theorems: bool = True,
     ) -> "Distance":
-        """Proven bounds on the least weight of a nonzero word, with a witness."""
-        from qsim_codes.codes._distance import classical_distance
+        """Proven bounds on the least weight of a nonzero word, with a witness.
 
-        return classical_distance(self, seconds, method, seed, workers, progress)
+        The arguments and the result are those of ``StabilizerCode.distance``.
+        """
+        from qsim_codes.codes.distance._distance import classical_distance
+        from qsim_codes.min_weight._search import DistanceSearch
+
+        return classical_distance(self, DistanceSearch(seconds, method, seed, workers, progress, theorems))
 
     def __content_digest__(self) -> str:
         matrix = matrices.compressed(self.field, self._generator)
@@ -122,9 +130,6 @@ class ClassicalCode(AdditiveCode):
     >>> ClassicalCode([[1, 1, 0], [0, 1, 1], [1, 0, 1]]).k
     1
     """
-
-    alternant: Alternant | None = None
-    """Checks that its words satisfy and that have an algebraic decoder, if its family knows some."""
 
     def __init__(self, checks: Any, q: int | None = None, *, modulus: Any = None) -> None:
         self.field = matrices.field_of(q, checks)

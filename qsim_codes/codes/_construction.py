@@ -48,6 +48,30 @@ class HermitianConstituent:
 
 
 @dataclass(frozen=True)
+class ProductFactors:
+    """The classical codes of a hypergraph product."""
+
+    a: "ClassicalCode"
+    b: "ClassicalCode"
+
+
+@dataclass(frozen=True)
+class Enlargement:
+    """The two classical codes of Steane's enlargement."""
+
+    smaller: "ClassicalCode"
+    larger: "ClassicalCode"
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """A code made from another, whose distance it falls short of by at most ``loss``."""
+
+    before: "StabilizerCode"
+    loss: int
+
+
+@dataclass(frozen=True)
 class Expanded:
     """A code over GF(p^m) on qudits of dimension p. It has its source's name and logical operators."""
 
@@ -105,6 +129,9 @@ Construction = (
     | GateOrder
     | CssConstituents
     | HermitianConstituent
+    | ProductFactors
+    | Enlargement
+    | Propagation
     | TannerComplex
     | Expanded
     | Concatenation

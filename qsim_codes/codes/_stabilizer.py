@@ -191,16 +191,27 @@ class StabilizerCode:
         seed: int = 0,
         workers: int | None = None,
         progress: bool = False,
+        theorems: bool = True,
     ) -> "Distance":
         """Proven bounds on the least number of symbols in a logical operator, with a witness.
 
-        With ``pauli``, X or Z, only operators made of that Pauli count. The bounds meet unless
-        ``seconds`` run out.
+        Args:
+            pauli: "X" or "Z" to count only the operators made of that Pauli.
+            seconds: The time limit, after which the bounds so far are returned. None is no limit.
+            method: "auto", or the name of one method of search.
+            seed: For the random search for a witness.
+            workers: The number of threads, by default one for each core.
+            progress: Whether to show the bounds on stderr once a second has passed.
+            theorems: Whether "auto" may take the lower bound that the code's construction proves.
+
+        Returns:
+            The bounds, which meet unless the time ran out, and a logical operator of weight ``upper``.
         """
-        from qsim_codes.codes._distance import code_distance
+        from qsim_codes.codes.distance._distance import code_distance
+        from qsim_codes.min_weight._search import DistanceSearch
 
         require_checks(self)
-        return code_distance(self, pauli, seconds, method, seed, workers, progress)
+        return code_distance(self, pauli, DistanceSearch(seconds, method, seed, workers, progress, theorems))
 
     def syndrome(self, error: Any) -> np.ndarray:
         """Which checks an error anticommutes with.

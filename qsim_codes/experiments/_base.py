@@ -1,6 +1,7 @@
 """What an experiment is, and experiments by name."""
 
 import abc
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, Literal, NamedTuple, TypeVar
@@ -59,6 +60,20 @@ class Sampled(NamedTuple):
     readout: Readout | None = None
 
 
+@functools.lru_cache(maxsize=4)  # A study asks again for each basis.
+def _found_distance(code: StabilizerCode) -> int:
+    from qsim_codes.codes.distance._distance import quick_distance
+
+    found = quick_distance(code)
+    if found and found.is_exact:
+        return found.upper
+    known = f"A quick search shows that it is {found}. " * bool(found)
+    raise InputError(
+        f"the distance of {code.name} is not known, so it cannot set the number of rounds. {known}"
+        f"Give a number, such as --rounds {found.upper if found else 6}."
+    )
+
+
 class CircuitBuilder(abc.ABC, Generic[N]):
     """An experiment on one code in one basis. It holds the parts that every noise model and p share."""
 
@@ -67,12 +82,7 @@ class CircuitBuilder(abc.ABC, Generic[N]):
         self.code, self.basis, self.options = code, basis, options
         self.metadata: dict[str, Any] = {}  # For whatever else changes its rates.
         if isinstance(rounds := options.rounds or 0, str):
-            if code.known_distance is None:
-                raise InputError(
-                    f"the distance of {code.name} is not known, so it cannot set the number of rounds. "
-                    "Give a number, such as --rounds 6."
-                )
-            rounds = int(rounds.removesuffix("d") or 1) * code.known_distance
+            rounds = int(rounds.removesuffix("d") or 1) * (code.known_distance or _found_distance(code))
         self.rounds: int = rounds
 
     @abc.abstractmethod

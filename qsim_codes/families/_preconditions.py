@@ -61,7 +61,7 @@ def dual_containing(code: AdditiveCode, form: Form, remedy: str = "") -> Additiv
 
 
 def require_pure(code: StabilizerCode, rule: str) -> None:
-    from qsim_codes.codes._enumerators import is_pure
+    from qsim_codes.codes.distance._enumerators import is_pure
 
     if not is_pure(code):
         raise InputError(

@@ -22,9 +22,13 @@ CIRCUIT = Kind("a stim circuit", "Sample it with `qsim-codes run --circuit {path
 STATISTICS = Kind("a sinter statistics file", "`qsim-codes plot` and `qsim-codes threshold` take it.")
 STUDY = Kind("a study file", "Run it with `qsim-codes run {path}`.")
 FAILURES = Kind("a file of saved failures", "Decode them again with `qsim-codes replay {path}`.")
-_FROM_CIRCUIT = "No command takes one. Give the circuit that it came from to `qsim-codes run --circuit`."
-ERROR_MODEL = Kind("a stim detector error model (.dem)", _FROM_CIRCUIT)
-SHOTS = Kind("a file of stim's shots (.b8, .r8, .ptb64, .hits or .dets)", _FROM_CIRCUIT)
+_FROM_CIRCUIT = "Give the circuit that it came from to `qsim-codes run --circuit`."
+ERROR_MODEL = Kind(
+    "a stim detector error model (.dem)", f"Only `qsim-codes distance` takes one. {_FROM_CIRCUIT}"
+)
+SHOTS = Kind(
+    "a file of stim's shots (.b8, .r8, .ptb64, .hits or .dets)", f"No command takes one. {_FROM_CIRCUIT}"
+)
 COMPRESSED = Kind("a compressed file", "Unpack it first.")
 SPREADSHEET = Kind("a spreadsheet's workbook", "Save the sheet as CSV.")
 HDF5 = Kind("an HDF5 file", "No command takes one. Save a matrix with numpy.save, or in MATLAB with -v7.")
@@ -59,7 +63,7 @@ class WrongKind(InputError):
 
 
 @contextlib.contextmanager
-def expecting(wanted: Kind, path: Path) -> Iterator[None]:
+def expecting(wanted: Kind, path: Path, *others: Kind) -> Iterator[None]:
     """If reading fails and the file is plainly of another kind, say that instead.
 
     Only a failure starts the recognition, so a wrong guess never turns away a file that can be read.
@@ -68,9 +72,15 @@ def expecting(wanted: Kind, path: Path) -> Iterator[None]:
         yield
     except InputError:
         found = kind_of(_head(path), path)
-        if found in (None, wanted):
+        if found is None or found in (wanted, *others):
             raise
         raise wrong_kind(found, path, wanted.name) from None
+
+
+def holds_stim(path: Path) -> bool:
+    """Whether a file is a circuit or an error model. Its suffix decides only if its lines do not."""
+    kind = kind_of(_head(path), path)
+    return kind in (CIRCUIT, ERROR_MODEL) or (kind != CODE and path.suffix.lower() in (".stim", ".dem"))
 
 
 def wrong_kind(found: Kind, path: Path, wanted: str) -> WrongKind:

@@ -1,8 +1,10 @@
-"""Circuit files: their limits, and the metadata in their names."""
+"""Files of circuits and error models: their limits, and the metadata in their names."""
 
+import contextlib
 import math
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +12,14 @@ import sinter
 import stim
 
 from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.formats._recognition import CIRCUIT, expecting
+from qsim_codes.formats._recognition import CIRCUIT, ERROR_MODEL, expecting, kind_of
 from qsim_codes.formats._text import read_text, require_shallow
 
 MAX_OPERATIONS = 10**9
 MAX_DETECTORS = 10**7
 MAX_MEASUREMENTS = 10**8
 MAX_INDEX = 10**6
+MAX_MODEL_TARGETS = 10**8
 
 
 def require_bounded(circuit: stim.Circuit, name: object) -> None:
@@ -47,11 +50,44 @@ def require_bounded(circuit: stim.Circuit, name: object) -> None:
             )
 
 
-def _operations(circuit: stim.Circuit) -> tuple[int, int]:
+def require_bounded_model(dem: stim.DetectorErrorModel, name: object) -> None:
+    """The same for an error model. Its own counts wrap round when they are huge, so the text is counted."""
+    written, unrolled = _operations(dem)
+    if unrolled > max(MAX_MODEL_TARGETS, written):
+        raise InputError(
+            f"{name} has more than the limit of {MAX_MODEL_TARGETS:,} targets once its repeat blocks are "
+            "unrolled. Use fewer rounds."
+        )
+    for what, count, limit in (
+        ("detector", dem.num_detectors, MAX_DETECTORS),
+        ("observable", dem.num_observables, MAX_INDEX),
+    ):
+        if count > max(limit, written):
+            raise InputError(f"{name} uses {what} {count - 1:,}, past the limit of {limit:,} {what}s.")
+
+
+@contextlib.contextmanager
+def deriving_error_model(name: object) -> Iterator[None]:
+    """Word stim's refusal to derive the error model of someone's circuit."""
+    try:
+        yield
+    except (ValueError, IndexError) as error:
+        text = str(error).strip()  # Only stim's text has the cause. It words the refusal, and nothing else.
+        if kinds := [kind for kind in ("detectors", "observables") if f"non-deterministic {kind}" in text]:
+            names = ", ".join(dict.fromkeys(re.findall(r"^ +([DL]\d+)\b", text, re.MULTILINE)))
+            raise InputError(
+                f"{name} has non-deterministic {' and '.join(kinds)} ({names:.80}): they are random even "
+                "without noise, so they say nothing of errors. Check their rec targets, and the bases of "
+                "the resets and measurements."
+            ) from None
+        raise InputError(f"stim cannot derive the error model of {name}: {text.splitlines()[0]}") from None
+
+
+def _operations(circuit: stim.Circuit | stim.DetectorErrorModel) -> tuple[int, int]:
     """The words of its text, as written and as run. Text is far quicker to count than target objects."""
     written, unrolled, repeats = 0, 0, [1]
     for line in map(str.strip, str(circuit).split("\n")):
-        if line.startswith("REPEAT"):
+        if line.startswith(("REPEAT", "repeat")):
             repeats.append(repeats[-1] * int(line.split()[-2]))
         words = line.count(" ") + line.count("*") + 1
         written, unrolled = written + words, unrolled + words * repeats[-1]
@@ -69,14 +105,37 @@ def read_circuit(path: Path) -> stim.Circuit:
         return parse_circuit(read_text(path), str(path))
 
 
-def parse_circuit(text: str, name: str) -> stim.Circuit:
-    """The circuit in someone's text, if it is within the limits. Messages call it ``name``."""
+def read_circuit_or_model(path: Path) -> stim.Circuit | stim.DetectorErrorModel:
+    """Whichever the file holds. Its suffix decides only if its lines do not."""
+    with expecting(CIRCUIT, path, ERROR_MODEL):
+        text = read_text(path)
+        kind = kind_of(text.encode(errors="replace")[: 1 << 16], path)
+        if kind == ERROR_MODEL or (kind != CIRCUIT and path.suffix.lower() == ".dem"):
+            return _parse_model(text, str(path))
+        return parse_circuit(text, str(path))
+
+
+def _parse_model(text: str, name: str) -> stim.DetectorErrorModel:
+    _require_shallow(text, name)
     lines = [line.strip() for line in text.split("\n")]
+    if isinstance(dem := _parsed(lines, stim.DetectorErrorModel), str):
+        where = _first_bad_line(lines, stim.DetectorErrorModel)
+        raise InputError(f"{name}{where} is not a stim detector error model: {dem:.300}")
+    return dem
+
+
+def _require_shallow(text: str, name: str) -> None:
+    """stim's parsers recurse, and crash the process if blocks nest deeply enough."""
     try:
-        # stim's parser recurses, and crashes the process if blocks nest deeply enough.
         require_shallow(re.sub(r"\[[^]\n]*+\]?|\]|#.*", "", text))
     except ValueError as error:
         raise InputError(f"{name}: {error}.") from None
+
+
+def parse_circuit(text: str, name: str) -> stim.Circuit:
+    """The circuit in someone's text, if it is within the limits. Messages call it ``name``."""
+    lines = [line.strip() for line in text.split("\n")]
+    _require_shallow(text, name)
     if isinstance(circuit := _parsed(lines), str):
         lines = [_respelt(line) for line in lines]
         first = next((at for at, line in enumerate(lines) if line and not line.startswith("#")), 0)
@@ -92,11 +151,11 @@ def parse_circuit(text: str, name: str) -> stim.Circuit:
     return circuit
 
 
-def _parsed(lines: list[str]) -> stim.Circuit | str:
-    """The circuit, or why there is none."""
+def _parsed(lines: list[str], kind: Any = stim.Circuit) -> Any:
+    """The circuit or error model, or why there is none."""
     try:
         # Without the last newline, stim reads for ever if the text ends inside a tag.
-        return stim.Circuit("\n".join(lines) + "\n")
+        return kind("\n".join(lines) + "\n")
     except (UnicodeError, TypeError):
         return "it has a character that stim does not read."
     except (ValueError, IndexError) as error:
@@ -125,14 +184,14 @@ def _is_title(line: str) -> bool:
     return is_prose or (is_word and not is_gate and not _TARGET.match(second))
 
 
-def _first_bad_line(lines: list[str]) -> str:
+def _first_bad_line(lines: list[str], kind: Any = stim.Circuit) -> str:
     opened = []
     for number, line in enumerate(lines, 1):
         code = re.sub(r"\[[^]]*+\]?|#.*", "", line)
         opens, closes = code.count("{"), code.count("}")
         opened += [number] * opens
         whole = ["REPEAT 1 {"] * max(0, closes - opens) + [line] + ["}"] * max(0, opens - closes)
-        if closes > len(opened) or isinstance(_parsed(whole), str):
+        if closes > len(opened) or isinstance(_parsed(whole, kind), str):
             return f", at line {number},"
         del opened[len(opened) - closes :]
     return f", at line {opened[-1]}," if opened else ""

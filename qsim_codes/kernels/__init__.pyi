@@ -10,6 +10,7 @@ from .graphs._flipping import flip_in_parallel as flip_in_parallel
 from .graphs._flipping import flip_sequentially as flip_sequentially
 from .graphs._growth import grow_graph as grow_graph
 from .graphs._layers import earliest_layers as earliest_layers
+from .graphs._refinement import refine as refine
 from .linear._bits import copy_bits as copy_bits
 from .linear._bits import multiply_words as multiply_words
 from .linear._bits import slice_bits as slice_bits

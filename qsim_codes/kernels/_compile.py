@@ -1,17 +1,47 @@
 """How kernels are compiled, and the bit instructions that numba lacks."""
 
 import contextlib
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import event
 from numba.extending import intrinsic
 
 from qsim_codes.kernels._cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _CompilingClock(event.Listener):
+    """How long some thread has been compiling, so that a time limit can leave that out."""
+
+    def __init__(self) -> None:
+        self._state = 0, 0.0, 0.0  # The depth, the start of the outermost, and the finished seconds.
+
+    def on_start(self, _: Any) -> None:
+        depth, start, total = self._state
+        self._state = depth + 1, start if depth else time.monotonic(), total
+
+    def on_end(self, _: Any) -> None:
+        depth, start, total = self._state
+        self._state = max(0, depth - 1), start, self.seconds() if depth == 1 else total
+
+    def seconds(self) -> float:
+        depth, start, total = self._state
+        return total + (time.monotonic() - start if depth else 0)
+
+
+_CLOCK = _CompilingClock()
+event.register("numba:compile", _CLOCK)
+
+
+def running_time() -> float:
+    """A monotonic clock that stands still while a kernel is compiled."""
+    return time.monotonic() - _CLOCK.seconds()
 
 
 def kernel(function: F) -> F:

@@ -9,8 +9,8 @@ import numpy as np
 from qsim_codes.errors import InputError
 from qsim_codes.kernels.search._low_weight import count_weights
 from qsim_codes.min_weight._sector import Sector, scratch
-from qsim_codes.min_weight._symbol_sets import SymbolSets
 from qsim_codes.min_weight._threads import ThreadPool
+from qsim_codes.min_weight.methods._symbol_sets import SymbolSets
 from qsim_codes.spec._arguments import Count, Range, checked
 
 MAX_SECONDS = 1000

@@ -2,7 +2,9 @@
 
 import math
 import threading
+from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,15 +17,29 @@ from qsim_codes.min_weight._threads import ThreadPool
 MAX_GENERATOR_BYTES = 1 << 30
 
 
+class TheoremBound(NamedTuple):
+    """A lower bound, and the theorem that proves it."""
+
+    bound: int
+    theorem: str
+
+
 class Sector:
     """Find the fewest nonzero symbols in a vector over GF(p) that passes ``checks`` and fails ``tags``.
 
     A symbol is ``planes`` consecutive columns. If ``tags`` has no rows, any nonzero vector counts.
     ``columns`` says where the columns are in the vectors of the code that this came from.
+    ``stabilizers`` gives, when asked, some sparse rows that pass both the checks and the tags.
     """
 
     def __init__(
-        self, p: int, planes: int, checks: sparse.csr_array, tags: sparse.csr_array, columns: np.ndarray
+        self,
+        p: int,
+        planes: int,
+        checks: sparse.csr_array,
+        tags: sparse.csr_array,
+        columns: np.ndarray,
+        stabilizers: Callable[[], sparse.csr_array] | None = None,
     ) -> None:
         self.p, self.planes, self.checks, self.tags, self.columns = p, planes, checks, tags, columns
         self.n: int = checks.shape[1] // planes
@@ -32,8 +48,19 @@ class Sector:
         self.places = self.packing.symbol_places(self.n, planes)
         self.lower, self.upper = 1, self.n + 1
         self.witness: np.ndarray | None = None
+        self.guarantee: Callable[[], TheoremBound | None] | None = None
+        """Works out what a theorem says of it."""
+        self.theorem: str | None = None
+        """What gave the lower bound, if no search did."""
+        self.is_binary = p == 2 and planes == 1
         # If the checks sum to the all-ones row, every weight is even.
-        self.is_even = p == 2 and planes == 1 and bool((checks.sum(axis=0) % 2).all())
+        self.is_even = self.is_binary and bool((self.column_weights % 2).all())
+        self.is_odd = False
+        self.symmetries = np.zeros((0, checks.shape[1]), np.int64)
+        """Verified permutations of the columns that take solutions to solutions, a row each."""
+        self.twin: tuple[Sector, np.ndarray] | None = None
+        """A sector with the same solutions, and the place there of each column."""
+        self._stabilizers = stabilizers
         self._generator: np.ndarray | None = None
         self._lock = threading.Lock()
 
@@ -42,16 +69,52 @@ class Sector:
         return self.planes, self.span, self.packing.form
 
     @cached_property
+    def column_weights(self) -> np.ndarray:
+        return np.bincount(self.checks.indices, minlength=self.checks.shape[1])
+
+    @cached_property
+    def packed_checks(self) -> np.ndarray:
+        return self.packing.pack_columns(self.checks)
+
+    @cached_property
     def packed_tags(self) -> np.ndarray:
         return self.packing.pack_columns(self.tags)
+
+    @cached_property
+    def stabilizers(self) -> sparse.csr_array:
+        rows = self._stabilizers() if self._stabilizers else self.checks[:0]
+        if any(
+            ((rows @ matrix.T.astype(np.int64)).data % self.p).any() for matrix in (self.checks, self.tags)
+        ):
+            raise AssertionError("the distance search was given a stabilizer that is none")
+        return rows
 
     def rounded(self, weight: int) -> int:
         """The first weight from this one on that a vector might have."""
         return weight + weight % 2 if self.is_even else weight
 
-    def prove(self, bound: int) -> None:
+    def prove(self, bound: int, theorem: str | None = None) -> None:
         """Record that nothing of lower weight than both ``bound`` and the witness exists."""
-        self.lower = max(self.lower, min(self.rounded(bound), self.upper))
+        if (bound := min(self.rounded(bound), self.upper)) > self.lower:
+            self.lower, self.theorem = bound, theorem
+            if self.twin:
+                self.twin[0].prove(bound, theorem)
+
+    def apply_guarantee(self) -> None:
+        find, self.guarantee = self.guarantee, None
+        if find and (guarantee := find()):
+            if guarantee.bound > self.upper:
+                raise AssertionError(f"a witness of weight {self.upper} contradicts {guarantee}")
+            self.prove(*guarantee)
+
+    def pair_with(self, other: "Sector", images: np.ndarray) -> None:
+        """Share all bounds and witnesses with a sector whose solutions are the images of this one's."""
+        self.twin, other.twin = (other, images), (self, np.argsort(images))
+        for sector, (twin, places) in ((self, self.twin), (other, other.twin)):
+            if sector.witness is not None:
+                twin.offer_columns(places[np.flatnonzero(sector.witness)])
+        for sector, twin in ((self, other), (other, self)):
+            twin.prove(sector.lower, sector.theorem)
 
     def offer(self, vector: np.ndarray) -> None:
         """Keep a solution if it is of the least weight so far, after checking it apart from the kernels."""
@@ -61,8 +124,14 @@ class Sector:
         if weight < self.lower or syndrome.any() or (len(tag) and not tag.any()):
             raise AssertionError("the distance search found a vector that is no witness")
         with self._lock:
-            if weight < self.upper:
+            if is_lighter := weight < self.upper:
                 self.witness, self.upper = vector, weight
+        if is_lighter and self.twin:
+            self.twin[0].offer_columns(self.twin[1][np.flatnonzero(vector)])
+
+    def offer_columns(self, columns: np.ndarray) -> None:
+        """Offer the sum of some columns of a binary sector."""
+        self.offer(np.bincount(columns, minlength=self.n) % 2)
 
     def offer_packed(self, row: np.ndarray) -> None:
         if row.any():
@@ -104,9 +173,12 @@ class Sector:
                     f"{MAX_GENERATOR_BYTES >> 30} GiB. Use a smaller code."
                 )
             [rows] = pool.run(lambda _: self.solutions(np.arange(self.n), pool))
-            if self.p == 2 and self.planes == 1:
-                ones = np.bitwise_count(rows[:, : self.span].view(np.uint64)).sum(axis=1)
-                self.is_even = not (ones % 2).any()
+            if self.is_binary:
+                is_odd = np.bitwise_count(rows[:, : self.span].view(np.uint64)).sum(axis=1) % 2 == 1
+                tags = rows[:, self.span :]
+                self.is_even = not is_odd.any()
+                # So it is if there is one logical class, and it holds the vectors of odd weight.
+                self.is_odd = bool(tags[is_odd].any() and (tags == tags[is_odd][0] * is_odd[:, None]).all())
             self._generator = rows
             self.offer_best(rows)
         return self._generator
@@ -127,6 +199,14 @@ class Sector:
         """Eliminate in place, and give the pivots as indices of ``places``."""
         pivots = np.zeros(len(rows), np.int64)
         return pivots[: echelon(rows, places, pivots, reduced, self.packing.form, pool.control)]
+
+
+def binary_sector(
+    checks: sparse.csr_array,
+    tags: sparse.csr_array,
+    stabilizers: Callable[[], sparse.csr_array] | None = None,
+) -> Sector:
+    return Sector(2, 1, checks, tags, np.arange(checks.shape[1]), stabilizers)
 
 
 def scratch(*shape: int) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from qsim_codes.kernels._compile import running_time
 from qsim_codes.kernels.search._control import CONTROL_SIZE, STOP
 
 T = TypeVar("T")
@@ -40,14 +41,19 @@ class ThreadPool:
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - running_time()
 
     def threads_for(self, cost: float, bytes_each: int = 0) -> int:
         return 1 if cost < WORTH_SHARING else max(1, min(self.workers, MAX_BYTES // (bytes_each + 1)))
 
-    def run(self, job: Callable[[int], T], threads: int = 1) -> list[T]:
-        """The results of ``job(0)`` to ``job(threads - 1)``, whose kernels must watch ``control``."""
+    def run(self, job: Callable[[int], T], threads: int = 1, is_brief: bool = False) -> list[T]:
+        """The results of ``job(0)`` to ``job(threads - 1)``, whose kernels must watch ``control``.
+
+        A job that is sure to be brief runs in the calling thread, since handing it over would take longer.
+        """
         self.control[:] = 0
+        if is_brief and threads == 1:
+            return [job(0)]
         futures: list[Future[T]] = []
         try:
             futures.extend(self._executor.submit(job, index) for index in range(threads))

@@ -75,9 +75,12 @@ class _Fixed:
 
 @functools.lru_cache(maxsize=4)  # A study asks again for each w.
 def _witness(code: StabilizerCode, paulis: str) -> _Fixed:
-    found = code.distance(
-        paulis if code.is_css and len(paulis) == 1 else None, seconds=_SEARCH_SECONDS, workers=1
-    )
+    from qsim_codes.codes.distance._distance import code_distance
+    from qsim_codes.min_weight._search import DistanceSearch
+
+    # Stored rows pool with new ones, so the operator must be the one that they were sampled with.
+    search = DistanceSearch(_SEARCH_SECONDS, workers=1, frozen=True)
+    found = code_distance(code, paulis if code.is_css and len(paulis) == 1 else None, search)
     if not found.is_exact:
         warnings.warn(
             f"the distance of {code.name} is {found}, so the adversary's operator may not have minimum "

@@ -2,7 +2,6 @@
 
 import collections
 import itertools
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from qsim_codes.display.text._codes import sizes
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options, missing_p
 from qsim_codes.families._registry import families
-from qsim_codes.formats._stim import name_metadata, read_circuit, require_bounded
+from qsim_codes.formats._stim import deriving_error_model, name_metadata, read_circuit, require_bounded
 from qsim_codes.noise_models._base import FixedWeightNoise
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._setting import Setting
@@ -113,18 +112,8 @@ def _checked(circuit: stim.Circuit, metadata: dict[str, Any]) -> Setting:
             f"{setting} has no observables, so no shot can fail and there is no error rate to measure. "
             "Mark the logical measurement with OBSERVABLE_INCLUDE."
         )
-    try:
+    with deriving_error_model(setting):
         _ = setting.problem.dem
-    except (ValueError, IndexError) as error:
-        text = str(error).strip()  # Only stim's text has the cause. It words the refusal, and nothing else.
-        if kinds := [kind for kind in ("detectors", "observables") if f"non-deterministic {kind}" in text]:
-            names = ", ".join(dict.fromkeys(re.findall(r"^ +([DL]\d+)\b", text, re.MULTILINE)))
-            raise InputError(
-                f"{setting} has non-deterministic {' and '.join(kinds)} ({names:.80}): they are random even "
-                "without noise, so they say nothing of errors. Check their rec targets, and the bases of "
-                "the resets and measurements."
-            ) from None
-        raise InputError(f"stim cannot derive the error model of {setting}: {text.splitlines()[0]}") from None
     return setting
 
 

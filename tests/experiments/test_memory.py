@@ -231,10 +231,17 @@ def test_the_largest_p_still_has_an_error_model(noise, p):
         ({"gate_noise": 0.1}, "leave gate_noise out"),
         ({"noise": "si1000", "p": 0.21}, "at most 0.2"),
         ({"p": 0.8}, "at most 0.75"),
-        ({"code": BICYCLE}, "distance .* is not known.*--rounds"),
+        ({"code": "random_css(200, 2)"}, "distance .* is not known.*at least.*--rounds"),
         ({"code": qc.StabilizerCode.from_paulis(["XX", "ZZ"]), "rounds": 2}, "k = 0"),
     ],
 )
 def test_what_does_not_fit_is_refused(options, message):
     with pytest.raises(qc.InputError, match=message):
         qc.circuit(**{"code": "steane", "p": 0.01, "experiment": "memory"} | options)
+
+
+@pytest.mark.parametrize(("rounds", "expected"), [(None, 6), ("d", 6), ("2d", 12)])
+def test_an_unknown_distance_is_worked_out_for_the_rounds(rounds, expected):
+    assert qc.code(BICYCLE).known_distance is None
+    circuits = [qc.circuit(BICYCLE, experiment="memory", p=0.001, rounds=each) for each in (rounds, expected)]
+    assert circuits[0] == circuits[1]

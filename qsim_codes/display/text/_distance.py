@@ -1,20 +1,25 @@
-"""What ``qsim-codes code`` says of distances and enumerators, and of a classical code."""
+"""What the commands say of distances and enumerators, and of a classical code."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
-from qsim_codes.codes._distance import classical_result, no_operator, quantum_result
-from qsim_codes.codes._enumerators import weight_enumerators
-from qsim_codes.codes._sectors import classical_sector, quantum_sectors
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.distance._distance import classical_result, no_operator, quantum_result
+from qsim_codes.codes.distance._enumerators import weight_enumerators
+from qsim_codes.codes.distance._theorems import logical_sectors, word_sector
 from qsim_codes.display.text._codes import sizes
+from qsim_codes.errors import InputError
+from qsim_codes.faults._distance import found_by, search_faults
+from qsim_codes.faults._model import FaultModel
+from qsim_codes.min_weight._listing import MinimumWeight
 from qsim_codes.min_weight._search import Distance, DistanceSearch
-from qsim_codes.min_weight._sector import Sector
 
 # The distance of a code this small is given unasked, since listing its words or its dual's takes no time.
 _FEW_WORDS = 1 << 12
@@ -36,41 +41,81 @@ class Report:
             terms = (f"{count} y^{weight}" for weight, count in enumerate(row) if count and weight)
             self.lines.append(f"{name:12}{' + '.join(['1', *terms])}")
 
-    def add_distance(self, code: StabilizerCode, seconds: float, by_pauli: bool) -> None:
-        by_pauli = by_pauli and code.is_css
-        if not (sectors := self._search(lambda: quantum_sectors(code), seconds, by_pauli)):
-            raise no_operator(code)
-        found = quantum_result(code, sectors)
-        self._add_bounds(found)
-        for name, sector in zip(("d_x", "d_z") if by_pauli else (), sectors, strict=False):
+    def add_distance(
+        self, code: StabilizerCode, search: DistanceSearch, by_pauli: bool, pauli: str | None = None
+    ) -> None:
+        by_pauli = by_pauli and code.is_css and not pauli
+        with self._keeping_bounds(search):
+            search.run(logical_sectors(code, pauli), each=by_pauli)
+        if not search.sectors:
+            raise no_operator(code, pauli)
+        found = quantum_result(code, search.sectors)
+        self._add_bounds(found, f"d_{pauli.lower()}" if pauli else "distance")
+        for name, sector in zip(("d_x", "d_z") if by_pauli else (), search.sectors, strict=False):
             if sector.witness is not None:
                 self.lines.append(f"{name}         {quantum_result(code, [sector])}")
         self.lines.append(f"witness     {_operator(code, found.witness)}")
 
-    def add_classical_distance(self, code: AdditiveCode, seconds: float) -> int | None:
+    def add_classical_distance(self, code: AdditiveCode, search: DistanceSearch) -> int | None:
         """Returns the distance if the bounds meet."""
-        found = classical_result(code, self._search(lambda: [classical_sector(code)], seconds, False))
+        with self._keeping_bounds(search):
+            search.run([word_sector(code)])
+        found = classical_result(code, search.sectors)
         self._add_bounds(found)
         entries = (f"{at}" + f":{value}" * (code.q > 2) for at, value in enumerate(found.witness) if value)
         self.lines.append(f"witness     {' '.join(entries)}")
         return found.upper if found.is_exact else None
 
-    def _search(self, sectors: Callable[[], list[Sector]], seconds: float, each: bool) -> list[Sector]:
-        """The time limit covers building the sectors. An interrupted search keeps its bounds."""
-        search = DistanceSearch(seconds, progress=True)
+    def add_circuit_distance(self, model: FaultModel, search: DistanceSearch) -> None:
+        with self._keeping_bounds(search):
+            search_faults(model, search)
+        found = found_by(search, model)
+        lower, upper = (None if each == math.inf else each for each in (found.lower, found.upper))
+        witness = [asdict(fault) for fault in found.witness]
+        self.facts["distance"] = {"lower": lower, "upper": upper, "witness": witness}
+        self.facts["distance"] |= {"note": found.note} if found.note else {}
+        self.lines.append(f"distance    {replace(found, note='')} ({self._status(found.is_exact)})")
+        self.lines += [f"note        {found.note}"] * bool(found.note)
+        self.lines += [f"{'' if at else 'witness':12}{fault}" for at, fault in enumerate(found.witness)]
+
+    def add_count(self, counting: Callable[[], MinimumWeight], what: str) -> None:
+        """A count that cannot be had says why, and the bounds stay."""
+        count, why = None, "interrupted"
         try:
-            search.run(sectors(), each=each)
+            count = None if self.interrupted else counting().count
+        except KeyboardInterrupt:
+            self.interrupted = True
+        except InputError as refusal:
+            why = str(refusal)
+        self.facts["distance"] |= {"count": count} | ({"not_counted": why} if count is None else {})
+        self.lines.append(
+            f"count       not known: {why}" if count is None else f"count       {count:,} {what}"
+        )
+
+    @contextlib.contextmanager
+    def _keeping_bounds(self, search: DistanceSearch) -> Iterator[None]:
+        try:
+            yield
         except KeyboardInterrupt:
             if not search.sectors:
                 raise
             self.interrupted = True
-        return search.sectors
 
-    def _add_bounds(self, found: Distance) -> None:
-        witness = found.witness.tolist()
-        self.facts["distance"] = {"lower": found.lower, "upper": found.upper, "witness": witness}
-        why = "interrupted" if self.interrupted else "not settled; --seconds sets the time limit"
-        self.lines.append(f"distance    {found} ({'exact' if found.is_exact else why})")
+    def _add_bounds(self, found: Distance, name: str = "distance") -> None:
+        self.facts["distance"] = {
+            "lower": found.lower,
+            "upper": found.upper,
+            "witness": found.witness.tolist(),
+        }
+        self.lines.append(f"{name:12}{found} ({self._status(found.is_exact)})")
+        if found.theorem:
+            self.facts["distance"]["theorem"] = found.theorem
+            self.lines.append(f"theorem     the lower bound is from {found.theorem}, and not from a search")
+
+    def _status(self, is_exact: bool) -> str:
+        if is_exact:
+            return "exact"
+        return "interrupted" if self.interrupted else "not settled; --seconds sets the time limit"
 
 
 def _operator(code: StabilizerCode, witness: np.ndarray) -> str:
@@ -81,8 +126,8 @@ def _operator(code: StabilizerCode, witness: np.ndarray) -> str:
     )
 
 
-def classical_report(code: AdditiveCode, enumerators: bool, seconds: float | None) -> Report:
-    """With ``seconds``, it also searches for the distance."""
+def classical_report(code: AdditiveCode, enumerators: bool, search: DistanceSearch | None) -> Report:
+    """With a ``search``, it also proves bounds on the distance."""
     report = Report(facts=sizes(code) | {"q": code.q, "classical": True})
     if isinstance(code, ClassicalCode):
         report.lines.append(
@@ -91,7 +136,7 @@ def classical_report(code: AdditiveCode, enumerators: bool, seconds: float | Non
         )
     if enumerators:
         report.add_enumerators(code)
-    distance = _evident_distance(code) if seconds is None else report.add_classical_distance(code, seconds)
+    distance = _evident_distance(code) if search is None else report.add_classical_distance(code, search)
     parameters = ", ".join(str(value) for value in (code.n, code.k, distance) if value is not None)
     kind = "classical" + ", additive" * (not isinstance(code, ClassicalCode))
     report.lines[:0] = [code.name, f"parameters  [{parameters}] over GF({code.q}), {kind}"]

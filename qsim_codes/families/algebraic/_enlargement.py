@@ -6,7 +6,8 @@ from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._classical import ClassicalCode, require_alike
-from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._construction import Enlargement
+from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._preconditions import clashing
 from qsim_codes.families._registry import families
@@ -23,7 +24,8 @@ def enlarge(code: ClassicalCode, larger: ClassicalCode) -> StabilizerCode:
     extra = linear.dense(code.checks)[linear.completion(field, larger.checks, code.checks)]
     mixed = np.hstack([extra, linear.product(field, _without_eigenvalues(field, len(extra)), extra)])
     shared = [linear.dense(one_sided(larger.checks, pauli)) for pauli in "XZ"]
-    return StabilizerCode(np.vstack([*shared, mixed]), q=field.q)
+    enlarged = StabilizerCode(np.vstack([*shared, mixed]), q=field.q)
+    return redefined(enlarged, construction=Enlargement(code, larger))
 
 
 def _require_chain(code: ClassicalCode, larger: ClassicalCode) -> None:

@@ -9,6 +9,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import field
+from qsim_codes.codes._construction import Propagation
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._preconditions import require_pure, require_unassisted
@@ -29,7 +30,8 @@ def subcode(code: StabilizerCode) -> StabilizerCode:
     if code.k == 1:
         require_pure(code, "the subcode rule for k = 1")
     count = code.symbol_width // code.check_digits
-    return _with_checks(code, code.stabilizers, code.logical_z[-count:])
+    result = _with_checks(code, code.stabilizers, code.logical_z[-count:])
+    return redefined(result, construction=Propagation(code, 0))
 
 
 @families.register
@@ -48,7 +50,7 @@ def lengthen(code: StabilizerCode) -> StabilizerCode:
     new = np.zeros((size * len(factors), qudits + size), np.int32)
     new[:, end : end + size] = np.kron(np.eye(size, dtype=np.int32), np.reshape(factors, (-1, 1)))
     result = _with_checks(code, sparse.hstack(parts), one_sided(new, "Z"))
-    return redefined(result, known_distance=code.known_distance)
+    return redefined(result, construction=Propagation(code, 0), known_distance=code.known_distance)
 
 
 @families.register
@@ -76,7 +78,7 @@ def puncture(code: StabilizerCode, position: Count | None = None, pure: bool = F
             f"puncturing needs d >= 2, but an error on symbol {position} of {code.name} goes undetected. "
             "Choose another position."
         )
-    return result
+    return redefined(result, construction=Propagation(code, 1))
 
 
 @families.register
@@ -103,7 +105,7 @@ def shorten(code: StabilizerCode, n: PositiveCount) -> StabilizerCode:
     result = _like(code, np.hstack([code.field.multiply(x, factors[kept]), z]))
     if result.k == 0:
         require_pure(code, "shortening to k = 0")
-    return result
+    return redefined(result, construction=Propagation(code, 0))
 
 
 def _products_without(code: StabilizerCode, columns: np.ndarray) -> Any:

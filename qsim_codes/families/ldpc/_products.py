@@ -10,8 +10,10 @@ from qsim_codes.algebra._circulants import circulant
 from qsim_codes.algebra._gf2 import Matrix, eye, hstack, kron
 from qsim_codes.algebra._linear import MAX_ENTRIES
 from qsim_codes.codes._classical import ClassicalCode
+from qsim_codes.codes._construction import ProductFactors
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._limits import require_size
+from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.spec._arguments import PositiveCount
@@ -39,7 +41,7 @@ def hypergraph_product(a: ClassicalCode, b: ClassicalCode) -> CSSCode:
     negated.data[:] = a.field.negate(negated.data)
     hx = _side_by_side((a.checks, eye(b.n)), (eye(a.num_checks), b.checks.T))
     hz = _side_by_side((eye(a.n), b.checks), (negated.T, eye(b.num_checks)))
-    return CSSCode(hx, hz, q=a.q)
+    return redefined(CSSCode(hx, hz, q=a.q), construction=ProductFactors(a, b))
 
 
 def _side_by_side(*pairs: tuple[Matrix, Matrix]) -> Matrix:

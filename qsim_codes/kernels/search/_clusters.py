@@ -60,15 +60,16 @@ def grow_clusters(
     banned: np.ndarray,
     total: np.ndarray,
     stack: np.ndarray,
+    found: np.ndarray,
     control: np.ndarray,
 ) -> tuple[int, int]:
-    """Seek at most ``limit`` letters with no syndrome and a nonzero tag, and stop all threads if found.
+    """Fill ``found`` with tagged sets of at most ``limit`` letters and no syndrome, and stop if it is full.
 
     The first letters to try are ``seen_by[roots:]``, and no letter upsets more than ``max_weight`` checks.
-    Threads part ways at depth ``shared``. Returns the number of letters found, and the number tried.
+    Threads part ways at depth ``shared``. Returns the number of sets, which -1 pads, and of letters tried.
     """
     size = len(alphabet)
-    depth, tried, seen, ticket, top, cleared = 0, 0, -1, -1, 0, 0
+    depth, tried, seen, ticket, top, cleared, count = 0, 0, -1, -1, 0, 0, 0
     stack[CURSOR, 0], stack[END, 0] = roots, len(seen_by)
     while not stopped(control):
         cursor = stack[CURSOR, depth]
@@ -114,8 +115,11 @@ def grow_clusters(
         stack[LETTER, depth] = letter
         if weight == 0:
             if _is_tagged(stack, depth + 1, alphabet, tags, total, form):
-                control[STOP] = 1
-                return depth + 1, tried
+                for index in range(limit):
+                    found[count, index] = stack[LETTER, index] if index <= depth else -1
+                count += 1
+                if count == len(found):
+                    control[STOP] = 1
             continue  # No minimum-weight solution holds a smaller one: one of its two parts would do.
         if depth == shared:
             seen, ticket = next_branch(seen, ticket, control)
@@ -144,4 +148,4 @@ def grow_clusters(
         depth += 1
         stack[CURSOR, depth], stack[END, depth] = offsets[check], offsets[check + 1]
         stack[WEIGHT, depth], stack[FOLD, depth], stack[BANS, depth] = weight, fold, top
-    return 0, tried
+    return count, tried

@@ -71,6 +71,8 @@ def min_weight_sum(
     next_tail: np.ndarray,
     floor: int,
     best: int,
+    screened: int,
+    unscreened: int,
     planes: int,
     span: int,
     form: Form,
@@ -83,7 +85,8 @@ def min_weight_sum(
     """Try each sum of ``len(ends)`` letters, less a tail. Stop all threads at a weight of ``floor``.
 
     Letter i is followed by one from ``next_letter[i]`` on, or by a tail from ``next_tail[i]`` on. The
-    letter at depth j is below ``ends[j]``, and the first is a leading one.
+    letter at depth j is below ``ends[j]``, and the first is a leading one. ``columns`` holds the first
+    ``screened`` words of each plane of the tails, and a sum weighs ``unscreened`` or more in the others.
     """
     depth, seen, ticket = 0, -1, -1
     shared = 1 if len(ends) > 2 else 0
@@ -91,9 +94,9 @@ def min_weight_sum(
     while depth >= 0 and not stopped(control):
         if depth == len(ends):
             begin = next_tail[chosen[depth - 1]] if depth else 0
-            if _screen(sums[depth], columns, begin, weights, span, form) < best:
+            if _screen(sums[depth], columns, begin, weights, screened, form) < best - unscreened:
                 for tail in range(begin, len(tails)):
-                    if weights[tail - begin] < best:
+                    if weights[tail - begin] < best - unscreened:
                         best = _keep_if_lower(sums[depth], tails[tail], best, found, planes, span, form)
                 if best <= floor:
                     control[STOP] = 1

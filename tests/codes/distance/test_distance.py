@@ -30,7 +30,7 @@ def test_each_method_agrees_with_a_list_of_all_operators(kind):
             with pytest.raises(qc.InputError, match=f"no stabilizer made of {pauli} alone"):
                 listed.code.distance(pauli)
             continue
-        for method in PROVERS:
+        for method in PROVERS + ["branch_and_bound"] * kind.startswith(("qubits", "css qubits")):
             found = listed.code.distance(pauli, method=method, workers=1 + seed % 3)
             assert exact(found) == listed.weights(operators).min() == listed.weights(found.witness[None])[0]
             assert (operators == found.witness).all(axis=1).any()
@@ -52,7 +52,7 @@ def test_each_method_agrees_with_a_list_of_all_operators(kind):
 def test_each_method_agrees_with_a_list_of_all_codewords(q, n, k, additive):
     for seed in range(2):
         code, words = random_classical(seed, q, n, k, additive)
-        for method in PROVERS:
+        for method in PROVERS + ["branch_and_bound"] * (q in (2, 4)):
             found = code.distance(method=method, workers=1 + 2 * seed)
             assert (
                 exact(found) == np.count_nonzero(words[1:], axis=1).min() == np.count_nonzero(found.witness)
@@ -132,10 +132,11 @@ def test_information_sets_find_a_planted_word_and_prove_nothing():
 
 
 @pytest.mark.parametrize("seconds", [0, 0.1])
-def test_a_time_limit_leaves_bounds_that_ignore_the_known_distance(seconds):
-    code = qc.toric(30)
-    found = code.distance(seconds=seconds)
-    assert found.lower < 30 <= found.upper == np.count_nonzero(found.witness)
+def test_a_time_limit_leaves_bounds_that_ignore_the_known_distance_on_request(seconds):
+    code = qc.color(31)
+    assert code.distance(seconds=seconds).theorem == "the family's known distance"
+    found = code.distance(seconds=seconds, theorems=False)
+    assert found.lower < 31 <= found.upper == np.count_nonzero(found.witness)
     assert not found.is_exact
     assert str(found) == f"at least {found.lower}, at most {found.upper}"
     assert not code.syndrome(found.witness).any()

@@ -38,7 +38,7 @@ class SymbolSets:
 
     @cached_property
     def _rows(self) -> np.ndarray:
-        return np.hstack([self._sector.packing.pack_columns(self._sector.checks), self._sector.packed_tags])
+        return np.hstack([self._sector.packed_checks, self._sector.packed_tags])
 
     def _walk(self, limit: int, census: np.ndarray, pool: ThreadPool) -> np.ndarray:
         sector = self._sector

@@ -53,7 +53,8 @@ def quantum_sector(code: "StabilizerCode", paulis: str, logical: bool = True) ->
         tags = forms(partners)
         if not tags.shape[0]:  # Nothing here is logical, which a lack of tags would not say.
             tags = sparse.csr_array((1, len(columns)), dtype=np.uint8)
-    sector = Sector(prime.q, len(paulis) * prime.symbol_size, checks, tags, columns)
+    stabilizers = (lambda: _within(prime.stabilizers, columns)) if logical and prime.k else None
+    sector = Sector(prime.q, len(paulis) * prime.symbol_size, checks, tags, columns, stabilizers)
     _offer_best(sector, known)
     if logical and isinstance(prime.construction, Stages):
         for pauli in paulis:
@@ -67,13 +68,19 @@ def quantum_sectors(code: "StabilizerCode", logical: bool = True) -> list[Sector
     return [quantum_sector(code, paulis, logical) for paulis in (["X", "Z"] if code.is_css else ["XZ"])]
 
 
+def _within(operators: sparse.csr_array, columns: np.ndarray) -> sparse.csr_array:
+    """The nonzero rows that lie within some columns, on those columns."""
+    inside = operators[:, columns]
+    sizes = np.diff(inside.indptr)
+    is_kept = (sizes > 0) & (sizes == np.diff(operators.indptr))
+    return inside if is_kept.all() else inside[is_kept]
+
+
 def _offer_best(sector: Sector, operators: sparse.csr_array) -> None:
     """A first witness that needs no elimination: the sparsest of the rows that lie within the sector."""
-    inside = operators[:, sector.columns]
-    sizes = np.diff(inside.indptr)
-    candidates = np.flatnonzero((sizes > 0) & (sizes == np.diff(operators.indptr)))
-    if len(candidates):
-        row = candidates[sizes[candidates].argmin()]
+    inside = _within(operators, sector.columns)
+    if inside.shape[0]:
+        row = np.diff(inside.indptr).argmin()
         entries, vector = slice(*inside.indptr[row : row + 2]), np.zeros(len(sector.columns), np.int64)
         vector[inside.indices[entries]] = inside.data[entries]
         sector.offer(vector)

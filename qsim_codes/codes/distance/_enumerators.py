@@ -3,8 +3,8 @@
 from typing import Any
 
 from qsim_codes.codes._classical import AdditiveCode
-from qsim_codes.codes._sectors import classical_sector, quantum_sector, quantum_sectors
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes.distance._sectors import classical_sector, quantum_sector, quantum_sectors
 from qsim_codes.errors import InputError
 from qsim_codes.kernels._cores import available_cores
 from qsim_codes.min_weight._enumerators import enumerators

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from qsim_codes.kernels.search._clusters import BANS, LETTER, MIXER, SLOT_SHIFT, grow_clusters
+from qsim_codes.kernels.search._clusters import BANS, MIXER, SLOT_SHIFT, grow_clusters
 from qsim_codes.min_weight._sector import Sector, scratch
 from qsim_codes.min_weight._threads import MAX_BYTES, ThreadPool
 
@@ -49,11 +49,14 @@ class Clusters:
         return np.arange(1, self._size + 1)[:, None] // p ** np.arange(self._sector.planes) % p
 
     @cached_property
+    def _letters(self) -> sparse.csr_array:
+        return sparse.kron(sparse.eye_array(self._sector.n, dtype=np.int64), self._alphabet, format="csr")
+
+    @cached_property
     def _tables(self) -> tuple:
         """The leading arguments of the kernel."""
         sector, packing = self._sector, self._sector.packing
-        letters = sparse.kron(sparse.eye_array(sector.n, dtype=np.int64), self._alphabet, format="csr")
-        syndromes = sparse.csr_array(letters @ sector.checks.T)
+        syndromes = sparse.csr_array(self._letters @ sector.checks.T)
         syndromes.data %= sector.p
         syndromes.eliminate_zeros()
         count, words = syndromes.shape[0], packing.words(syndromes.shape[1])
@@ -86,38 +89,45 @@ class Clusters:
             )
         return True
 
+    def _search(self, limit: int, most: int, cost: float, pool: ThreadPool) -> tuple[np.ndarray, int]:
+        sector = self._sector
+        tables, count = (*self._tables, self._needed), sector.n * self._size
+        shared = 0 if count > MANY_ROOTS or limit < 4 else 1 if limit < 8 else 2
+
+        def job(_: int) -> tuple[np.ndarray, int]:
+            stack, words = scratch(BANS + 1, limit + 1), len(tables[3]) // 64
+            spaces = scratch(words), scratch(words), scratch(count), scratch(count)
+            total, found = scratch(sector.packed_tags.shape[1]), scratch(most, limit)
+            arguments: tuple = (*tables, limit, shared, sector.packing.form, *spaces, total, stack, found)
+            arguments += (pool.control,)
+            sets, tried = grow_clusters(*arguments)
+            return found[:sets], tried
+
+        found, tried = zip(*pool.run(job, pool.threads_for(cost)), strict=True)
+        return np.concatenate(found), max(1, sum(tried))
+
+    def _vectors(self, sets: np.ndarray) -> sparse.csr_array:
+        """A row for each set of letters."""
+        entries = np.ones((sets >= 0).sum(), np.int64), (np.nonzero(sets >= 0)[0], sets[sets >= 0])
+        return sparse.csr_array(entries, (len(sets), self._sector.n * self._size)) @ self._letters
+
+    def solutions(self, most: int, pool: ThreadPool) -> sparse.csr_array:
+        """A row for each solution of the least weight, or over ``most`` of them."""
+        sector = self._sector
+        sets, _ = self._search(sector.lower, most // (sector.p - 1) + 1, math.inf, pool)
+        leading = self._vectors(np.unique(sets, axis=0))
+        multiples = sparse.vstack([factor * leading for factor in range(1, sector.p)], format="csr")
+        multiples.data %= sector.p
+        return multiples
+
     def advance(self, pool: ThreadPool) -> None:
         sector = self._sector
         limit = min(sector.rounded(self._searched + 1), sector.n)
         changed = self._look_further()
-        tables, count = (*self._tables, self._needed), sector.n * self._size
-        offsets = tables[3]
-        widest = int(np.diff(offsets).max(initial=1))
-        shared = 0 if count > MANY_ROOTS or limit < 4 else 1 if limit < 8 else 2
-
-        def job(_: int) -> int:
-            stack, words = scratch(BANS + 1, limit + 1), len(offsets) // 64
-            spaces = scratch(words), scratch(words), scratch(count), scratch(count)
-            total = scratch(sector.packed_tags.shape[1])
-            arguments: tuple = (
-                *tables,
-                limit,
-                shared,
-                sector.packing.form,
-                *spaces,
-                total,
-                stack,
-                pool.control,
-            )
-            size, tried = grow_clusters(*arguments)
-            if size:
-                symbols, values = np.divmod(stack[LETTER, :size], self._size)
-                vector = scratch(sector.n, sector.planes)
-                vector[symbols] = self._alphabet[values]
-                sector.offer(vector.ravel())
-            return tried
-
-        tried = max(1, sum(pool.run(job, pool.threads_for(self._cost(limit)))))
+        widest = int(np.diff(self._tables[3]).max(initial=1))
+        found, tried = self._search(limit, 1, self._cost(limit), pool)
+        for vector in self._vectors(found).toarray() if len(found) else ():
+            sector.offer(vector)
         # The first weights are pruned so hard that their growth says little.
         measured = (tried / self._tried) ** (1 / (limit - self._searched)) if self._searched else 1
         floor = self._growth if changed else 1.5

@@ -1,0 +1,1 @@
+"""A code's distance, lightest operators, enumerators and symmetries, as problems for the engine."""

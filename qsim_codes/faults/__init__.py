@@ -1,0 +1,1 @@
+"""Circuit distance: the fewest faults that flip an observable and no detector."""
