@@ -1,15 +1,18 @@
 """Where in a circuit a mechanism happens."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import stim
 
 from qsim_codes.faults._model import FaultModel
 
+Symptom = tuple[tuple[int, ...], tuple[int, ...]]
+
 
 @dataclass(frozen=True)
 class Fault:
-    """One fault of a witness. Only the first two attributes are known for a bare error model.
+    """One fault of a witness. Only the first two attributes are known for a bare error model, or an MPAD.
 
     Attributes:
         detectors: The detectors that it flips.
@@ -36,7 +39,9 @@ class Fault:
             return flips
         what = [self.pauli, None if self.measurement is None else f"flip of measurement {self.measurement}"]
         place = f"instruction {self.position}, after {self.tick} ticks"
-        return f"{' and '.join(filter(None, what))} at {self.instruction} ({place}) flips {flips}"
+        return (
+            f"{' and '.join(filter(None, what)) or 'a herald'} at {self.instruction} ({place}) flips {flips}"
+        )
 
 
 def _targets(detectors: tuple[int, ...], observables: tuple[int, ...]) -> str:
@@ -48,21 +53,27 @@ def located(model: FaultModel, mechanisms: list[int]) -> tuple[Fault, ...]:
     symptoms = [model.flipped(mechanism) for mechanism in mechanisms]
     if model.circuit is None:
         return tuple(Fault(*symptom) for symptom in symptoms)
-    wanted = stim.DetectorErrorModel("\n".join(f"error(1) {_targets(*symptom)}" for symptom in symptoms))
-    explained = model.circuit.explain_detector_error_model_errors(
-        dem_filter=wanted, reduce_to_one_representative_error=True
-    )
-    places = {
-        " ".join(str(term.dem_target) for term in each.dem_error_terms): each.circuit_error_locations[0]
-        for each in explained
-    }
-    faults = (_at(model.circuit, symptom, places[_targets(*symptom)]) for symptom in symptoms)
+    faults = (_at(model.circuit, symptom, place) for symptom, place in _places(model.circuit, symptoms))
     return tuple(sorted(faults, key=lambda fault: fault.position or 0))
 
 
-def _at(
-    circuit: stim.Circuit, symptom: tuple[tuple[int, ...], tuple[int, ...]], place: stim.CircuitErrorLocation
-) -> Fault:
+def _places(
+    circuit: stim.Circuit, symptoms: list[Symptom]
+) -> Iterator[tuple[Symptom, stim.CircuitErrorLocation | None]]:
+    """stim also names channels of probability zero, and has no place for the flip of an MPAD."""
+    wanted = stim.DetectorErrorModel("\n".join(f"error(1) {_targets(*symptom)}" for symptom in symptoms))
+    places = {
+        " ".join(str(term.dem_target) for term in each.dem_error_terms): each.circuit_error_locations
+        for each in circuit.explain_detector_error_model_errors(dem_filter=wanted)
+    }
+    for symptom in symptoms:
+        possible = [place for place in places[_targets(*symptom)] if any(place.instruction_targets.args)]
+        yield symptom, min(possible, key=lambda place: len(place.flipped_pauli_product), default=None)
+
+
+def _at(circuit: stim.Circuit, symptom: Symptom, place: stim.CircuitErrorLocation | None) -> Fault:
+    if place is None:
+        return Fault(*symptom)
     position, block = 0, circuit
     for frame in place.stack_frames:
         position += frame.iteration_index * _unrolled_length(block) if frame.iteration_index else 0

@@ -109,6 +109,8 @@ def read_circuit_or_model(path: Path) -> stim.Circuit | stim.DetectorErrorModel:
     """Whichever the file holds. Its suffix decides only if its lines do not."""
     with expecting(CIRCUIT, path, ERROR_MODEL):
         text = read_text(path)
+        if not text.strip():
+            raise InputError(f"{path} is empty.")
         kind = kind_of(text.encode(errors="replace")[: 1 << 16], path)
         if kind == ERROR_MODEL or (kind != CIRCUIT and path.suffix.lower() == ".dem"):
             return _parse_model(text, str(path))

@@ -101,7 +101,7 @@ class ImageProver:
             return image.building_cost
         prover, symmetry = self._methods
         cost = prover.cost(image.source.lower if image.bounds_source else 0)
-        return symmetry.cost() if symmetry.is_due(prover.cost()) else cost
+        return symmetry.cost() if cost < math.inf and symmetry.is_due(prover.cost()) else cost
 
     def advance(self, pool: ThreadPool) -> None:
         if not self._image.sector.n:

@@ -49,12 +49,14 @@ def split(symptoms: Matrix, detectors: int) -> Iterator[tuple[Sector, np.ndarray
     waiting = np.bincount(symptoms.indices, minlength=symptoms.shape[1]) > 0
     waiting[:detectors] = False
     parts: list[np.ndarray] = []
+    if waiting.any() and gf2.row_weights(symptoms[:, :detectors]).max() <= 2:
+        parts, waiting[:] = [np.ones_like(waiting)], False  # A graph is quicker solved than split.
     while waiting.any():
         part = _closed_part(symptoms, int(waiting.argmax()))
         # Observables that are seen by the same detectors are quicker to search together.
-        for other in [each for each in parts if (each & part).any()]:
-            part = _closed_part(symptoms, np.flatnonzero(part | other))
-        parts = [each for each in parts if not (each & part).any()] + [part]
+        while met := [each for each in parts if (each & part).any() and (each & ~part).any()]:
+            part = _closed_part(symptoms, np.flatnonzero(np.any([part, *met], axis=0)))
+        parts = [each for each in parts if (each & ~part).any()] + [part]
         waiting &= ~part
     for part in parts:
         columns = np.flatnonzero(part)

@@ -15,6 +15,7 @@ from qsim_codes.min_weight._images import Image
 from qsim_codes.min_weight._scheduler import METHODS, Scheduler, SearchPlan
 from qsim_codes.min_weight._sector import Sector
 from qsim_codes.min_weight._threads import Progress, ThreadPool, TimeLimit
+from qsim_codes.min_weight.methods._cycles import ShortestCycle
 from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
 
 
@@ -89,8 +90,9 @@ class DistanceSearch:
             # Whatever the time limit, there is no answer without a witness.
             pool.deadline = math.inf
             for sector in sectors:
+                sector.is_frozen = self._plan.frozen
                 if sector.witness is None:
-                    sector.generator(pool)
+                    self._find_first_witness(sector, pool)
                 if sector.witness is None:  # It is empty.
                     sector.prove(sector.upper)
             if all(sector.witness is None for sector in sectors):
@@ -111,6 +113,17 @@ class DistanceSearch:
             for sector in sectors:
                 if sector.lower < sector.upper:
                     sector.apply_guarantee()
+
+    def _find_first_witness(self, sector: Sector, pool: ThreadPool) -> None:
+        is_free = self._plan.method == "auto" and not self._plan.frozen
+        if (
+            is_free
+            and ShortestCycle.suits(sector)
+            and (cycle := ShortestCycle(sector)).cost() < sector.generator_cost
+        ):
+            cycle.advance(pool)
+        else:
+            sector.generator(pool)
 
     @contextlib.contextmanager
     def threads(self) -> Iterator[ThreadPool]:

@@ -56,6 +56,8 @@ class Sector:
         # If the checks sum to the all-ones row, every weight is even.
         self.is_even = self.is_binary and bool((self.column_weights % 2).all())
         self.is_odd = False
+        self.is_frozen = False
+        """Whether its search must take the first release's course, which skipped only odd weights."""
         self.symmetries = np.zeros((0, checks.shape[1]), np.int64)
         """Verified permutations of the columns that take solutions to solutions, a row each."""
         self.twin: tuple[Sector, np.ndarray] | None = None
@@ -91,7 +93,7 @@ class Sector:
 
     def rounded(self, weight: int) -> int:
         """The first weight from this one on that a vector might have."""
-        return weight + weight % 2 if self.is_even else weight
+        return weight + weight % 2 if self.is_even else weight | (self.is_odd and not self.is_frozen)
 
     def prove(self, bound: int, theorem: str | None = None) -> None:
         """Record that nothing of lower weight than both ``bound`` and the witness exists."""
@@ -169,8 +171,8 @@ class Sector:
         if self._generator is None:
             if self.generator_cost == math.inf:
                 raise InputError(
-                    f"dense algebra on a code of {self.n:,} symbols needs more than "
-                    f"{MAX_GENERATOR_BYTES >> 30} GiB. Use a smaller code."
+                    f"dense algebra on {self.n:,} symbols or error mechanisms needs more than "
+                    f"{MAX_GENERATOR_BYTES >> 30} GiB. Use a smaller code, or fewer rounds."
                 )
             [rows] = pool.run(lambda _: self.solutions(np.arange(self.n), pool))
             if self.is_binary:

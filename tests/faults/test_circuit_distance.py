@@ -191,3 +191,42 @@ def test_no_time_still_gives_a_witness():
 def test_refusals(given, message):
     with pytest.raises(qc.InputError, match=message):
         qc.circuit_distance(given)
+
+
+def test_no_observable_is_lost_when_parts_merge():
+    symptoms = ["D0 D1 L0", "D0", "D1", "D3 L1", "D3", "D0 D2 L2", "D2", "D1 D2 D3"]
+    dem = stim.DetectorErrorModel("\n".join(f"error(0.1) {each}" for each in symptoms))
+    found, lightest = qc.circuit_distance(dem), qc.minimum_weight_faults(dem)
+    assert (found.lower, found.upper, lightest.weight, lightest.count) == (2, 2, 2, 1)
+
+
+def test_a_mechanism_too_wide_for_branching_does_not_stall_the_search():
+    lines = ["error(0.1) " + " ".join(f"D{1 + check}" for check in range(64))]
+    for start in range(0, 280, 70):
+        pairs = [(3, 69), *((check, check + 1) for check in range(69))]
+        pairs += [(check, check + 70) for check in range(70 if start < 210 else 0)]
+        lines += [f"error(0.1) D{start} L0", f"error(0.1) D{start + 69}"]
+        lines += [f"error(0.1) D{start + first} D{start + second}" for first, second in pairs]
+    found = qc.circuit_distance(stim.DetectorErrorModel("\n".join(lines)), seconds=30)
+    assert (found.lower, found.upper) == (6, 6)
+
+
+def test_a_graphlike_circuit_needs_no_dense_algebra():
+    circuit = stim.Circuit.generated("repetition_code:memory", distance=25, rounds=1200, **NOISE)
+    found = qc.circuit_distance(circuit)
+    assert (found.lower, found.upper) == (25, 25)
+
+
+@pytest.mark.parametrize(
+    ("text", "instruction"),
+    [("MPAD(0.1) 0", None), ("E(0) X0\nDEPOLARIZE2(0.1) 0 1\nM 0", "DEPOLARIZE2(0.1) 0 1")],
+)
+def test_a_fault_is_placed_only_where_it_can_happen(text, instruction):
+    [fault] = qc.circuit_distance(stim.Circuit(f"{text}\nOBSERVABLE_INCLUDE(0) rec[-1]")).witness
+    assert (fault.observables, fault.instruction) == ((0,), instruction)
+
+
+def test_an_empty_file_is_refused(tmp_path):
+    (tmp_path / "failed.dem").write_text("\n")
+    with pytest.raises(qc.InputError, match="is empty"):
+        qc.circuit_distance(tmp_path / "failed.dem")

@@ -93,7 +93,7 @@ def _guarantees(code: "StabilizerCode", paulis: str, sector: Sector) -> Iterator
                 TheoremBound(bound, "the propagation rule"),
                 _overlap(code.symbol_width, before.symbol_width),
             )
-        case ProductFactors() as factors:
+        case ProductFactors() as factors if code.k:
             bound = min(_of_product(factors, pauli, sector) for pauli in paulis)
             yield TheoremBound(bound, "the hypergraph product's bound"), per_qudit
         case Concatenation() as parts if code.k:
@@ -129,7 +129,7 @@ def _of_product(factors: ProductFactors, pauli: str, sector: Sector) -> int:
         if words.witness is None:
             continue
         bound = min(bound, lower)
-        if sector.planes == 1 and sector.tags.shape[0]:
+        if sector.planes == factor.field.m == 1 and sector.tags.shape[0]:
             pair = sparse.eye_array(lines, dtype=np.int64), words.witness[None]
             is_second_factor = (pauli == "X") != is_transposed
             _offer_a_tagged_row(sector, sparse.kron(*pair[:: 1 if is_second_factor else -1], "csr"), start)

@@ -80,22 +80,19 @@ class BranchAndBound:
 
     def cost_to(self, goal: int) -> float:
         """The seconds to prove a bound, which the last weight to be ruled out dominates."""
-        last = goal - 1 if self._possible(goal - 1) < goal else goal - 2
+        last = goal - 1 if self._sector.rounded(goal - 1) < goal else goal - 2
         return 3 * self._fixed_cost + self._cost(max(last, self._searched + 1))
 
     def _next_limit(self, goal: int) -> int:
         """Weights that are already ruled out are searched while that is cheap, to learn the growth."""
-        limit = self._possible(self._searched + 1)
-        while (further := self._possible(limit + 1)) < self._sector.upper and self._is_slight(further):
+        limit = self._sector.rounded(self._searched + 1)
+        while (further := self._sector.rounded(limit + 1)) < self._sector.upper and self._is_slight(further):
             limit = further
-        return limit if self._cost(limit) < CATCHING_UP_SECONDS else self._possible(max(limit, goal))
+        return limit if self._cost(limit) < CATCHING_UP_SECONDS else self._sector.rounded(max(limit, goal))
 
     def _is_slight(self, limit: int) -> bool:
         """A search that costs little more than its tables is not worth a step for each lower weight."""
         return limit <= self._searched + LONGEST_LEAP and self._cost(limit) < 4 * self._fixed_cost
-
-    def _possible(self, weight: int) -> int:
-        return weight | 1 if self._sector.is_odd else self._sector.rounded(weight)
 
     def _cost(self, limit: int) -> float:
         exponent = min((limit - self._searched) * math.log(self._growth), 500)
@@ -104,7 +101,7 @@ class BranchAndBound:
 
     def advance(self, pool: ThreadPool) -> None:
         sector = self._sector
-        sector.prove(self._possible(self._searched + 1))  # The weights' parity may have become known.
+        sector.prove(max(sector.lower, self._searched + 1))  # The weights' parity may have become known.
         if sector.lower == sector.upper:
             return
         limit = self._next_limit(sector.lower)
@@ -124,7 +121,7 @@ class BranchAndBound:
         floor = self._growth if learnt or splits != self._splits else 1.2
         self._growth = max(floor, min(measured, self._widest), math.sqrt(self._widest) if limit < 5 else 1)
         self._searched, self._nodes_per_root[limit], self._splits = limit, per_root, splits
-        sector.prove(self._possible(limit + 1))
+        sector.prove(limit + 1)
 
     def solutions(self, most: int, pool: ThreadPool) -> np.ndarray:
         """The solutions of the least weight that start at a root, or over ``most`` of them.

@@ -98,3 +98,16 @@ def test_a_theorem_that_a_witness_contradicts_stops_the_search(monkeypatch):
     monkeypatch.setattr(type(code := qc.surface(3)), "known_distance", property(lambda _: 4), raising=False)
     with pytest.raises(AssertionError, match="contradicts"):
         code.distance()
+
+
+def test_the_products_bound_says_nothing_of_a_code_without_logical_qubits():
+    rows = [[1, 1, 1, 1, 1], [1, 1, 1, 1, 0], [0, 1, 1, 1, 1], [1, 0, 1, 1, 1], [1, 1, 0, 1, 1]]
+    code = qc.code(f"hypergraph_product(checks({rows}), repetition(5))")
+    assert code.k == 0
+    assert code.distance("X", seconds=0).lower <= code.distance("X", theorems=False).upper == 3
+
+
+def test_an_unfolded_product_gets_no_witness_from_its_factors_symbols():
+    factor = "generalized_reed_solomon(16, 12, 4)"
+    found = qc.code(f"unfold(hypergraph_product({factor}, {factor}))").distance(seconds=0)
+    assert (found.lower, found.theorem) == (9, "the hypergraph product's bound")
