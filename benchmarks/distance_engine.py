@@ -15,7 +15,7 @@ from benchmarks.distance import PROOFS, RACES
 TIMER = CURRENT / "benchmarks" / "_distance_timer.py"
 TWO_GROSS = 'bivariate_bicycle(12, 12, "x^3+y^2+y^7", "y^3+x+x^2")'
 # Hard enough to share, and each for another method.
-SHARED = ['bivariate_bicycle(30, 6, "x^9+y+y^2", "y^3+x^25+x^26")', "random_css(108, 2)"]
+SHARED = ['bivariate_bicycle(30, 6, "x^9+y+y^2", "y^3+x^25+x^26")', "random_css(136, 2)"]
 
 
 def measured(tree: Path, problems: list[dict], core: int = -1) -> list[dict]:
@@ -62,8 +62,8 @@ def small_codes(folder: Path) -> None:
 
 def two_workers() -> None:
     table("code", "bound to prove", "seconds on one worker", "on two", "speed-up", "peak MB")
-    for spec, bound in zip(SHARED, (22, 14), strict=True):
-        problems = [{"spec": spec, "at_least": bound, "workers": workers} for workers in (1, 2) * 2]
+    for spec, bound in zip(SHARED, (24, 14), strict=True):
+        problems = [{"spec": spec, "at_least": bound, "workers": workers} for workers in (1, 2) * 3]
         runs = measured(CURRENT, problems, core=None)
         one, two = median(runs[::2], "wall"), median(runs[1::2], "wall")
         print(f"| `{spec}` | {bound} | {one:.1f} | {two:.1f} | {one / two:.2f} | {runs[-1]['megabytes']} |")
