@@ -28,6 +28,8 @@ from benchmarks._race import pin_to_one_core
 
 pin_to_one_core()
 decoder, arguments, shots = ast.literal_eval(sys.argv[1])
+if "color" in arguments["code"] and hasattr(qc, "schedule"):
+    arguments["schedule"] = "edge_coloring"
 circuit = qc.circuit(**arguments)
 dem = circuit.detector_error_model(decompose_errors=decoder == "matching", approximate_disjoint_errors=True)
 decode = qc.decoder(decoder).compile_decoder_for_dem(dem=dem).decode_shots_bit_packed

@@ -29,12 +29,13 @@ def own_circuits() -> dict[str, stim.Circuit]:
             "si1000",
             0.002,
             6,
+            "auto",
         ),
-        "color(d=5), uniform 0.001": ("color(d=5)", "uniform", 0.001, 5),
+        "color(d=5), uniform 0.001": ("color(d=5)", "uniform", 0.001, 5, "edge_coloring"),
     }
     return {
-        name: qc.circuit(code, noise, p, experiment="memory", rounds=rounds)
-        for name, (code, noise, p, rounds) in memories.items()
+        name: qc.circuit(code, noise, p, experiment="memory", rounds=rounds, schedule=schedule)
+        for name, (code, noise, p, rounds, schedule) in memories.items()
     }
 
 

@@ -12,6 +12,8 @@ from .circuits.encoders._encoder import Encoder as Encoder
 from .circuits.encoders._encoder import encoder as encoder
 from .circuits.encoders._qudit import QuditEncoder as QuditEncoder
 from .circuits.encoders._qudit import qudit_encoder as qudit_encoder
+from .circuits.schedules._base import Schedule as Schedule
+from .circuits.schedules._base import schedule as schedule
 from .codes._classical import AdditiveCode as AdditiveCode
 from .codes._classical import ClassicalCode as ClassicalCode
 from .codes._classical import inner_product as inner_product

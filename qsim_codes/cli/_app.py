@@ -19,6 +19,7 @@ from qsim_codes.cli import (
     _rare,
     _results,
     _run,
+    _schedule,
 )
 from qsim_codes.errors import InputError, QsimCodesError, StudyWarning
 
@@ -59,6 +60,7 @@ app.command("run")(_run.run)
 app.command("code")(_code.code)
 app.command("distance")(_distance.distance)
 app.command("circuit")(_circuit.circuit)
+app.command("schedule")(_schedule.schedule)
 app.command("bounds")(_bounds.bounds)
 app.command("plot")(_results.plot)
 app.command("rare")(_rare.rare)

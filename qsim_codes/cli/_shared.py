@@ -17,7 +17,9 @@ SCHEDULER = Option(metavar="ADDRESS", help="Use the workers of this dask schedul
 EXPERIMENT = Option(metavar="NAME", help="One from `list`. Default: channel.", show_default=False)
 NOISE = Option(metavar="SPEC", help="Noise. Default: depolarizing, or uniform for memory.")
 ROUNDS = Option(metavar="R", help="Rounds of syndrome extraction, such as 6 or 3d. Default: d, the distance.")
-SCHEDULE = Option(metavar="SPEC", help="The order of a round's gates. Default: the code's own, or coloured.")
+SCHEDULE = Option(
+    metavar="SPEC|FILE", help="The order of a round's gates. Default: auto.", show_default=False
+)
 GATE_NOISE = Option(metavar="P", help="Depolarizing after each gate of the encoder and unencoder.")
 OUTPUT = Option("--output-code", metavar="SPEC", help="The code to teleport into.")
 JSON_LIST = Option("--json", help="Print one JSON list.")

@@ -32,6 +32,13 @@ class GateOrder:
     qubits: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
+class HexagonalFaces:
+    """A colour code: the qubits of each face (a row), anticlockwise from the east, or -1 if absent."""
+
+    qubits: np.ndarray
+
+
 @dataclass(frozen=True)
 class CssConstituents:
     """The classical codes of the X errors, and of the Z errors, that no check sees."""
@@ -127,6 +134,7 @@ class Stages:
 Construction = (
     BareChecks
     | GateOrder
+    | HexagonalFaces
     | CssConstituents
     | HermitianConstituent
     | ProductFactors

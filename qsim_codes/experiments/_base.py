@@ -8,7 +8,8 @@ from typing import Annotated, Any, Generic, Literal, NamedTuple, TypeVar
 
 import stim
 
-from qsim_codes.circuits.schedules._base import Schedule, schedules
+from qsim_codes.circuits.schedules._base import Schedule
+from qsim_codes.circuits.schedules._base import schedule as built_schedule
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._readout import Readout
@@ -89,6 +90,14 @@ class CircuitBuilder(abc.ABC, Generic[N]):
     def circuit(self, noise: N, p: float) -> stim.Circuit:
         """The circuit in which stim draws exactly this noise."""
 
+    def schedule(self, noise: N) -> Schedule | None:
+        """The order of the gates in its rounds under this noise, with no choice left to make."""
+        return self.options.schedule
+
+    def steps_per_round(self, noise: N) -> int | None:
+        """None if it has no rounds, or if this noise does not depend on their steps."""
+        return None
+
     def sampled(self, noise: N, p: float) -> Sampled:
         return Sampled(self.circuit(noise, p))
 
@@ -131,7 +140,7 @@ class Experiment:
                 )
         return Options(
             checked("d" if rounds is None else rounds, Rounds, "rounds") if "rounds" in self.takes else None,
-            None if schedule is None else schedules.build(schedule),
+            None if schedule is None else built_schedule(schedule),
             gate_noise,
             None if output is None else families.build(output),
         )

@@ -35,7 +35,7 @@ def circuit(
 
     ``memory`` measures every check ``rounds`` times with faulty operations (by default uniform noise).
     ``rounds`` defaults to "d", the code's known distance, and may be a multiple such as "3d".
-    ``schedule`` is the spec of the order of its gates. The default is the code's own, or edge colouring.
+    ``schedule`` orders its gates: a ``Schedule``, its spec or its file. The default is "auto".
 
     ``teleport`` is ``channel`` with the C-to-Q circuit in place of the unencoder. It moves the message
     to bare qubits, or to a block of the CSS code ``output``.

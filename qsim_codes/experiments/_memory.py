@@ -1,7 +1,6 @@
 """The memory experiment: prepare, measure every check for some rounds, read out."""
 
 import re
-from functools import cached_property
 
 import numpy as np
 import stim
@@ -10,8 +9,9 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import MEASUREMENTS, instruction, lookbacks
-from qsim_codes.circuits.schedules._base import Step, round_of
-from qsim_codes.circuits.schedules._colouring import default_order
+from qsim_codes.circuits.schedules._auto import auto
+from qsim_codes.circuits.schedules._base import Schedule
+from qsim_codes.circuits.schedules._timetable import Round, Step
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options, experiments
 from qsim_codes.noise_models._circuit_level import CircuitNoise
@@ -25,23 +25,50 @@ def memory() -> Experiment:
 
 
 class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
+    def __init__(self, code: StabilizerCode, basis: str, options: Options) -> None:
+        super().__init__(code, basis, options)
+        self._noiseless: dict[bool, stim.Circuit] = {}
+        self._cycles: dict[bool, Round] = {}
+
+    def schedule(self, noise: CircuitNoise) -> Schedule:
+        return (self.options.schedule or auto()).settled(self.code, not noise.is_phenomenological)
+
+    def steps_per_round(self, noise: CircuitNoise) -> int | None:
+        return None if noise.is_phenomenological else self._round(noise).period
+
+    def circuit(self, noise: CircuitNoise, p: float) -> stim.Circuit:
+        if (key := noise.is_phenomenological) not in self._noiseless:
+            self._noiseless[key] = _MemoryWriter(self.code, self.basis, self._round(noise)).circuit(
+                self.rounds
+            )
+        return noise.apply(self._noiseless[key], p)
+
+    def _round(self, noise: CircuitNoise) -> Round:
+        """Phenomenological noise acts between rounds, so they must not overlap."""
+        if (key := noise.is_phenomenological) not in self._cycles:
+            self._cycles[key] = self.schedule(noise).round(self.code, may_overlap=not key)
+        return self._cycles[key]
+
+
+class _MemoryWriter:
     """A CSS code in basis X or Z is prepared and read qubit by qubit.
 
     No such measurement serves otherwise, so the checks and logicals are measured whole, without noise.
     """
 
-    def __init__(self, code: StabilizerCode, basis: str, options: Options) -> None:
-        super().__init__(code, basis, options)
-        schedule = options.schedule  # The default goes unverified, since that is slow for dense checks.
-        self._round = schedule.round(code) if schedule else round_of(code, default_order(code))
+    def __init__(self, code: StabilizerCode, basis: str, cycle: Round) -> None:
+        self._code, self._round = code, cycle
         self._types = code.check_types.tolist()
         n, checks = code.num_qudits, len(self._types)
         self._logical_types = np.repeat(list(basis), code.num_logical_qudits).tolist()
         operators = code.operators.tracked(basis)
         self._inverted = set((n + np.flatnonzero(code.signs < 0)).tolist())
-        steps = [*self._round.middle, self._round.closing]
-        measured = [qubits for step in steps for name, qubits in step if name in MEASUREMENTS]
+        measured = [qubits for step in cycle.steps for name, qubits in step if name in MEASUREMENTS]
         self._places = np.argsort(np.concatenate(measured)).tolist()  # Of each check among a round's results.
+        # The results of a round whose byproducts flip each operator.
+        byproducts = gf2.zeros(checks, 2 * n) if cycle.byproducts is None else cycle.byproducts
+        flips = gf2.supports(symplectic.anticommutation(operators, byproducts))
+        self._flips = [{self._places[check] for check in row} for row in flips]
 
         # Where each operator's value is among the results before the rounds, and among those after.
         self._first: dict[int, list[int]]
@@ -68,28 +95,25 @@ class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
             self._first = self._last = {row: [row] for row in range(len(products))}
             self._readings = len(products)
 
-    def circuit(self, noise: CircuitNoise, p: float) -> stim.Circuit:
-        return noise.apply(self._noiseless, p)
-
-    @cached_property
-    def _noiseless(self) -> stim.Circuit:
-        checks, cycle, rounds = len(self._types), self._round, self.rounds
-        gates = instruction(f"I[{tags.ROUND}]", np.arange(self.code.num_qudits)) + self._steps(*cycle.middle)
-        turn = [cycle.closing + cycle.opening] if cycle.overlaps else [cycle.closing, cycle.opening]
+    def circuit(self, rounds: int) -> stim.Circuit:
+        checks, steps, ends = len(self._types), self._round.steps, max(self._round.overlap, 1)
+        opening, middle, closing = steps[:ends], steps[ends : len(steps) - ends], steps[-ends:]
+        gates = instruction(f"I[{tags.ROUND}]", np.arange(self._code.num_qudits)) + self._steps(*middle)
+        turn = map(list.__add__, closing, opening) if self._round.overlap else closing + opening
         whole = gates + self._steps(*turn)
         text = self._projection + self._observables(self._first, self._readings)
-        text += self._steps(self._prepare + cycle.opening)
+        text += self._steps(self._prepare + opening[0], *opening[1:])
         # The first two rounds stay out of the loop, since either may hold the first detector.
         for index in range(min(rounds - 1, 2)):
             text += whole + self._round_detectors(is_first=index == 0)
         if rounds > 3:
             text += f"REPEAT {rounds - 3} {{\n{whole}{self._round_detectors()}}}\n"
-        text += gates + self._steps(cycle.closing + self._read) + self._projection
+        text += gates + self._steps(*closing[:-1], closing[-1] + self._read) + self._projection
         text += self._round_detectors(is_first=rounds == 1, since=self._readings)
         for check in filter(self._last.__contains__, range(checks)):
-            text += self._detector(check, [*self._last[check], self._places[check] - checks], self._readings)
+            text += self._detector(check, [*self._last[check], *self._before(check)], self._readings)
         text += self._observables(self._last, self._readings)
-        name = f";{tags.CODE}={self.code.name}"  # It goes on the first detector alone.
+        name = f";{tags.CODE}={self._code.name}"  # It goes on the first detector alone.
         named = re.sub(r"(?<=DETECTOR)\[(.*?)\]", lambda hit: tags.bracketed(hit[1] + name), text, count=1)
         return stim.Circuit(named)
 
@@ -107,11 +131,16 @@ class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
         checks, text = len(self._types), ""
         for check, place in enumerate(self._places):
             if not is_first:
-                text += self._detector(check, [place, place - checks], checks + since)
+                text += self._detector(check, [place, *self._before(check)], checks + since)
             elif check in self._first:
                 earlier = [record - self._readings for record in self._first[check]]
                 text += self._detector(check, [place, *earlier], checks + since)
-        return text + "SHIFT_COORDS(0, 1)\n"
+        flips = {row: sorted(self._flips[row]) for row in range(checks, len(self._flips))}
+        return text + self._observables(flips, checks + since) + "SHIFT_COORDS(0, 1)\n"
+
+    def _before(self, check: int) -> list[int]:
+        """The results of the previous round that give a check's value after it."""
+        return [place - len(self._types) for place in sorted(self._flips[check] ^ {self._places[check]})]
 
     def _detector(self, check: int, records: list[int], end: int) -> str:
         return f"DETECTOR[{tags.CHECK}={self._types[check]}]({check}, 0){lookbacks(records, end)}\n"

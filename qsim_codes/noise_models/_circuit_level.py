@@ -34,6 +34,11 @@ class CircuitNoise(Noise):
     waiting: float = 0  # On top of idle, in a step that measures or resets.
     each_round: float = 0
 
+    @property
+    def is_phenomenological(self) -> bool:
+        """Whether the data suffers between rounds alone, so that the order of the gates changes no rate."""
+        return bool(self.each_round) and not (self.gate or self.idle or self.waiting)
+
     def require_fit(self, code: StabilizerCode) -> None:
         require_checks(code)
         if code.symbol_width > 1 or code.q > 2:

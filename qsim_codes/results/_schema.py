@@ -31,7 +31,7 @@ RADIUS, EXACT_LIMIT, SINGLETON_BOUND = "radius", "exact_limit", "singleton_bound
 # The experiment.
 EXPERIMENT, BASIS, ROUNDS, OBSERVABLES = "experiment", "basis", "rounds", "observables"
 CODE_CAPACITY, TELEPORT, MEMORY, EXACT = "channel", "teleport", "memory", "exact"  # Its values.
-SCHEDULE = "schedule"  # Only where the study names one.
+SCHEDULE = "schedule"  # Absent for a family's own order, and where the order changes no rate.
 OUTPUT = "output"  # The code that a state is teleported into.
 SOURCE = "source"  # The name of a circuit that was given whole. Its other keys come from that name.
 # The noise. Fixed-weight noise has w, and its p is null.

@@ -27,6 +27,7 @@ class Setting:
     metadata: dict[str, Any]
     code: StabilizerCode | None = None
     source: ShotSource = field(default_factory=FromStim)
+    steps_per_round: int | None = None
 
     @cached_property
     def problem(self) -> DecodingProblem:

@@ -20,12 +20,18 @@ from qsim_codes.sampling._choices import Decoding, EarlierChoices, recorded_deco
 from qsim_codes.sampling._collect import Plan
 from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._schedules import RoundReports, with_earlier_schedule
 from qsim_codes.studies._settings import settings
 from qsim_codes.studies._study import Study, axes, limits
 from qsim_codes.studies._warnings import correction, of_task, of_unpooled
 
 
-def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: Container[str] = ()) -> Plan:
+def plan(
+    study: Study,
+    earlier: Collection[sinter.TaskStats] = (),
+    uncorrected: Container[str] = (),
+    reports: RoundReports | None = None,
+) -> Plan:
     """``earlier`` are the folder's rows. Release 0.1.0 may have written those with ``uncorrected`` ids."""
     if not study.codes and not study.circuits:
         raise InputError(
@@ -57,7 +63,7 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
         raise InputError("a paired study needs two or more different decoders. Give --decoder for each.")
     together = schema.paired_digest(f"{label} {spec}" for spec, (label, _) in chosen.items())
     pairing = {schema.PAIRED: together} if study.paired else {}
-    notices: list[str] = []
+    study, notices = with_earlier_schedule(study, earlier, uncorrected)
     recorded = EarlierChoices(earlier)
     held = {spec: _held_choices(study, *given) for spec, given in chosen.items()}
     for setting in settings(study):
@@ -88,7 +94,10 @@ def plan(study: Study, earlier: Collection[sinter.TaskStats] = (), uncorrected: 
                 )
             result.tasks.append(task)
             result.sampler.add(task, decoding, setting)
+        if reports:
+            reports.add(setting)
     recorded.announce()
+    notices += reports.warnings if reports else []
     notices += of_unpooled(result.tasks, (row for row in earlier if row.strong_id in uncorrected))
     for notice in dict.fromkeys(notices):
         warnings.warn(notice, StudyWarning, 3)

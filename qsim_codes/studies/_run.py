@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -25,6 +26,7 @@ from qsim_codes.sampling.workers._dispatcher import Dispatcher
 from qsim_codes.studies._exact import exact_tasks
 from qsim_codes.studies._plan import plan
 from qsim_codes.studies._record import command_line, command_of, record_run, released_tasks
+from qsim_codes.studies._schedules import RoundReports
 from qsim_codes.studies._study import Study, is_sampled
 from qsim_codes.studies._threshold_search import scouting, search
 from qsim_codes.studies._warnings import of_giving_up
@@ -102,7 +104,10 @@ def _sampling(
     """Also gives the fingerprints of the user's own decoders."""
     rows = earlier.totals if earlier else {}
     uncorrected = released_tasks(earlier.path.parent, rows.values()) if earlier else set()
-    first = plan(scouting(study) if study.find_threshold else study, rows.values(), uncorrected)
+    reports = RoundReports()
+    first = plan(scouting(study) if study.find_threshold else study, rows.values(), uncorrected, reports)
+    for line in reports.lines if progress else []:
+        print(line, file=sys.stderr)
 
     def fill(store: StatsStore) -> list[sinter.TaskStats]:
         def sample(step: Study) -> list[sinter.TaskStats]:

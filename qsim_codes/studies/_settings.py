@@ -19,7 +19,7 @@ from qsim_codes.noise_models._base import FixedWeightNoise
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._setting import Setting
 from qsim_codes.sampling._shot_sources import ByAlgebra, FromStim, ShotSource, ThroughStim
-from qsim_codes.spec._provenance import short_digest, short_name
+from qsim_codes.spec._provenance import short_digest
 from qsim_codes.studies._study import Study, axes, experiment_of
 
 
@@ -58,7 +58,6 @@ def _described(code: StabilizerCode, basis: str, options: Options) -> dict[str, 
     metadata |= {schema.Q: code.q} if code.q > 2 else {}
     metadata |= {schema.D: code.known_distance} if code.known_distance else {}
     metadata |= {} if code.name == code.spec else {schema.CSS: code.is_css}  # No spec can tell it later.
-    metadata |= {schema.SCHEDULE: short_name(options.schedule)} if options.schedule else {}
     metadata |= {schema.OUTPUT: options.output.name} if options.output else {}
     return metadata | ({schema.GATE_NOISE: options.gate_noise} if options.gate_noise else {})
 
@@ -66,6 +65,8 @@ def _described(code: StabilizerCode, basis: str, options: Options) -> dict[str, 
 def _setting(builder: CircuitBuilder[Any], noise: Any, p: float, metadata: dict[str, Any]) -> Setting:
     code, basis, (circuit, slot, readout) = builder.code, builder.basis, builder.sampled(noise, p)
     metadata |= {schema.NOISE: noise.name, schema.P: p}
+    if (schedule := builder.schedule(noise)) and schedule.is_recorded:
+        metadata |= {schema.SCHEDULE: schedule.name}
     if isinstance(noise, FixedWeightNoise):
         metadata |= {schema.P: None, schema.W: noise.w}
     if rounds := builder.rounds:
@@ -79,7 +80,7 @@ def _setting(builder: CircuitBuilder[Any], noise: Any, p: float, metadata: dict[
         source = ThroughStim(noise.name, noise.source(code, p, basis), code.q, slot)
     elif readout:
         source = ByAlgebra(noise.name, noise.source(code, p, basis), readout)
-    return Setting(circuit, metadata, code, source)
+    return Setting(circuit, metadata, code, source, builder.steps_per_round(noise))
 
 
 def _require_no_code_options(study: Study) -> None:

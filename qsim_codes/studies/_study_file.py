@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
+from qsim_codes.circuits.schedules._base import names_a_file
 from qsim_codes.errors import InputError, unknown_name
 from qsim_codes.formats._text import TooDeep, load_toml, read_text
 from qsim_codes.results._schema import FORMAT
@@ -69,9 +70,11 @@ def _located(key: str, value: Any, folder: Path) -> Any:
         return [_located(key, item, folder) for item in value]
     if key == "circuits":
         return folder / value
+    if key == "schedule" and names_a_file(value):
+        return (folder / value).as_posix()
     if key in ("codes", "output", "noise", "schedule", "decoders") and isinstance(value, str):
         spec = parse(value)
-        if key in ("codes", "output") and (moved := _with_files_in(folder, spec)) != spec:
+        if key in ("codes", "output", "schedule") and (moved := _with_files_in(folder, spec)) != spec:
             return str(moved)
     return value
 

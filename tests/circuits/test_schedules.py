@@ -5,7 +5,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
-from qsim_codes.circuits.schedules._base import Schedule
+from qsim_codes import Schedule
 from qsim_codes.studies._plan import plan
 
 FOUR = qc.CSSCode([[1, 1, 1, 1]], [[1, 1, 1, 1]])
@@ -60,26 +60,58 @@ def test_a_malformed_schedule_is_refused(order, cause):
         memory(FOUR, Schedule(lambda code: order))
 
 
-@pytest.mark.parametrize("code", ["steane", "five_qubit", qc.CSSCode(np.zeros((0, 2), int), [])])
-def test_edge_colouring_is_the_default_of_a_code_without_an_order(code):
-    assert memory(code, "edge_coloring", 0.01) == memory(code, None, 0.01)
-
-
 def test_edge_colouring_overrides_a_familys_order():
     # Each round resets and measures. The toric code's own order has 4 layers, and each colouring has 4.
     assert [memory("toric(4)", schedule).num_ticks for schedule in (None, "edge_coloring")] == [12, 20]
 
 
-def test_only_a_named_schedule_is_recorded(tmp_path):
-    keys = 'codes = "steane"\nexperiment = "memory"\np = 0.01\ndecoders = "bp"\n'
-    tasks = []
-    for more in ("", 'schedule = "edge_coloring"'):
-        (tmp_path / "study.toml").write_text(keys + more)
-        tasks += plan(qc.Study.from_file(tmp_path / "study.toml")).tasks
-    default, named = tasks
-    assert "schedule" not in default.json_metadata
-    assert named.json_metadata == default.json_metadata | {"schedule": "edge_coloring"}
-    assert named.strong_id() != default.strong_id()
+@pytest.mark.parametrize(
+    ("code", "noise", "schedule", "recorded"),
+    [
+        ("surface(3)", "uniform", None, None),
+        ("surface(3)", "uniform", "auto", None),
+        ("surface(3)", "uniform", "auto(effort=2)", "auto(effort=2, seed=0)"),
+        ("steane", "uniform", None, "auto(effort=1, seed=0)"),
+        ("steane", "uniform", "edge_coloring", "edge_coloring"),
+        ("steane", "phenomenological", None, None),
+        ("color(3)", "si1000", None, "superdense"),
+    ],
+)
+def test_rows_record_any_schedule_but_a_familys_own(code, noise, schedule, recorded):
+    keys = {"experiment": "memory", "p": 0.01, "decoders": "bp", "basis": ["X", "Z"]}
+    tasks = plan(qc.Study(codes=code, noise=noise, schedule=schedule, **keys)).tasks
+    assert [task.json_metadata.get("schedule") for task in tasks] == [recorded] * 2
+
+
+def test_a_saved_schedule_gives_the_same_circuit_and_a_study_finds_it_beside_itself(tmp_path):
+    qc.schedule("left_right").save("steane", path := tmp_path / "steane.json")
+    assert memory("steane", path, 0.01) == memory("steane", "left_right", 0.01)
+    for spelling in ("steane.json", 'file("steane.json")'):
+        keys = 'codes = "steane"\nexperiment = "memory"\np = 0.01\ndecoders = "bp"\nbasis = ["X", "Z"]\n'
+        (tmp_path / "study.toml").write_text(f"{keys}schedule = '{spelling}'")
+        task, _ = plan(qc.Study.from_file(tmp_path / "study.toml")).tasks
+        assert task.json_metadata["schedule"].startswith('file("steane.json", digest=')
+    with pytest.raises(qc.InputError, match="File exists"):
+        qc.schedule("edge_coloring").save("steane", path)
+    with pytest.raises(qc.InputError, match=r"not valid for five_qubit: it must give .* 4 rows"):
+        memory("five_qubit", path)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "is not JSON"),
+        ("{}", 'needs "layers"'),
+        ('{"format": 2, "layers": []}', "has format 2"),
+        ("[[0, 1], [2]]", "must all have one length"),
+        ('{"layers": [[0]], "pipelined": "no"}', "pipelined must be"),
+        ('{"layers": [[0]], "piplined": false}', "Did you mean 'pipelined'"),
+    ],
+)
+def test_a_file_without_a_schedule_is_refused(text, cause, tmp_path):
+    (path := tmp_path / "schedule.json").write_text(text)
+    with pytest.raises(qc.InputError, match=cause):
+        qc.schedule(path)
 
 
 @pytest.mark.parametrize(

@@ -129,10 +129,10 @@ def randomness():
     return digest([stim.__version__, np.__version__, sampler.sample(2000).tolist()])
 
 
-def rows(name):
+def rows(name, **continued):
     """The id of each task, which hashes its circuit's text and its metadata, and its seeded counts."""
     with warnings.catch_warnings(action="ignore", category=qc.StudyWarning):
-        tasks = sampled(qc.Study(**{"seed": 1, "max_shots": 256} | STUDIES[name]))
+        tasks = sampled(qc.Study(**{"seed": 1, "max_shots": 256} | STUDIES[name] | continued))
     timeless = [{k: v for k, v in task.custom_counts.items() if k != "decode_microseconds"} for task in tasks]
     return [
         f"{task.strong_id[:16]} {task.errors} {digest(sorted(counts.items()))}"

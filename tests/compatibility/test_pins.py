@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from qsim_codes.circuits.schedules._auto import ReleasedDefault
 from tests.compatibility import pins
 
 PINNED = json.loads(Path(__file__).with_name("pins.json").read_text())
@@ -15,7 +16,9 @@ SLOW = {"symbol codes", "qubit codes", "memories"}
     "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in PINNED["rows"]]
 )
 def test_a_study_has_the_released_ids_and_counts(name):
-    rows, released = pins.rows(name), PINNED["rows"][name]
+    # Only a folder in progress keeps the colouring. tests/studies/test_schedules.py shows that it does.
+    continued = {"schedule": ReleasedDefault()} if name == "memories" else {}
+    rows, released = pins.rows(name, **continued), PINNED["rows"][name]
     assert [row.split()[0] for row in rows] == [row.split()[0] for row in released]
     if pins.randomness() != PINNED["randomness"]:
         pytest.skip("the ids agree, but this stim or numpy draws other shots from a seed")

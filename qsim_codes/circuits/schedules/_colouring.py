@@ -4,22 +4,18 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra.graphs._colouring import edge_colours, vertex_colours
-from qsim_codes.circuits.schedules._base import Schedule, pauli_letters, schedules
-from qsim_codes.codes._construction import GateOrder
+from qsim_codes.circuits.schedules._base import Schedule, schedules
+from qsim_codes.circuits.schedules._timetable import pauli_letters
 from qsim_codes.codes._stabilizer import StabilizerCode
 
 
 @schedules.register
 def edge_coloring() -> Schedule:
-    """An edge colouring of the Tanner graph, even if the code's family defines an order."""
-    return Schedule(_coloured)
+    """An edge colouring of the Tanner graph, with one kind of check after the other and no search."""
+    return Schedule(coloured_layers, pipelined=False)
 
 
-def default_order(code: StabilizerCode) -> np.ndarray:
-    return code.construction.qubits if isinstance(code.construction, GateOrder) else _coloured(code)
-
-
-def _coloured(code: StabilizerCode) -> np.ndarray:
+def coloured_layers(code: StabilizerCode) -> np.ndarray:
     """Checks are grouped so that those of a group have the same Pauli wherever they meet.
 
     Their gates commute, so any edge colouring schedules the group, and the groups follow one another.

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.codes._construction import GateOrder
+from qsim_codes.codes._construction import GateOrder, HexagonalFaces
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.errors import InputError
@@ -61,9 +61,7 @@ def color(d: Distance) -> CSSCode:
     qubits = {point: index for index, point in enumerate((i, j) for i, j in points if (i - j) % 3 != 1)}
     steps = [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)]
     faces = [
-        [qubits[i + di, j + dj] for di, dj in steps if (i + di, j + dj) in qubits]
-        for i, j in points
-        if (i, j) not in qubits
+        [qubits.get((i + di, j + dj), -1) for di, dj in steps] for i, j in points if (i, j) not in qubits
     ]
-    checks = gf2.from_supports(faces, len(qubits))
-    return redefined(CSSCode(checks, checks), known_distance=d)
+    checks = gf2.from_supports([[qubit for qubit in face if qubit >= 0] for face in faces], len(qubits))
+    return redefined(CSSCode(checks, checks), construction=HexagonalFaces(np.array(faces)), known_distance=d)

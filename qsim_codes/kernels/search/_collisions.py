@@ -2,23 +2,20 @@
 
 Row j of ``table`` is a solution: the column ``free[j]``, and ``basis[i]`` for each bit i that is set in its
 first ``span`` words. Its other words are that solution's tag.
+
+Searched schedules depend on which solutions it finds, so a change of its course changes their task ids.
 """
 
 import numpy as np
 
 from qsim_codes.kernels._compile import helper, kernel, lowest_bit, without_lowest_bit
+from qsim_codes.kernels._random import below
 from qsim_codes.kernels.search._control import stopped
 from qsim_codes.kernels.search._digits import popcount
 
 MOST_PAIRED = 256
 """Pairs are formed among this many rows of each half."""
 _LONGEST_CHAIN = 8  # Sparse rows share the key zero, and their sums are mostly stabilizers.
-
-
-@helper
-def _below(bound: int, random: np.ndarray) -> int:
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int((random[0] >> np.uint64(32)) * np.uint64(bound) >> np.uint64(32))
 
 
 @helper
@@ -56,11 +53,11 @@ def make_systematic(
 
 @helper
 def _move(table: np.ndarray, free: np.ndarray, basis: np.ndarray, span: int, random: np.ndarray) -> None:
-    row, weight = _below(len(free), random), 0
+    row, weight = below(len(free), random), 0
     for word in range(span):
         weight += popcount(table[row, word])
     if weight:
-        skipped, word = _below(weight, random), 0
+        skipped, word = below(weight, random), 0
         while skipped >= popcount(table[row, word]):
             skipped, word = skipped - popcount(table[row, word]), word + 1
         bits = table[row, word]
@@ -79,9 +76,11 @@ def _keep_if_lower(
     span: int,
     rows: tuple,
     best: int,
-    found: np.ndarray,
+    slack: int,
+    kept: np.ndarray,
+    count: np.ndarray,
 ) -> int:
-    """Put the sum of four rows in ``found``, if it counts and is below ``best``. The last row is blank."""
+    """Keep the sum of four rows, if it counts and is below ``best``. The table's last row is blank."""
     a, b, c, d = table[rows[0]], table[rows[1]], table[rows[2]], table[rows[3]]
     weight = 0
     for word in range(np.uint64(span)):
@@ -95,7 +94,10 @@ def _keep_if_lower(
         is_tagged |= a[word] ^ b[word] != c[word] ^ d[word]
     if not (is_tagged and size and weight + size < best):
         return best
-    size = 0
+    is_lightest = weight + size + slack < best
+    found, size = kept[0 if is_lightest else 1 + count[0] % (len(kept) - 1)], 0
+    count[0] += not is_lightest
+    found[:] = -1
     for row in rows:
         if row < len(free):
             found[size] = free[row]
@@ -105,7 +107,7 @@ def _keep_if_lower(
         while bits:
             found[size] = basis[64 * word + lowest_bit(bits)]
             bits, size = without_lowest_bit(bits), size + 1
-    return size
+    return min(best, size + slack)
 
 
 @kernel
@@ -117,13 +119,16 @@ def collide(
     trials: int,
     moves: int,
     best: int,
+    slack: int,
     random: np.ndarray,
     found: np.ndarray,
     control: np.ndarray,
-) -> int:
+) -> tuple[int, int]:
     """Try sums of up to two rows from each half that cancel on a few slots. ``table`` ends in a blank row.
 
-    The columns of the lightest solution below ``best`` go in ``found``. Returns its weight, or ``best``.
+    Each solution below ``best`` lowers that to its weight plus ``slack``. The columns of the lightest go in
+    the first row of ``found``, and those of the others in the later rows in turn, padded with -1. Returns
+    the last ``best``, and how many others there were.
     """
     span, blank, half = (checks + 63) >> 6, np.uint64(len(free)), np.uint64(len(free) // 2)
     paired = np.uint64(min(MOST_PAIRED, len(free) // 2))
@@ -132,23 +137,23 @@ def collide(
         bits += 1
     heads, links = np.empty(1 << bits, np.int32), np.empty((entries, 3), np.int32)
     keys, order = np.zeros(len(table), np.uint32), np.arange(len(free)).astype(np.uint64)
+    count = np.zeros(1, np.int64)
     for _ in range(trials):
         if stopped(control):
             break
         for _ in range(moves):
             _move(table, free, basis, span, random)
-        start = _below(checks - bits + 1, random)
+        start = below(checks - bits + 1, random)
         word, shift = start >> 6, np.uint64(start & 63)
         for row in range(len(free)):
-            other = _below(row + 1, random)
+            other = below(row + 1, random)
             order[row], order[other] = order[other], order[row]
             key = np.uint64(table[row, word]) >> shift if bits else np.uint64(0)
             if (start & 63) + bits > 64:
                 key |= np.uint64(table[row, word + 1]) << np.uint64(64) - shift
             keys[row] = key & np.uint64(len(heads) - 1)
-            best = _keep_if_lower(
-                table, free, basis, span, (np.uint64(row), blank, blank, blank), best, found
-            )
+            alone = np.uint64(row), blank, blank, blank
+            best = _keep_if_lower(table, free, basis, span, alone, best, slack, found, count)
         heads[:] = -1
         heads[0], links[0, 0], links[0, 1], links[0, 2], size = 0, -1, blank, blank, 1
         for offset, stop in ((np.uint64(0), half), (half, blank)):
@@ -168,5 +173,6 @@ def collide(
                             break
                         link = links[np.uint64(entry)]
                         rows = first, second, np.uint64(link[1]), np.uint64(link[2])
-                        best, entry = _keep_if_lower(table, free, basis, span, rows, best, found), link[0]
-    return best
+                        best = _keep_if_lower(table, free, basis, span, rows, best, slack, found, count)
+                        entry = link[0]
+    return best, count[0]

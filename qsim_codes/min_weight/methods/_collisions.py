@@ -18,8 +18,7 @@ class Collisions:
         self._sector, self._stream = sector, stream
         self.spent = 0.0
         checks = sector.checks.shape[0]
-        self._span = sector.packing.words(checks)
-        words = self._span + sector.packing.words(sector.tags.shape[0])
+        words = sector.packing.words(checks) + sector.packing.words(sector.tags.shape[0])
         self._bytes = 8 * words * sector.n
         free = max(sector.n - checks, sector.n // 4, 1)
         per_move = free * (3e-9 + 3e-10 * words)
@@ -43,15 +42,37 @@ class Collisions:
         seeds = self._stream.words(threads)
 
         def job(thread: int) -> None:
-            free, basis, best = orders[thread], scratch(64 * self._span), sector.upper
-            table = np.vstack([columns[free], scratch(1, columns.shape[1])])
-            rows = make_systematic(table[:-1], free, basis, self._span, pool.control)
-            table[rows], found = 0, scratch(best)
-            settings = sector.checks.shape[0], trials if rows else 0, self._moves, best, seeds[[thread]]
-            if (
-                size := collide(table[: rows + 1], free[:rows], basis, *settings, found, pool.control)
-            ) < best:
-                sector.offer_columns(found[:size])
+            settings = trials, self._moves, sector.upper, seeds[[thread]], pool.control
+            [found], _ = light_solutions(columns, sector.checks.shape[0], orders[thread], *settings)
+            if found[0] >= 0:
+                sector.offer_columns(found[found >= 0])
 
         pool.run(job, threads)
         self.spent += cost * threads
+
+
+def light_solutions(
+    columns: np.ndarray,
+    checks: int,
+    order: np.ndarray,
+    trials: int,
+    moves: int,
+    bound: int,
+    random: np.ndarray,
+    control: np.ndarray,
+    *,
+    slack: int = 0,
+    most: int = 0,
+) -> tuple[np.ndarray, int]:
+    """Solutions below a bound, among ``columns`` that are packed rows: a syndrome, and then a tag.
+
+    The first row holds the columns of the lightest, padded with -1. Up to ``most`` others follow, which
+    exceed it by less than ``slack`` or were found before it. The count is that of all such finds.
+    """
+    span = (checks + 63) >> 6
+    basis, table = scratch(64 * span), np.vstack([columns[order], scratch(1, columns.shape[1])])
+    rows = make_systematic(table[:-1], order, basis, span, control)
+    table[rows], found = 0, np.full((most + 1, bound), -1)
+    settings = checks, trials if rows else 0, moves, bound, slack, random
+    _, count = collide(table[: rows + 1], order[:rows], basis, *settings, found, control)
+    return found[: count + 1], count

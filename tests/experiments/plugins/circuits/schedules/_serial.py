@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from qsim_codes.circuits.schedules._base import Schedule, pauli_letters, schedules
+from qsim_codes.circuits.schedules._base import Schedule, schedules
+from qsim_codes.circuits.schedules._timetable import pauli_letters
 
 
 @schedules.register

@@ -1,0 +1,112 @@
+import hashlib
+
+import numpy as np
+import pytest
+import stim
+
+import qsim_codes as qc
+from tests.circuits.test_schedules import measures_the_checks
+
+BB_72 = 'bivariate_bicycle(6, 6, "x^3+y+y^2", "y^3+x+x^2")'
+BB_108 = 'bivariate_bicycle(9, 6, "x^3+y+y^2", "y^3+x+x^2")'
+
+
+def shuffled(spec):
+    code, rng = qc.code(spec), np.random.default_rng(5)
+    order = rng.permutation(code.n)
+    return qc.CSSCode(*(rng.permutation(checks.toarray())[:, order] for checks in (code.hx, code.hz)))
+
+
+def memory(code, schedule=None, basis="Z", rounds=3, noise="uniform"):
+    return qc.circuit(code, noise, 0.001, basis, experiment="memory", rounds=rounds, schedule=schedule)
+
+
+def random_code(seed):
+    """Of any shape: with idle qubits, empty or repeated checks, and signs."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, 9))
+    tableau, is_css = stim.Tableau(n), seed % 2
+    for _ in range(rng.integers(0, 4 * n)):
+        name = "CX" if is_css else rng.choice(["CX", "CZ", "SQRT_XX", "YCX"])
+        tableau.append(stim.Tableau.from_named_gate(str(name)), rng.choice(n, 2, replace=False).tolist())
+    checks = [(tableau.x_output, tableau.z_output)[rng.integers(2)](qubit) for qubit in range(1, n)]
+    checks += checks[: rng.integers(2)] + [stim.PauliString(n)] * (seed % 5 == 0)
+    return qc.StabilizerCode.from_paulis([str(check).replace("_", "I") for check in checks])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_searched_schedule_measures_every_check_of_any_code(seed):
+    code = random_code(seed)
+    x, z = np.hsplit(code.stabilizers.toarray(), 2)
+    letters = ["".join(row) for row in np.array([*"IXZY"])[x + 2 * z]]
+    for spec in ["auto", "interleaved", *["left_right"] * code.is_css]:
+        verified = qc.Schedule(qc.schedule(spec).layers(code))
+        assert verified.steps_per_round(code) <= qc.schedule("edge_coloring").steps_per_round(code)
+        for basis, rounds in (("XZ", 1), ("X", 2), ("Z", 5)):
+            circuit = memory(code, spec, basis, rounds)
+            assert circuit == memory(code, verified, basis, rounds)
+            circuit.detector_error_model()  # stim refuses a detector or an observable that is random.
+        assert measures_the_checks(letters, qc.schedule(spec).layers(code))
+
+
+@pytest.mark.parametrize("d", [3, 4, 5, 7, pytest.param(11, marks=pytest.mark.slow)])
+def test_a_surface_code_from_its_matrices_keeps_its_distance_in_six_steps(d):
+    code = shuffled(f"surface({d})")
+    assert qc.schedule("auto").steps_per_round(code) == 6
+    assert [len(memory(code, basis=basis).shortest_graphlike_error()) for basis in "XZ"] == [d, d]
+
+
+def test_a_bicycle_code_from_its_matrices_matches_the_published_schedule():
+    code = shuffled(BB_72)
+    assert qc.schedule("auto").steps_per_round(code) == 8
+    assert [str(qc.circuit_distance(memory(code, basis=basis))) for basis in "XZ"] == ["6", "6"]
+    assert qc.circuit_distance(memory(code, "edge_coloring")).upper < 6
+
+
+@pytest.mark.slow
+def test_more_effort_beats_the_published_schedule():
+    code = shuffled(BB_108)
+    assert str(qc.circuit_distance(memory(BB_108))) == "8"
+    assert [str(qc.circuit_distance(memory(code, "auto(effort=10)", basis))) for basis in "XZ"] == [
+        "10",
+        "10",
+    ]
+
+
+def test_in_a_left_right_round_every_qubit_meets_its_x_checks_first():
+    code = shuffled(BB_72)
+    layers = qc.schedule("left_right").layers(code)
+    for qubit in range(code.n):
+        checks, times = np.nonzero(layers == qubit)
+        assert "".join(code.check_types[checks[np.argsort(times)]]) == "XXXZZZ"
+    with pytest.raises(qc.InputError, match="five_qubit is not CSS"):
+        memory("five_qubit", "left_right")
+
+
+def test_overlapping_rounds_take_their_period_each():
+    ticks = [memory(shuffled(BB_72), "left_right", rounds=rounds).num_ticks for rounds in (1, 2, 3, 9)]
+    assert np.diff(ticks).tolist() == [8, 8, 48]
+
+
+@pytest.mark.parametrize(
+    ("code", "digest"),
+    [("steane", "e363218b"), ("five_qubit", "f876e5fb"), (BB_72, "bdadaffd"), ("surface(5)", "9621ed8d")],
+)
+def test_a_search_gives_the_same_layers_on_every_machine(code, digest):
+    """Task ids hash the circuit. A change here needs a new spec, or folders in progress would start again."""
+    layers = qc.schedule("auto").layers(shuffled(code) if "(" in code else code)
+    assert hashlib.sha256(str(layers.tolist()).encode()).hexdigest()[:8] == digest
+
+
+@pytest.mark.parametrize("basis", ["X", "Z", "XZ"])
+@pytest.mark.parametrize("rounds", [1, 2, 5])
+def test_the_superdense_circuit_has_deterministic_detectors_of_every_check(basis, rounds):
+    model = memory("color(5)", basis=basis, rounds=rounds).detector_error_model()
+    assert model.num_detectors == 18 * (rounds + (basis == "XZ"))
+
+
+def test_the_superdense_circuit_keeps_more_distance_than_the_colouring():
+    distances = [qc.circuit_distance(memory("color(5)", each)).upper for each in (None, "edge_coloring")]
+    assert distances == [4, 3]
+    with pytest.raises(qc.InputError, match=r"is for color\(d\), not steane"):
+        memory("steane", "superdense")
