@@ -23,8 +23,8 @@ class RoundReport(NamedTuple):
     code_distance: int
 
     def __str__(self) -> str:
-        distance = f", circuit distance {worded(*self.distance)}" if self.distance else ""
-        return f"{self.subject}: {self.steps} steps per round{distance}"
+        distance = worded(*self.distance) if self.distance else "not examined"
+        return f"{self.subject}: {self.steps} steps per round, circuit distance {distance}"
 
     @property
     def warning(self) -> str | None:

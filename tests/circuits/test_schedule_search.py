@@ -105,8 +105,8 @@ def test_the_superdense_circuit_has_deterministic_detectors_of_every_check(basis
     assert model.num_detectors == 18 * (rounds + (basis == "XZ"))
 
 
-def test_the_superdense_circuit_keeps_more_distance_than_the_colouring():
-    distances = [qc.circuit_distance(memory("color(5)", each)).upper for each in (None, "edge_coloring")]
-    assert distances == [4, 3]
+def test_the_superdense_circuit_keeps_the_distance_that_the_colouring_loses():
+    cases = [(None, "X"), (None, "Z"), ("edge_coloring", "Z")]
+    assert [str(qc.circuit_distance(memory("color(5)", *case))) for case in cases] == ["5", "5", "3"]
     with pytest.raises(qc.InputError, match=r"is for color\(d\), not steane"):
         memory("steane", "superdense")

@@ -27,7 +27,7 @@ MOST_QUBITS = 2000
 """Past this, a random search seldom meets a low-weight logical operator, so hooks are left as they fall."""
 HEAVIEST_CHECK = 12
 SUMS_PER_SEARCH = 4_000_000
-_MOST_FINDS, _MOST_LEARNT = 20_000, 400
+_MOST_FINDS, _MOST_READ, _MOST_LEARNT = 20_000, 4000, 400
 
 
 class Verdict(NamedTuple):
@@ -198,7 +198,7 @@ class HookTable:
         verdicts = []
         for kind, known, (hooks, entries) in zip(self._kinds, self._words, self._hooks(layers), strict=True):
             words, weights, verdict = kind.light_words(hooks, effort)
-            size = len(known)
+            size, words, weights = len(known), words[:_MOST_READ], weights[:_MOST_READ]
             for word, weight in zip(np.append(entries, -1)[words].tolist(), weights.tolist(), strict=True):
                 if len(known) == size + _MOST_LEARNT:
                     break

@@ -20,7 +20,7 @@ MOST_PARTNERS = 40
 FEW_GATES = 48
 """So few that each attempt starts afresh."""
 ATTEMPTS = 16
-LEAST_SWEEPS, MOST_SWEEPS, VISITS = 150, 6000, 15_000_000
+LEAST_SWEEPS, MOST_SWEEPS, VISITS = 150, 6000, 7_000_000
 
 # A stage is the energy of a violation, and of a hook that lowers the distance, in 1/256 of a bit.
 _COOLING = np.array([(600 + 50 * stage, 400 + 20 * stage) for stage in range(32)])
@@ -151,7 +151,8 @@ class _Search:
 
     def _anneal(self, line: _Line, fresh: bool, minds_hooks: bool = True) -> int:
         gates, size = line.gates, len(line.layers)
-        sweeps = min(max(VISITS // (len(gates.partners) + size), LEAST_SWEEPS), MOST_SWEEPS, 100 * size)
+        sweeps = math.isqrt(self._effort) * max(VISITS // (len(gates.partners) + size), LEAST_SWEEPS)
+        sweeps = min(sweeps, MOST_SWEEPS, 100 * size)
         stages = np.vstack([_COOLING, _POLISHING]) if fresh else _POLISHING
         moves = 1 + sweeps * size // (len(_COOLING) + len(_POLISHING))
         if size <= FEW_GATES:  # Many short runs are better than one that settles in a valley.

@@ -9,8 +9,9 @@ from qsim_codes.codes._construction import HexagonalFaces
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 
-# The corners of a face that its western and eastern ancillas meet in turn: outwards, up, and down.
-_WEST, _EAST = [3, 2, 4], [0, 1, 5]
+# The corners of a face that its western and eastern ancillas meet in turn: down, outwards, and up.
+# An order that starts or ends outwards loses distance in one basis.
+_WEST, _EAST = [4, 3, 2], [5, 0, 1]
 
 
 class _Superdense(BuiltInSchedule):
