@@ -76,6 +76,7 @@ class _MemoryWriter:
         self._prepare: Step = []
         self._read: Step = []
         self._projection = ""
+        self._moved: dict[int, int] = {}
         if code.is_css and basis != "XZ":
             supports = gf2.supports(symplectic.halves(operators)[basis == "Z"])
             known = [row for row, kind in enumerate(self._types + self._logical_types) if kind == basis]
@@ -96,19 +97,28 @@ class _MemoryWriter:
             self._readings = len(products)
 
     def circuit(self, rounds: int) -> stim.Circuit:
-        checks, steps, ends = len(self._types), self._round.steps, max(self._round.overlap, 1)
-        opening, middle, closing = steps[:ends], steps[ends : len(steps) - ends], steps[-ends:]
-        gates = instruction(f"I[{tags.ROUND}]", np.arange(self._code.num_qudits)) + self._steps(*middle)
-        turn = map(list.__add__, closing, opening) if self._round.overlap else closing + opening
-        whole = gates + self._steps(*turn)
-        text = self._projection + self._observables(self._first, self._readings)
-        text += self._steps(self._prepare + opening[0], *opening[1:])
+        checks, plain, ends = len(self._types), self._round.steps, max(self._round.overlap, 1)
+        resets, readouts = self._round.data_ends(self._code.num_qudits)
+        first = [*map(list.__add__, self._spread(self._prepare, resets), plain)]
+        last = [*map(list.__add__, first if rounds == 1 else plain, self._spread(self._read, readouts))]
+        mark = instruction(f"I[{tags.ROUND}]", np.arange(self._code.num_qudits))
+
+        def until_next_round(steps: list[Step]) -> str:
+            closing, opening = steps[-ends:], plain[:ends]
+            turn = map(list.__add__, closing, opening) if self._round.overlap else closing + opening
+            return mark + self._steps(*steps[ends:-ends], *turn)
+
+        self._moved = {}
+        text = self._projection + self._observables(self._first, self._readings) + self._steps(*first[:ends])
         # The first two rounds stay out of the loop, since either may hold the first detector.
-        for index in range(min(rounds - 1, 2)):
-            text += whole + self._round_detectors(is_first=index == 0)
+        if rounds > 1:
+            text += until_next_round(first) + self._round_detectors(is_first=True)
+        if rounds > 2:
+            text += (whole := until_next_round(plain) + self._round_detectors())
         if rounds > 3:
-            text += f"REPEAT {rounds - 3} {{\n{whole}{self._round_detectors()}}}\n"
-        text += gates + self._steps(*closing[:-1], closing[-1] + self._read) + self._projection
+            text += f"REPEAT {rounds - 3} {{\n{whole}}}\n"
+        text += mark + self._steps(*last[ends:]) + self._projection
+        self._moved = _moved_results(last, self._code.num_qudits)
         text += self._round_detectors(is_first=rounds == 1, since=self._readings)
         for check in filter(self._last.__contains__, range(checks)):
             text += self._detector(check, [*self._last[check], *self._before(check)], self._readings)
@@ -116,6 +126,14 @@ class _MemoryWriter:
         name = f";{tags.CODE}={self._code.name}"  # It goes on the first detector alone.
         named = re.sub(r"(?<=DETECTOR)\[(.*?)\]", lambda hit: tags.bracketed(hit[1] + name), text, count=1)
         return stim.Circuit(named)
+
+    def _spread(self, operations: Step, steps: np.ndarray) -> list[Step]:
+        """An operation on all of the data, with each qubit in its own step of a round."""
+        indices = range(len(self._round.steps))
+        return [[(name, qubits[steps == index]) for name, qubits in operations] for index in indices]
+
+    def _lookbacks(self, records: list[int], end: int) -> str:
+        return lookbacks((self._moved.get(record - end, record - end) for record in records), 0)
 
     def _steps(self, *steps: Step) -> str:
         text = ""
@@ -143,14 +161,21 @@ class _MemoryWriter:
         return [place - len(self._types) for place in sorted(self._flips[check] ^ {self._places[check]})]
 
     def _detector(self, check: int, records: list[int], end: int) -> str:
-        return f"DETECTOR[{tags.CHECK}={self._types[check]}]({check}, 0){lookbacks(records, end)}\n"
+        return f"DETECTOR[{tags.CHECK}={self._types[check]}]({check}, 0){self._lookbacks(records, end)}\n"
 
     def _observables(self, values: dict[int, list[int]], end: int) -> str:
         return "".join(
-            f"OBSERVABLE_INCLUDE[{tags.LOGICAL}={kind}]({index}){lookbacks(records, end)}\n"
+            f"OBSERVABLE_INCLUDE[{tags.LOGICAL}={kind}]({index}){self._lookbacks(records, end)}\n"
             for index, kind in enumerate(self._logical_types)
             if (records := values[len(self._types) + index])
         )
+
+
+def _moved_results(steps: list[Step], n: int) -> dict[int, int]:
+    """The true lookback of each result of the last round, by the one that it has if the data comes last."""
+    measured = np.concatenate([qubits for step in steps for name, qubits in step if name in MEASUREMENTS])
+    order = np.argsort(np.where(measured < n, measured, -1), kind="stable")
+    return {index - len(order): place - len(order) for index, place in enumerate(order.tolist())}
 
 
 def _products(operators: gf2.Matrix) -> list[str]:

@@ -90,7 +90,7 @@ def test_overlapping_rounds_take_their_period_each():
 
 @pytest.mark.parametrize(
     ("code", "digest"),
-    [("steane", "e363218b"), ("five_qubit", "f876e5fb"), (BB_72, "bdadaffd"), ("surface(5)", "9621ed8d")],
+    [("steane", "1a5e2c13"), ("five_qubit", "f876e5fb"), (BB_72, "3dfdc103"), ("surface(5)", "119e825f")],
 )
 def test_a_search_gives_the_same_layers_on_every_machine(code, digest):
     """Task ids hash the circuit. A change here needs a new spec, or folders in progress would start again."""
@@ -110,3 +110,14 @@ def test_the_superdense_circuit_keeps_the_distance_that_the_colouring_loses():
     assert [str(qc.circuit_distance(memory("color(5)", *case))) for case in cases] == ["5", "5", "3"]
     with pytest.raises(qc.InputError, match=r"is for color\(d\), not steane"):
         memory("steane", "superdense")
+
+
+def test_a_staggered_round_adds_no_idling_at_the_ends_of_an_experiment():
+    """Each data qubit has 6 gates in a round of 8 steps, so it idles twice between rounds and never else."""
+    history = dict.fromkeys(range(72), "")
+    for line in memory(shuffled(BB_72), "left_right", rounds=4).flattened():
+        letter = {"R": "R", "M": "M", "CX": "g", "DEPOLARIZE1": "."}.get(line.name, "")
+        for target in line.targets_copy():
+            if target.is_qubit_target and target.value < 72:
+                history[target.value] += letter
+    assert {each.strip(".") for each in history.values()} == {"R" + "..".join(["gggggg"] * 4) + "M"}

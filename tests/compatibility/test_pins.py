@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import qsim_codes as qc
 from qsim_codes.circuits.schedules._auto import ReleasedDefault
 from tests.compatibility import pins
 
@@ -17,7 +18,7 @@ SLOW = {"symbol codes", "qubit codes", "memories"}
 )
 def test_a_study_has_the_released_ids_and_counts(name):
     # Only a folder in progress keeps the colouring. tests/studies/test_schedules.py shows that it does.
-    continued = {"schedule": ReleasedDefault()} if name == "memories" else {}
+    continued = {"schedule": ReleasedDefault()} if "memories" in name else {}
     rows, released = pins.rows(name, **continued), PINNED["rows"][name]
     assert [row.split()[0] for row in rows] == [row.split()[0] for row in released]
     if pins.randomness() != PINNED["randomness"]:
@@ -27,3 +28,9 @@ def test_a_study_has_the_released_ids_and_counts(name):
 
 def test_codes_have_the_released_operators_and_circuits():
     assert {code: pins.texts(code) for code in PINNED["texts"]} == PINNED["texts"]
+
+
+@pytest.mark.parametrize("code", ["surface(3)", "toric(3)", pins.GROSS_HALF])
+def test_a_family_with_its_own_order_keeps_the_released_circuit_by_default(code):
+    keys = {"p": 0.01, "experiment": "memory", "rounds": 4}
+    assert qc.circuit(code, **keys) == qc.circuit(code, schedule=ReleasedDefault(), **keys)

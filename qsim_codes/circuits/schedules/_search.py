@@ -121,8 +121,10 @@ class _Search:
         """By bisection. The first line starts from the least period, and a later one must match the best."""
         found, period, leap = None, periods[0] if is_first else periods[-1], 1
         while periods:
-            shape = Shape(period, period // 2 if lag is None else lag, lag is None)
-            if line := self._line(orbits, hooks, shape):
+            # A staggered round has most room at a lag of half a round, and least idling at half its gates.
+            lags = dict.fromkeys([(period - 1) // 2, period // 2]) if lag is None else [lag]
+            tries = (self._line(orbits, hooks, Shape(period, each, lag is None)) for each in lags)
+            if line := next(filter(None, tries), None):
                 found, periods = line, range(periods.start, period)
             else:
                 periods = range(period + 1, periods.stop)

@@ -8,6 +8,7 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
+from qsim_codes.circuits._gates import MEASUREMENTS
 from qsim_codes.codes._stabilizer import StabilizerCode
 
 Step = list[tuple[str, np.ndarray]]
@@ -26,10 +27,29 @@ class Round(NamedTuple):
     steps: list[Step]
     overlap: int = 0
     byproducts: gf2.Matrix | None = None
+    is_pipelined: bool = False
 
     @property
     def period(self) -> int:
         return len(self.steps) - self.overlap
+
+    def data_ends(self, n: int) -> tuple[np.ndarray, np.ndarray]:
+        """The step in which each data qubit is reset before the first round, and read after the last.
+
+        In a pipelined round it joins the nearest ancillas that do the same, so that the lag between the two
+        kinds of check adds no idling to an experiment.
+        """
+        resets, readouts = np.zeros(n, np.int64), np.full(n, len(self.steps) - 1)
+        passes = (resets, 1, ("R", "RX")), (readouts, -1, MEASUREMENTS)
+        for ends, direction, names in passes if self.is_pipelined else ():
+            is_unused = np.ones(n, bool)
+            for index, step in [*enumerate(self.steps)][::direction]:
+                for _, qubits in step:
+                    is_unused[qubits[qubits < n]] = False
+                if any(name in names and len(qubits) for name, qubits in step):
+                    ends[is_unused] = index
+            ends[is_unused] = 0 if direction > 0 else len(self.steps) - 1
+        return resets, readouts
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +98,7 @@ class Timetable:
             step += [(name, pairs[kinds == kind].ravel()) for kind, name in _CONTROLLED.items()]
         steps[x_measured].append(("MX", ancillas[~is_z]))
         steps[z_measured].append(("M", ancillas[is_z]))
-        return Round(steps, overlap)
+        return Round(steps, overlap, is_pipelined=self.is_pipelined)
 
     def _timing(self, is_z: np.ndarray) -> tuple[tuple[int, int], tuple[int, int], int]:
         """The steps in which the other checks, and the Z checks, are reset and measured, and the overlap."""
