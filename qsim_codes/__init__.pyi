@@ -158,6 +158,7 @@ from .faults._places import Fault as Fault
 from .min_weight._enumerators import macwilliams as macwilliams
 from .min_weight._listing import MinimumWeight as MinimumWeight
 from .min_weight._search import Distance as Distance
+from .noise_models._add_noise import add_noise as add_noise
 from .noise_models._adversary import adversary as adversary
 from .noise_models._base import Noise as Noise
 from .noise_models._base import noise as noise
@@ -165,6 +166,7 @@ from .noise_models._circuit_level import phenomenological as phenomenological
 from .noise_models._circuit_level import si1000 as si1000
 from .noise_models._circuit_level import uniform as uniform
 from .noise_models._custom import custom_noise as custom_noise
+from .noise_models._device import device as device
 from .noise_models._erasure import erasure as erasure
 from .noise_models._fixed_weight import burst as burst
 from .noise_models._fixed_weight import weight as weight

@@ -10,6 +10,7 @@ from qsim_codes.errors import InputError
 from qsim_codes.experiments._base import experiments
 from qsim_codes.noise_models._base import CodeCapacityNoise, Noise, PauliNoise, noise_models
 from qsim_codes.noise_models._circuit_level import CircuitNoise
+from qsim_codes.noise_models._device import OVERRIDES
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._schema import TaskMetadata, metadata_of
 from qsim_codes.spec._syntax import specs_within
@@ -23,16 +24,16 @@ def noise_placement(stats: Iterable[sinter.TaskStats]) -> str:
 
 
 def _placement(metadata: TaskMetadata) -> str:
-    if metadata.is_circuit:
+    if metadata.is_circuit and not metadata.has_added_noise:
         return "the circuit's own noise"
-    name = str(metadata.get(schema.EXPERIMENT))
+    name = schema.MEMORY if metadata.is_circuit else str(metadata.get(schema.EXPERIMENT))
     kind = experiments.build(name).noise_kind if experiments.is_built_in(name) else Noise
     if name == schema.EXACT or issubclass(kind, CodeCapacityNoise):
         return "code-capacity noise" + " and gate noise" * bool(metadata.get(schema.GATE_NOISE))
     if not issubclass(kind, CircuitNoise):
         return ""
     noise = _built_in_noise(str(metadata.get(schema.NOISE)))
-    is_phenomenological = isinstance(noise, CircuitNoise) and noise.each_round and not noise.gate
+    is_phenomenological = isinstance(noise, CircuitNoise) and noise.is_phenomenological
     return "phenomenological noise" if is_phenomenological else "circuit noise"
 
 
@@ -103,6 +104,8 @@ def _pauli_fractions(spec: str) -> tuple[float, float, float] | None:
 def _built_in_noise(spec: str) -> Noise | None:
     named = {each.name for each in specs_within(spec)}.intersection(noise_models.names())
     if not named or not all(map(noise_models.is_built_in, named)):  # A stored name loads no plug-in.
+        return None
+    if any(OVERRIDES in each.kwargs for each in specs_within(spec)):  # Nor does it open a file.
         return None
     try:
         return noise_models.build(spec)

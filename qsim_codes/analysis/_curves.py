@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import sinter
 
 from qsim_codes.analysis._key_roles import Entry, families
-from qsim_codes.analysis._names import changed_choices, choice_of, decoder_labels, natural, without_values
+from qsim_codes.analysis._names import (
+    changed_choices,
+    choice_of,
+    decoder_labels,
+    head_of,
+    natural,
+    without_values,
+)
 from qsim_codes.errors import InputError
 from qsim_codes.formats._stim import name_terms
 from qsim_codes.results import _schema as schema
@@ -47,7 +54,14 @@ def has_place(task: sinter.TaskStats, x: str | None = None) -> bool:
     metadata = metadata_of(task)
     if x is not None:
         return metadata.number(x) is not None
-    return metadata.number(*P_KEYS, schema.W) is not None or metadata.is_circuit or is_exact(task)
+    return metadata.number(*P_KEYS, schema.W) is not None or metadata.is_circuit or _needs_no_p(task)
+
+
+def _needs_no_p(task: sinter.TaskStats) -> bool:
+    """Kraus operators, or a device whose rates p cannot scale."""
+    metadata = metadata_of(task)
+    is_device = metadata.is_ours and head_of(str(metadata[schema.NOISE])) == "device"
+    return is_device or is_exact(task)
 
 
 def panels(stats: Iterable[sinter.TaskStats], x: str | None = None) -> list[Panel]:
@@ -72,7 +86,7 @@ def panels(stats: Iterable[sinter.TaskStats], x: str | None = None) -> list[Pane
             x_key = x or schema.P
         elif metadata.is_circuit:  # With no p, each circuit gets a place of its own along the axis.
             x_key, place, subject = SOURCE, places.setdefault(str(metadata[SOURCE]), len(places)), ""
-        elif is_exact(task):  # Noise with no p, which has a panel of its own.
+        elif _needs_no_p(task):  # Noise with no p, which has a panel of its own.
             x_key, place = "none", 0
         else:
             x_key, place = schema.W, metadata.number(schema.W) or 0
@@ -131,7 +145,7 @@ def _with_choices(rows: list[sinter.TaskStats], labels: list[str]) -> list[str]:
 
 def _title(metadata: TaskMetadata) -> str:
     if not metadata.is_ours:
-        return ""
+        return str(metadata[schema.NOISE]) if metadata.has_added_noise else ""
     experiment, noise = metadata[schema.EXPERIMENT], without_values(str(metadata[schema.NOISE]), schema.W)
     if experiment == schema.EXACT:
         return f"exact, {noise}"
@@ -158,7 +172,8 @@ def _subject_labels(rows: list[sinter.TaskStats], x_keys: list[str]) -> list[str
 
     def label(metadata: TaskMetadata) -> str:
         if metadata.is_circuit:
-            return names[str(metadata[SOURCE])]
+            has_own_curve = metadata.has_added_noise and schema.P not in x_keys and metadata.get(schema.P)
+            return names[str(metadata[SOURCE])] + f", p={metadata.get(schema.P)}" * bool(has_own_curve)
         if not metadata.is_ours:
             return ", ".join(f"{key}={metadata[key]}" for key in varying if key in metadata)
         terms = [str(metadata[schema.CODE])]

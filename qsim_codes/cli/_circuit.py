@@ -9,9 +9,11 @@ from qsim_codes.cli import _shared as shared
 
 
 def circuit(
-    spec: Annotated[str, Argument(metavar="SPEC", help="A code, such as 'toric(d=5)'.")],
+    spec: Annotated[
+        str, Argument(metavar="SPEC", help="A code, such as 'toric(d=5)', or a noiseless FILE.stim.")
+    ],
     noise: Annotated[str | None, shared.NOISE] = None,
-    p: Annotated[float, shared.P] = 0.0,
+    p: Annotated[float | None, shared.P] = None,
     basis: Annotated[str, shared.BASIS] = "Z",
     experiment: Annotated[str, shared.EXPERIMENT] = "channel",
     rounds: Annotated[str | None, shared.ROUNDS] = None,
@@ -22,16 +24,31 @@ def circuit(
         bool, Option("--encoder", help="Print the encoder alone: qudit gates over an odd field.")
     ] = False,
 ) -> None:
-    """Print a code's experiment as stim text."""
+    """Print a code's experiment as stim text, or a .stim file with noise added."""
     count = None if rounds is None else shared.number_or_text(rounds)
     options: dict[str, Any] = {"rounds": count, "schedule": schedule, "output": output}
-    if not encoder:
+    has_options = {*options.values()} != {None} or (gate_noise, basis, experiment) != (0, "Z", "channel")
+    if spec.lower().endswith(".stim"):
+        if has_options or encoder:
+            raise qc.InputError(
+                "a circuit's file takes only --noise and --p, so leave the other options out."
+            )
+        model = qc.noise(noise or "uniform")
+        print(qc.add_noise(spec, model, model.settled_p(p) if model.takes_p else p))
+    elif not encoder:
+        if p is None and (noise is None or _needs_p(noise)):
+            p = 0.0
         print(qc.circuit(spec, noise, p, basis, experiment=experiment, gate_noise=gate_noise, **options))
-    elif {*options.values(), noise} != {None} or (p, gate_noise, basis, experiment) != (0, 0, "Z", "channel"):
+    elif has_options or noise is not None or p:
         raise qc.InputError("--encoder prints the gates alone, so leave the experiment's options out.")
     else:
         code = qc.code(spec)
         print(qc.qudit_encoder(code) if code.q % 2 else _annotated(qc.encoder(code)))
+
+
+def _needs_p(spec: str) -> bool:
+    noise = qc.noise(spec)
+    return noise.takes_p and noise.own_p is None
 
 
 def _annotated(encoder: "qc.Encoder") -> str:

@@ -8,14 +8,14 @@ from typing import Any
 from typer import Option
 
 CODE = Option(metavar="SPEC", help="A code, such as 'toric(d=5)'.")
-CIRCUIT = Option(metavar="FILE.stim", help="A circuit to run as it is.")
+CIRCUIT = Option(metavar="FILE.stim", help="A circuit. Without --code, --noise and --p add noise to it.")
 P = Option("--p", metavar="P", help="The physical error rate.")
 BASIS = Option(metavar="X|Z|XZ", help="Logicals tracked. Default: Z.", show_default=False)
 DECODER = Option(metavar="SPEC", help="A decoder, or module:function. Default: auto.")
 WORKERS = Option(metavar="N", help="Processes. Default: every core.")
 SCHEDULER = Option(metavar="ADDRESS", help="Use the workers of this dask scheduler.")
 EXPERIMENT = Option(metavar="NAME", help="One from `list`. Default: channel.", show_default=False)
-NOISE = Option(metavar="SPEC", help="Noise. Default: depolarizing, or uniform for memory.")
+NOISE = Option(metavar="SPEC", help="Noise. Default: depolarizing, or uniform for memory and circuits.")
 ROUNDS = Option(metavar="R", help="Rounds of syndrome extraction, such as 6 or 3d. Default: d, the distance.")
 SCHEDULE = Option(
     metavar="SPEC|FILE", help="The order of a round's gates. Default: auto.", show_default=False

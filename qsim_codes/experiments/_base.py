@@ -160,10 +160,6 @@ def _names(fits: Callable[[Experiment], bool]) -> str:
     return " or ".join(name for name in experiments.built_ins(Experiment) if fits(experiments.build(name)))
 
 
-def missing_p(noise: Noise) -> InputError:
-    return InputError(f"{noise.name} needs p, the physical error rate, such as --p 0.01.")
-
-
 def require_logical_qubits(code: StabilizerCode) -> None:
     if code.k == 0:
         raise InputError(

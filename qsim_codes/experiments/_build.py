@@ -8,10 +8,10 @@ from qsim_codes.circuits.encoders._encoder import require_qubits
 from qsim_codes.circuits.schedules._base import Schedule
 from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
 from qsim_codes.errors import InputError
-from qsim_codes.experiments._base import Basis, checked_name, experiments, missing_p
+from qsim_codes.experiments._base import Basis, checked_name, experiments
 from qsim_codes.families._registry import families
-from qsim_codes.noise_models._base import Noise
-from qsim_codes.spec._arguments import Probability, checked
+from qsim_codes.noise_models._base import FixedWeightNoise, Noise
+from qsim_codes.spec._arguments import checked
 
 _WIDEST_SYMBOL = 6
 
@@ -50,11 +50,9 @@ def circuit(
     code, noise = families.build(code), chosen.noise(noise)
     require_checks(code)
     options = chosen.options(rounds, schedule, gate_noise, output)
-    if not noise.takes_p:
+    if isinstance(noise, FixedWeightNoise):
         raise InputError(f"stim cannot draw {noise.name}, so no circuit holds it. Use it in a study (run).")
-    if p is None:
-        raise missing_p(noise)
-    p = checked(p, Probability, "p")
+    p = noise.settled_p(p)
     noise.require_fit(code)
     require_qubits(code)
     if code.symbol_width > _WIDEST_SYMBOL:

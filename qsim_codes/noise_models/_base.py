@@ -13,6 +13,7 @@ from qsim_codes.circuits._gates import instruction
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
 from qsim_codes.noise_models._symbols import UNIFORM, Draw, PauliFractions, Symbols, on_part
+from qsim_codes.spec._arguments import Probability, checked
 from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._registry import Registry
 
@@ -23,7 +24,31 @@ class Noise:
     Only ``name`` is public. Every other attribute is internal, and may change.
     """
 
-    takes_p: ClassVar[bool] = True
+    @property
+    def takes_p(self) -> bool:
+        return True
+
+    @property
+    def own_p(self) -> float | None:
+        """The p that it has where none is given, if its rates are absolute."""
+        return None
+
+    @property
+    def why_no_p(self) -> str:
+        """What follows its name in the refusal of a p."""
+        return "fixes the number of errors, so it takes no p. Leave p out."
+
+    def settled_p(self, given: float | None, default: float | None = None) -> float:
+        """The given p, or else its own, or else the default. Noise that takes no p has 0."""
+        if not self.takes_p:
+            if given is not None:
+                raise InputError(f"{self.name} {self.why_no_p}")
+            return 0
+        if given is not None:
+            return checked(given, Probability, "p")
+        if (p := self.own_p or default) is None:
+            raise InputError(f"{self.name} needs p, the physical error rate, such as --p 0.01.")
+        return p
 
     @property
     def name(self) -> str:
@@ -115,7 +140,9 @@ class FixedWeightNoise(CodeCapacityNoise):
 
     w: int
 
-    takes_p = False
+    @property
+    def takes_p(self) -> bool:
+        return False
 
     def prior(self, code: StabilizerCode, p: float) -> tuple[IndependentNoise, float]:
         return PauliNoise(UNIFORM), min(max(self.w, 1) / code.n, 0.5)

@@ -36,6 +36,9 @@ OUTPUT = "output"  # The code that a state is teleported into.
 SOURCE = "source"  # The name of a circuit that was given whole. Its other keys come from that name.
 # The noise. Fixed-weight noise has w, and its p is null.
 NOISE, P, W, GATE_NOISE = "noise", "p", "w", "gate_noise"
+NOISE_ADDED = (
+    "noise_added"  # True where a study put this noise, at this p, on a circuit that was given whole.
+)
 # The decoder's full spec, and the spec that it chose if it chooses.
 DECODER, DECODER_CHOICE = "decoder", "decoder_choice"
 # The shots.
@@ -123,6 +126,10 @@ class TaskMetadata(dict[str, Any]):
     def is_circuit(self) -> bool:
         """Whether the row is of a circuit that was given whole."""
         return SOURCE in self
+
+    @property
+    def has_added_noise(self) -> bool:
+        return self.is_circuit and self.get(NOISE_ADDED) is True and NOISE in self
 
     @property
     def is_ours(self) -> bool:

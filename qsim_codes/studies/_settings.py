@@ -12,10 +12,11 @@ from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.display.text._codes import sizes
 from qsim_codes.errors import InputError
-from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options, missing_p
+from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options
 from qsim_codes.families._registry import families
 from qsim_codes.formats._stim import deriving_error_model, name_metadata, read_circuit, require_bounded
-from qsim_codes.noise_models._base import FixedWeightNoise
+from qsim_codes.noise_models._add_noise import DEFAULT_NOISE, circuit_noise
+from qsim_codes.noise_models._base import FixedWeightNoise, Noise
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._setting import Setting
 from qsim_codes.sampling._shot_sources import ByAlgebra, FromStim, ShotSource, ThroughStim
@@ -29,7 +30,25 @@ def settings(study: Study) -> Iterator[Setting]:
         yield from _of_codes(study, experiment)
     else:
         _require_no_code_options(study)
-    yield from _of_circuits(study)
+    # Beside codes, noise and p describe the codes' experiment, and the circuits run as they are.
+    if study.codes or (study.noise is None and not axes(study).p):
+        yield from itertools.starmap(_checked, _given_circuits(study))
+    else:
+        yield from _with_noise(study)
+
+
+def _strengths(noises: list[Noise], given: tuple[float, ...]) -> dict[str, list[float]]:
+    """The values of p for each noise model, by its name."""
+    if given and not any(noise.takes_p for noise in noises):
+        raise InputError(f"{noises[0].name} {noises[0].why_no_p}")
+    return {
+        noise.name: list(dict.fromkeys(given)) if given and noise.takes_p else [noise.settled_p(None)]
+        for noise in noises
+    }
+
+
+def _of_noise(noise: Noise, p: float) -> dict[str, Any]:
+    return {schema.NOISE: noise.name, schema.P: p if noise.takes_p else None}
 
 
 def _of_codes(study: Study, experiment: Experiment) -> Iterator[Setting]:
@@ -38,18 +57,14 @@ def _of_codes(study: Study, experiment: Experiment) -> Iterator[Setting]:
     noises = _distinct(map(experiment.noise, given.noise or [None]))
     rest = study.schedule, study.gate_noise, study.output
     variants = [experiment.options(rounds, *rest) for rounds in given.rounds or [None]]
-    for noise in noises:
-        if noise.takes_p and not given.p:
-            raise missing_p(noise)
-    if given.p and not any(noise.takes_p for noise in noises):
-        raise InputError(f"{noises[0].name} fixes the number of errors, so it takes no p. Leave p out.")
+    strengths = _strengths(noises, given.p)
     for code, basis in itertools.product(codes, dict.fromkeys(given.basis)):
         for noise in noises:
             noise.require_fit(code)
         builders = {(made := experiment.builder(code, basis, each)).rounds: made for each in variants}
         for noise, builder in itertools.product(noises, builders.values()):
             metadata = {schema.EXPERIMENT: study.experiment} | _described(code, basis, builder.options)
-            for p in dict.fromkeys(given.p) if noise.takes_p else [0]:
+            for p in strengths[noise.name]:
                 yield _setting(builder, noise, p, metadata | builder.metadata)
 
 
@@ -64,11 +79,11 @@ def _described(code: StabilizerCode, basis: str, options: Options) -> dict[str, 
 
 def _setting(builder: CircuitBuilder[Any], noise: Any, p: float, metadata: dict[str, Any]) -> Setting:
     code, basis, (circuit, slot, readout) = builder.code, builder.basis, builder.sampled(noise, p)
-    metadata |= {schema.NOISE: noise.name, schema.P: p}
+    metadata |= _of_noise(noise, p)
     if (schedule := builder.schedule(noise)) and schedule.is_recorded:
         metadata |= {schema.SCHEDULE: schedule.name}
     if isinstance(noise, FixedWeightNoise):
-        metadata |= {schema.P: None, schema.W: noise.w}
+        metadata |= {schema.W: noise.w}
     if rounds := builder.rounds:
         require_bounded(circuit, f"the experiment on {code.name} over {rounds:,} rounds")
         metadata |= {schema.ROUNDS: rounds, schema.OBSERVABLES: circuit.num_observables}
@@ -84,25 +99,38 @@ def _setting(builder: CircuitBuilder[Any], noise: Any, p: float, metadata: dict[
 
 
 def _require_no_code_options(study: Study) -> None:
-    for key in ("noise", "p", "basis", *Options._fields):
+    for key in ("basis", *Options._fields):
         if getattr(study, key) != getattr(Study(), key):
             raise InputError(
-                f"{key} applies to codes, but the study has only circuits, which run as they are. Leave it "
-                "out. To label a circuit's results, name its file like p=0.001,rounds=6.stim."
+                f"{key} applies to codes, but the study has only circuits. Leave it out. "
+                "To label a circuit's results, name its file like p=0.001,rounds=6.stim."
             )
 
 
-def _of_circuits(study: Study) -> Iterator[Setting]:
+def _with_noise(study: Study) -> Iterator[Setting]:
+    noises = _distinct(map(circuit_noise, axes(study).noise or [DEFAULT_NOISE]))
+    strengths = _strengths(noises, axes(study).p)
+    for (circuit, metadata), noise in itertools.product(_given_circuits(study), noises):
+        for p in strengths[noise.name]:
+            try:
+                noisy = noise.apply(circuit, p)
+            except InputError as error:
+                raise InputError(f"cannot add noise to {metadata[schema.SOURCE]}: {error}") from None
+            require_bounded(noisy, f"{metadata[schema.SOURCE]} under {noise.name}")
+            yield _checked(noisy, metadata | _of_noise(noise, p) | {schema.NOISE_ADDED: True})
+
+
+def _given_circuits(study: Study) -> Iterator[tuple[stim.Circuit, dict[str, Any]]]:
     given = axes(study).circuits
     paths = {path.absolute(): path for path in (Path(s) for s in given if not isinstance(s, stim.Circuit))}
     uses = collections.Counter(path.name for path in paths)
     for path in paths.values():
         source = path.name if uses[path.name] == 1 else path.as_posix()
-        yield _checked(read_circuit(path), name_metadata(path.name) | {schema.SOURCE: source})
+        yield read_circuit(path), name_metadata(path.name) | {schema.SOURCE: source}
     for text, circuit in {str(s): s for s in given if isinstance(s, stim.Circuit)}.items():
         source = f"circuit_{short_digest(text.encode())}"
         require_bounded(circuit, source)
-        yield _checked(circuit, {schema.SOURCE: source})
+        yield circuit, {schema.SOURCE: source}
 
 
 def _checked(circuit: stim.Circuit, metadata: dict[str, Any]) -> Setting:

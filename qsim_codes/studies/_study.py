@@ -44,7 +44,8 @@ class Study:
 
     ``noise`` defaults to depolarizing in the channel experiment, and to uniform in the memory
     experiment, where ``rounds`` defaults to "d", the distance, and may be a multiple such as "3d".
-    ``circuits`` are stim circuits or their files, which run as they are with each decoder.
+    ``circuits`` are stim circuits or their files, which run as they are with each decoder. In a study with
+    no codes, ``noise`` (by default uniform) and ``p`` are added to them. A ``device`` needs no ``p``.
     ``schedule`` orders a round's gates, and ``output`` is the code that the teleport experiment switches to.
     The exact experiment takes dense codes, noise and decoders, and samples nothing.
 
@@ -95,7 +96,8 @@ class Study:
     def from_file(path: str | os.PathLike[str]) -> "Study":
         """The study in a TOML file, whose keys are this class's fields. The name defaults to the file's.
 
-        Paths in ``circuits``, and those of ``file(...)`` in ``codes`` and ``output``, are relative to it.
+        Paths in ``circuits``, of ``file(...)`` in ``codes`` and ``output``, and of a device's overrides are
+        relative to it.
         """
         path = Path(path)
         with expecting(STUDY, path):
@@ -111,7 +113,7 @@ class Study:
         sizes = {key: _length(getattr(self, key)) for key in Axes._fields}
         factors = {key: size for key, size in sizes.items() if size > 1}
         of_codes = math.prod(size for key, size in factors.items() if key not in ("circuits", "decoders"))
-        settings = sizes["circuits"] + (of_codes if sizes["codes"] or of_codes > 1 else 0)
+        settings = sizes["circuits"] + of_codes if sizes["codes"] else max(sizes["circuits"], 1) * of_codes
         if (count := max(settings, 1) * max(sizes["decoders"], 1)) > MAX_TASKS:
             listing = ", ".join(f"{size:,} of {key}" for key, size in factors.items())
             raise InputError(

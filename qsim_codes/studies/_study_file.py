@@ -9,6 +9,7 @@ from typing import Any
 from qsim_codes.circuits.schedules._base import names_a_file
 from qsim_codes.errors import InputError, unknown_name
 from qsim_codes.formats._text import TooDeep, load_toml, read_text
+from qsim_codes.noise_models._device import OVERRIDES
 from qsim_codes.results._schema import FORMAT
 from qsim_codes.spec._syntax import MAX_DIGITS, Spec, parse, quoted_spec
 
@@ -74,13 +75,13 @@ def _located(key: str, value: Any, folder: Path) -> Any:
         return (folder / value).as_posix()
     if key in ("codes", "output", "noise", "schedule", "decoders") and isinstance(value, str):
         spec = parse(value)
-        if key in ("codes", "output", "schedule") and (moved := _with_files_in(folder, spec)) != spec:
+        if key != "decoders" and (moved := _with_files_in(folder, spec)) != spec:
             return str(moved)
     return value
 
 
 def _with_files_in(folder: Path, value: Any) -> Any:
-    """``value`` with the paths of every ``file(...)`` in it taken from ``folder``."""
+    """``value`` with the paths of every ``file(...)`` and ``device(...)`` in it taken from ``folder``."""
 
     def path(name: Any) -> Any:
         name = name.name if isinstance(name, Spec) and name.is_bare else name
@@ -95,6 +96,9 @@ def _with_files_in(folder: Path, value: Any) -> Any:
     if value.name == "file":
         args = (*map(path, value.args[:2]), *value.args[2:])
         kwargs = {key: path(item) if key in ("path", "hz") else item for key, item in value.kwargs.items()}
+    elif value.name == "device":
+        args = value.args
+        kwargs = {key: path(item) if key == OVERRIDES else item for key, item in value.kwargs.items()}
     else:
         args = tuple(_with_files_in(folder, item) for item in value.args)
         kwargs = {key: _with_files_in(folder, item) for key, item in value.kwargs.items()}

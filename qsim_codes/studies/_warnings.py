@@ -13,11 +13,15 @@ from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._setting import Setting
 
+_HOW_TO_ADD = " In a study that has circuits and no codes, --noise and --p add noise to them."
+
 
 def of_task(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
     if setting.metadata.get(schema.P) != 0 and not _flips_an_observable(setting.problem.dem):
         if setting.code is None:
-            yield f"{setting} cannot fail: it has no noise that flips an observable."
+            yield f"{setting} cannot fail: it has no noise that flips an observable." + _HOW_TO_ADD * (
+                schema.NOISE_ADDED not in setting.metadata
+            )
         else:
             yield f"{setting} cannot fail: no error flips that basis's observables. Try basis XZ."
     if (
