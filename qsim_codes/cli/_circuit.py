@@ -33,8 +33,9 @@ def circuit(
             raise qc.InputError(
                 "a circuit's file takes only --noise and --p, so leave the other options out."
             )
-        model = qc.noise(noise or "uniform")
-        print(qc.add_noise(spec, model, model.settled_p(p) if model.takes_p else p))
+        if p is None and _needs_p(noise or "uniform"):
+            raise qc.InputError(f"{noise or 'uniform'} needs p, the physical error rate, such as --p 0.001.")
+        print(qc.add_noise(spec, noise or "uniform", p))
     elif not encoder:
         if p is None and (noise is None or _needs_p(noise)):
             p = 0.0

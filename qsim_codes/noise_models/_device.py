@@ -15,7 +15,8 @@ from qsim_codes.spec._arguments import Range, Unbounded
 from qsim_codes.spec._provenance import Provenance, short_digest, stamped
 from qsim_codes.spec._syntax import Spec
 
-Rate = Time = Annotated[float, Range(0)]
+Rate = Annotated[float, Range(0)]
+Time = Annotated[float, Range(0)]
 
 OVERRIDES = "overrides"  # The argument that names a file.
 _FIELDS = {

@@ -19,6 +19,7 @@ _OF_BOTH = ("erasure", "bias")
 _RATES = ("one_qubit", "two_qubit", "measurement", "reset", "idle", "waiting", "erasure", "one_qubit_erasure")
 _QUBITS = "qubits"
 _COLUMNS = (_QUBITS, *_RATES, "bias", "t1", "t2", *DURATIONS)
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks")
 _SITE = re.compile(r"[(\[]?\s*q?([0-9]{1,8})(?:\.0+|(?:\s*[-_,;:]\s*|\s+)q?([0-9]{1,8}))?\s*[)\]]?", re.I)
 _NUMBER = re.compile(r"(\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\s*(%?)")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -35,10 +36,10 @@ def read_overrides(path: Path) -> list[Override]:
     lines = [
         (number, line)
         for number, line in enumerate(read_text(path, MAX_OVERRIDES_BYTES).split("\n"), 1)
-        if line.strip(' \t,;|"') and not line.lstrip(' \t"').startswith(("#", "//"))
+        if line.strip(' \t,;|"') and not line.lstrip(' \t"').startswith(("#", "//", "```"))
     ]
     start, delimiter = _header(path, lines)
-    has_commas = delimiter != "," and any(re.search(r"(?<![0-9])0,[0-9]", line) for _, line in lines[start:])
+    mark = _decimal_mark("\n".join(line for _, line in lines[start:]), delimiter)
     rows: dict[Site, Override] = {}
     columns: list[str] = []
     for number, line in lines[start:]:
@@ -47,7 +48,7 @@ def read_overrides(path: Path) -> list[Override]:
             if not columns:
                 columns = _columns(cells)
             elif list(map(_column, cells)) != columns:  # Joined files repeat their header.
-                site, values = _row(columns, cells, has_commas)
+                site, values = _row(columns, cells, mark)
                 if site in rows:
                     raise InputError(f"these qubits are also on line {rows[site].line}. Give them one row.")
                 rows[site] = Override(site, values, number)
@@ -74,6 +75,14 @@ def _header(path: Path, lines: list[tuple[int, str]]) -> tuple[int, str]:
     )
 
 
+def _decimal_mark(text: str, delimiter: str) -> str:
+    """Nothing if the file does not show it. Semicolons between cells often go with decimal commas."""
+    for mark in ",.".replace(delimiter, ""):
+        if re.search(rf"(?<![0-9])0[{mark}][0-9]", text):
+            return mark
+    return "" if delimiter == ";" else "."
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
         reader = csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True)
@@ -90,7 +99,7 @@ def _column(cell: str) -> str:
 def _columns(cells: list[str]) -> list[str]:
     names = list(map(_column, cells))
     for name in filter(None, names):
-        if name not in _COLUMNS:
+        if name not in _COLUMNS + _NOTES:
             raise unknown_name("column", name[:60], _COLUMNS)
         if names.count(name) > 1:
             raise InputError(f"the column {name} is there twice. Remove one.")
@@ -99,7 +108,7 @@ def _columns(cells: list[str]) -> list[str]:
     return names
 
 
-def _row(columns: list[str], cells: list[str], has_commas: bool) -> tuple[Site, dict[str, float]]:
+def _row(columns: list[str], cells: list[str], mark: str) -> tuple[Site, dict[str, float]]:
     given = dict(_filled(columns, cells))
     if not (found := _SITE.fullmatch(text := given.pop(_QUBITS, ""))):
         raise InputError(f'{_QUBITS} must be an index such as 3, or a pair such as "3 4", not {text!r:.40}.')
@@ -110,7 +119,7 @@ def _row(columns: list[str], cells: list[str], has_commas: bool) -> tuple[Site, 
         if key not in _OF_BOTH and (key in _OF_PAIRS) != (len(site) == 2):
             owner = 'a pair, such as "3 4"' if key in _OF_PAIRS else "one qubit"
             raise InputError(f"{key} belongs to {owner}, but this row is of {text}.")
-    return site, {key: _number(key, cell, has_commas) for key, cell in given.items()}
+    return site, {key: _number(key, cell, mark) for key, cell in given.items()}
 
 
 def _filled(columns: list[str], cells: list[str]) -> Iterator[tuple[str, str]]:
@@ -119,15 +128,14 @@ def _filled(columns: list[str], cells: list[str]) -> Iterator[tuple[str, str]]:
             raise InputError(
                 f"{cell!r:.40} is in no named column. Write a pair as 3 4, and decimals with a point."
             )
-        if cell:
+        if cell and columns[at] not in _NOTES:
             yield columns[at], cell
 
 
-def _number(key: str, cell: str, has_commas: bool) -> float:
-    """``has_commas`` says that the file shows its decimal mark to be the comma."""
+def _number(key: str, cell: str, mark: str) -> float:
     if key == "bias" and cell.lower() in ("inf", "infinity"):
         return math.inf
-    if _GROUPED.fullmatch(cell) and ("," in cell) != has_commas:
+    if _GROUPED.fullmatch(cell) and cell[-4] != mark:
         digits = re.sub("[.,]", "", cell)
         raise InputError(f"{key} = {cell} may be a decimal or thousands. Write {digits}, or {digits}e-3.")
     found = _NUMBER.fullmatch(cell.replace(",", ".")) if len(cell) < 100 else None

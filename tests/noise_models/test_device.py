@@ -211,6 +211,7 @@ def test_overrides_that_the_circuit_does_not_use_draw_a_warning(tmp_path):
     "text",
     [
         "\ufeffChip, May\r\nQubit;Two qubit;Measurement;Erasure;\r\n2-3;0,2;;\r\n;;;\r\n1;;0,125;25%\r\n",
+        "qubits,two_qubit,measurement,erasure,notes\n1,,0.125,0.25,drifts\n2_3,0.2\n7,,,,spare",
         '# note\nerasure\tqubits\ttwo_qubit\tmeasurement\n\t"(2, 3)"\t2E-1\n.25\tQ1\t\t12.5 %',
     ],
 )
@@ -240,6 +241,7 @@ def test_the_name_follows_the_files_values_and_not_their_spelling(tmp_path, text
         ("qubits,t1\n3,80us", "without a unit"),
         ("qubits;t1\n3;80,000", "may be a decimal or thousands"),
         ("qubits;t1;reset\n3;80.000;0,1", "may be a decimal or thousands"),
+        ("qubits;t1\n3;80.000", "may be a decimal or thousands"),
         ("qubits,t1,t2\n3,10,30", "line 2: t2 can be at most twice t1"),
     ],
 )
