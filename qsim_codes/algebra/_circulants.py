@@ -31,13 +31,14 @@ def shifts(polynomial: str | int, orders: Mapping[str, int]) -> np.ndarray:
     points = np.indices(shape).reshape(len(shape), size)
     columns = [
         np.ravel_multi_index(tuple(points + np.array(powers)[:, None]), shape, mode="wrap")
-        for powers in _monomials(str(polynomial), orders)
+        for powers in monomials(str(polynomial), orders)
     ]
     return np.reshape(columns, (-1, size))
 
 
-def _monomials(polynomial: str, orders: Mapping[str, int]) -> list[list[int]]:
-    monomials = []
+def monomials(polynomial: str, orders: Mapping[str, int]) -> list[list[int]]:
+    """The power of each variable in each term, in the order written."""
+    terms = []
     for term in "".join(polynomial.lower().split()).replace("**", "^").split("+"):
         if term == "0":
             continue
@@ -48,10 +49,10 @@ def _monomials(polynomial: str, orders: Mapping[str, int]) -> list[list[int]]:
                 f"cannot read the term {term!r} of the polynomial {polynomial!r}. "
                 f'Write a sum of products of powers of {" and ".join(orders)}, such as "1 + x + x^3".'
             )
-        monomials.append(
+        terms.append(
             [
                 sum(int(power or 1) for name, power in factors if name == variable) % order
                 for variable, order in orders.items()
             ]
         )
-    return monomials
+    return terms

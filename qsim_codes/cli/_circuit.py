@@ -23,13 +23,16 @@ def circuit(
     encoder: Annotated[
         bool, Option("--encoder", help="Print the encoder alone: qudit gates over an odd field.")
     ] = False,
+    no_coordinates: Annotated[
+        bool, Option("--no-coordinates", help="Leave out QUBIT_COORDS, as the circuits inside a study do.")
+    ] = False,
 ) -> None:
     """Print a code's experiment as stim text, or a .stim file with noise added."""
     count = None if rounds is None else shared.number_or_text(rounds)
     options: dict[str, Any] = {"rounds": count, "schedule": schedule, "output": output}
     has_options = {*options.values()} != {None} or (gate_noise, basis, experiment) != (0, "Z", "channel")
     if spec.lower().endswith(".stim"):
-        if has_options or encoder:
+        if has_options or encoder or no_coordinates:
             raise qc.InputError(
                 "a circuit's file takes only --noise and --p, so leave the other options out."
             )
@@ -39,7 +42,8 @@ def circuit(
     elif not encoder:
         if p is None and (noise is None or _needs_p(noise)):
             p = 0.0
-        print(qc.circuit(spec, noise, p, basis, experiment=experiment, gate_noise=gate_noise, **options))
+        options |= {"experiment": experiment, "gate_noise": gate_noise, "coordinates": not no_coordinates}
+        print(qc.circuit(spec, noise, p, basis, **options))
     elif has_options or noise is not None or p:
         raise qc.InputError("--encoder prints the gates alone, so leave the experiment's options out.")
     else:

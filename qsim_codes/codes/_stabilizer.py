@@ -17,6 +17,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra.fields._field import Field
 from qsim_codes.codes._checks import consistent_signs, require_commuting
 from qsim_codes.codes._construction import BareChecks, Construction, Expanded, unexpanded
+from qsim_codes.codes._coordinates import Coordinates, read_only
 from qsim_codes.codes._given_errors import error_rows
 from qsim_codes.codes._operators import Operators
 from qsim_codes.errors import InputError
@@ -36,6 +37,7 @@ class Definition:
     symbol_size: int = 1
     ebits: int = 0
     known_distance: int | None = None
+    coordinates: Coordinates | None = None
 
 
 class StabilizerCode:
@@ -125,6 +127,18 @@ class StabilizerCode:
     def known_distance(self) -> int | None:
         """The distance where the family's definition fixes it, else None. Nothing is computed."""
         return self._definition.known_distance
+
+    @property
+    def coordinates(self) -> np.ndarray | None:
+        """A row (x, y) of integers for each qubit of a planar or toric family, and otherwise None."""
+        points = self._definition.coordinates
+        return read_only(points.qubits) if points else None
+
+    @property
+    def check_coordinates(self) -> np.ndarray | None:
+        """A row (x, y) for the ancilla of each check, if the code has ``coordinates``, and otherwise None."""
+        points = self._definition.coordinates
+        return read_only(points.checks) if points else None
 
     @property
     def spec(self) -> str | None:

@@ -27,6 +27,7 @@ def circuit(
     gate_noise: float = 0.0,
     output: StabilizerCode | str | None = None,
     schedule: Schedule | str | None = None,
+    coordinates: bool = True,
 ) -> stim.Circuit:
     """The circuit of an experiment on a code. ``basis`` is X, Z or XZ.
 
@@ -39,6 +40,9 @@ def circuit(
 
     ``teleport`` is ``channel`` with the C-to-Q circuit in place of the unencoder. It moves the message
     to bare qubits, or to a block of the CSS code ``output``.
+
+    If the code has coordinates, the circuit starts with the QUBIT_COORDS of its data and its ancillas.
+    ``coordinates=False`` leaves them out, as the circuits inside a study do.
 
     >>> steane = circuit("steane", noise="bit_flip", p=0.1, basis="XZ")
     >>> steane.num_detectors, steane.num_observables
@@ -61,7 +65,18 @@ def circuit(
             f"w = {_WIDEST_SYMBOL}, and {code.name} has w = {code.symbol_width}. Use it in a study (run), "
             "take its encoder alone, or put noise on single qubits with unfold(code)."
         )
-    return chosen.builder(code, checked(basis, Basis, "basis"), options).circuit(noise, p)
+    is_placed = checked(coordinates, bool, "coordinates")
+    builder = chosen.builder(code, checked(basis, Basis, "basis"), options)
+    built = builder.circuit(noise, p)
+    # Here and not in the builder, since a task's id hashes its circuit's text.
+    return _qubit_coords(code, builder.schedule(noise) is not None) + built if is_placed else built
+
+
+def _qubit_coords(code: StabilizerCode, has_ancillas: bool) -> stim.Circuit:
+    """Without a schedule, the qubits past the data are references, heralds or an output block."""
+    parts = [code.coordinates, *[code.check_coordinates] * has_ancillas]
+    points = (point for part in parts if part is not None for point in part.tolist())
+    return stim.Circuit("".join(f"QUBIT_COORDS({x}, {y}) {qubit}\n" for qubit, (x, y) in enumerate(points)))
 
 
 def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:

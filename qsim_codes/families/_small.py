@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import Annotated
 
+import numpy as np
+
 from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.codes._coordinates import Coordinates
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.families._registry import families
@@ -14,7 +17,9 @@ from qsim_codes.spec._arguments import Added, PositiveCount
 @families.register
 def repetition(d: Length) -> CSSCode:
     """The bit-flip code on d qubits. One phase flip defeats it, so its distance is 1."""
-    return redefined(CSSCode([], classical_repetition(d).checks), known_distance=1)
+    code = CSSCode([], classical_repetition(d).checks)
+    line = np.outer(np.arange(2 * d - 1), [1, 0])
+    return redefined(code, known_distance=1, coordinates=Coordinates(line[::2], line[1::2]))
 
 
 @families.register

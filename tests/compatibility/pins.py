@@ -1,6 +1,7 @@
 """A wide sample of studies, and what is compared of them. pins.json holds the results of commit e8f7d7a."""
 
 import hashlib
+import re
 import warnings
 
 import numpy as np
@@ -144,10 +145,9 @@ def texts(code):
     """Digests of what users can print of a code."""
     built = qc.code(code)
     parts = [built.stabilizers, built.logical_x, built.logical_z]
-    circuits = [qc.circuit(built, "biased(3)", 0.01, basis) for basis in ("X", "XZ")]
-    return digest(
-        [built.name, built.signs.tolist(), [part.toarray().tolist() for part in parts], *map(str, circuits)]
-    )
+    circuits = [str(qc.circuit(built, "biased(3)", 0.01, basis)) for basis in ("X", "XZ")]
+    circuits = [re.sub(r"QUBIT_COORDS.*\n", "", text) for text in circuits]  # The release had none.
+    return digest([built.name, built.signs.tolist(), [part.toarray().tolist() for part in parts], *circuits])
 
 
 def holders():

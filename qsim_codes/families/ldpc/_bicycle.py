@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from qsim_codes.algebra._circulants import circulant, shifts
+from qsim_codes.algebra._circulants import circulant, monomials, shifts
 from qsim_codes.algebra._gf2 import hstack
 from qsim_codes.codes._construction import GateOrder
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._limits import require_size
 from qsim_codes.codes._stabilizer import redefined
 from qsim_codes.families._registry import families
+from qsim_codes.families.ldpc._torus import torus_coordinates
 from qsim_codes.spec._arguments import PositiveCount
 
 # The neighbour that a check meets in each layer (Bravyi and others, 2024). 0 to 2 are the terms of
@@ -26,7 +27,9 @@ def bivariate_bicycle(l: PositiveCount, m: PositiveCount, a: str | int, b: str |
     12
     """
     require_size(2 * l * m)
-    return _two_block({"x": l, "y": m}, a, b)
+    orders = {"x": l, "y": m}
+    points = torus_coordinates((l, m), monomials(str(a), orders), monomials(str(b), orders))
+    return redefined(_two_block(orders, a, b), coordinates=points)
 
 
 @families.register
