@@ -21,7 +21,7 @@ def tags_of(model, kind):
 @pytest.mark.parametrize("key", [*FAMILIES, *range(12), "random_css(80, 70)"])
 def test_each_pauli_fires_exactly_its_syndrome_and_logical_flips(key, basis):
     code = example(key)
-    circuit = qc.circuit(code, "bit_flip", 0.5, basis)
+    circuit = qc.circuit(code, "bit_flip", 0.5, basis, coordinates=False)
     (place,) = [index for index, instruction in enumerate(circuit) if instruction.name not in NOISELESS]
     before, after = circuit[:place], circuit[place + 1 :]
     assert not (before + after).compile_detector_sampler(seed=0).sample(64, append_observables=True).any()

@@ -37,7 +37,7 @@ every_code = pytest.mark.parametrize("code", CODES.values(), ids=CODES)
 
 
 def memory(code, noise=None, p=0.001, basis="Z", rounds=None):
-    return qc.circuit(code, noise, p, basis, experiment="memory", rounds=rounds)
+    return qc.circuit(code, noise, p, basis, experiment="memory", rounds=rounds, coordinates=False)
 
 
 def steps(circuit):

@@ -71,10 +71,10 @@ def test_a_bicycle_code_with_no_toric_layout_lies_along_x_and_y(spec, torus):
     assert (code.coordinates[[1, torus[1] // 2]] - code.coordinates[0]).tolist() == [[0, 2], [2, 0]]
 
 
-def test_the_surface_code_lies_where_stims_does():
+def test_the_surface_code_is_the_mirror_image_of_stims():
     theirs = stim.Circuit.generated("surface_code:rotated_memory_z", distance=5, rounds=1)
     ours = sorted(memory("surface(5)").get_final_qubit_coordinates().values())
-    assert ours == sorted(theirs.get_final_qubit_coordinates().values())
+    assert ours == sorted([10 - x, y] for x, y in theirs.get_final_qubit_coordinates().values())
     assert qc.surface(5).coordinates[7].tolist() == [5, 3]
 
 

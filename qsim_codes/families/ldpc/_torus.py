@@ -53,8 +53,8 @@ def _is_direct(orders: tuple[int, int], across: _Axis, down: _Axis) -> bool:
     """Whether the two cycles meet only at the identity, and are long enough to fill the group."""
     if across.length * down.length != math.prod(orders):
         return False
-    cycles = (_numbers(orders, np.outer(np.arange(axis.length), axis.step)) for axis in (across, down))
-    return len(np.intersect1d(*cycles)) == 1
+    row, column = (_numbers(orders, np.outer(np.arange(axis.length), axis.step)) for axis in (across, down))
+    return len(np.intersect1d(row, column)) == 1
 
 
 def _cells(across: _Axis, down: _Axis) -> tuple[np.ndarray, np.ndarray]:
