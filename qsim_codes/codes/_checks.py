@@ -18,6 +18,9 @@ _ON_QUBITS = (
     "Two checks must hold different non-identity Paulis on an even number of qubits. A matrix row is all "
     "the X bits, then all the Z bits."
 )
+AS_GAUGE = (
+    " If they are the gauge generators of a subsystem code, give them, or their file, to subsystem(...)."
+)
 
 
 def clashes(field: Field, stabilizers: Matrix, additive: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -44,7 +47,7 @@ def require_commuting(field: Field, stabilizers: Matrix, additive: bool) -> None
         raise InputError(
             f"checks {firsts[0]} and {seconds[0]} (counting from 0) do not commute{over}; pairs "
             f"that do not: {len(firsts) // 2}{' or more' * is_crowded(stabilizers)}. "
-            + ("Rows (x | z) and (x' | z') need x.z' - z.x' = 0." if over else _ON_QUBITS)
+            + ("Rows (x | z) and (x' | z') need x.z' - z.x' = 0." if over else _ON_QUBITS + AS_GAUGE)
             + " Its trace is 0 throughout, so if the rows generate an additive code, pass additive=True."
             * only_traces
         )
@@ -59,7 +62,7 @@ def require_even_overlaps(hx: Matrix, hz: Matrix) -> None:
         raise InputError(
             f"X check {x_rows[0]} and Z check {z_rows[0]} (counting from 0) do not commute: they overlap "
             f"on {overlap} qubit{'s' * (overlap > 1)}, and every overlap must be even. "
-            "If the matrices hold one qubit per row, transpose them."
+            "If the matrices hold one qubit per row, transpose them." + AS_GAUGE
         )
 
 

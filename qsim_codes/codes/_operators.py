@@ -51,6 +51,15 @@ class Operators:
         return np.where(has_x & has_z, "mixed", np.where(has_z, "Z", "X"))
 
     @property
+    def harmless(self) -> Matrix:
+        """Generators of the operators that leave the logical qudits alone."""
+        return self.stabilizers
+
+    @property
+    def has_gauge(self) -> bool:
+        return False
+
+    @property
     def is_css(self) -> bool:
         return "mixed" not in self.check_types
 

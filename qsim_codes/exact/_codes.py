@@ -10,6 +10,7 @@ import numpy as np
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.circuits.encoders._encoder import synthesis_of
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import require_no_gauge
 from qsim_codes.errors import InputError
 from qsim_codes.exact._checks import orthonormal_rows, require_memory
 from qsim_codes.exact._noisy_code import haar_isometry
@@ -60,6 +61,7 @@ def dense_code(value: Any) -> DenseCode:
     code = dense_codes.build_or(value, families)
     if isinstance(code, DenseCode):
         return code
+    require_no_gauge(code, "exact decoding")
     if code.q % 2:
         raise InputError(
             f"{code.name} is over GF({code.q}), and exact decoding takes stabilizer codes only on qubits. "

@@ -10,6 +10,7 @@ import numpy as np
 from qsim_codes.algebra._qudit_paulis import contracted
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import require_no_gauge
 from qsim_codes.errors import InputError
 from qsim_codes.exact._checks import require_memory
 from qsim_codes.exact._codes import DenseCode, dense_codes, encoded_states
@@ -44,6 +45,7 @@ def knill_laflamme(code: Any, max_weight: int | None = None) -> KnillLaflamme:
     """
     max_weight = checked(max_weight, PositiveCount | None, "max_weight")
     code = dense_codes.build_or(code, families)
+    require_no_gauge(code, "the test of the Knill-Laflamme conditions")
     if isinstance(code, DenseCode):
         (base, n), width, vectors = code.sites, 1, code.isometry
         digits = n

@@ -11,8 +11,10 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import MEASUREMENTS, instruction, lookbacks
 from qsim_codes.circuits.schedules._auto import auto
 from qsim_codes.circuits.schedules._base import Schedule
+from qsim_codes.circuits.schedules._gauge import GaugeSchedule, gauge_schedule
 from qsim_codes.circuits.schedules._timetable import Round, Step
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options, experiments
 from qsim_codes.noise_models._circuit_level import CircuitNoise
 
@@ -28,25 +30,34 @@ class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
     def __init__(self, code: StabilizerCode, basis: str, options: Options) -> None:
         super().__init__(code, basis, options)
         self._noiseless: dict[bool, stim.Circuit] = {}
-        self._cycles: dict[bool, Round] = {}
+        self._cycles: dict[bool, tuple[Round, gf2.Matrix]] = {}
 
     def schedule(self, noise: CircuitNoise) -> Schedule:
+        if isinstance(self.code, SubsystemCode):
+            return gauge_schedule(self.options.schedule, self.code)
         return (self.options.schedule or auto()).settled(self.code, not noise.is_phenomenological)
 
     def steps_per_round(self, noise: CircuitNoise) -> int | None:
-        return None if noise.is_phenomenological else self._round(noise).period
+        return None if noise.is_phenomenological else self._round(noise)[0].period
 
     def circuit(self, noise: CircuitNoise, p: float) -> stim.Circuit:
         if (key := noise.is_phenomenological) not in self._noiseless:
-            self._noiseless[key] = _MemoryWriter(self.code, self.basis, self._round(noise)).circuit(
+            self._noiseless[key] = _MemoryWriter(self.code, self.basis, *self._round(noise)).circuit(
                 self.rounds
             )
         return noise.apply(self._noiseless[key], p)
 
-    def _round(self, noise: CircuitNoise) -> Round:
-        """Phenomenological noise acts between rounds, so they must not overlap."""
+    def _round(self, noise: CircuitNoise) -> tuple[Round, gf2.Matrix]:
+        """The round, and the ancillas whose results give each check.
+
+        Phenomenological noise acts between rounds, so they must not overlap.
+        """
         if (key := noise.is_phenomenological) not in self._cycles:
-            self._cycles[key] = self.schedule(noise).round(self.code, may_overlap=not key)
+            if isinstance(schedule := self.schedule(noise), GaugeSchedule):
+                self._cycles[key] = schedule.gauge_round(self.code, may_overlap=not key)
+            else:
+                own = gf2.eye(len(self.code.check_types))
+                self._cycles[key] = schedule.round(self.code, may_overlap=not key), own
         return self._cycles[key]
 
 
@@ -56,19 +67,24 @@ class _MemoryWriter:
     No such measurement serves otherwise, so the checks and logicals are measured whole, without noise.
     """
 
-    def __init__(self, code: StabilizerCode, basis: str, cycle: Round) -> None:
+    def __init__(self, code: StabilizerCode, basis: str, cycle: Round, factors: gf2.Matrix) -> None:
         self._code, self._round = code, cycle
         self._types = code.check_types.tolist()
-        n, checks = code.num_qudits, len(self._types)
+        n, checks, self._results = code.num_qudits, len(self._types), factors.shape[1]
         self._logical_types = np.repeat(list(basis), code.num_logical_qudits).tolist()
         operators = code.operators.tracked(basis)
-        self._inverted = set((n + np.flatnonzero(code.signs < 0)).tolist())
+        ancillas = gf2.supports(factors)
+        # An ancilla that several checks share cannot carry the sign of one, which then stays in the frame.
+        is_own = np.bincount(factors.indices) == 1
+        negative = (ancillas[check][0] for check in np.flatnonzero(code.signs < 0))
+        self._inverted = {n + ancilla for ancilla in negative if is_own[ancilla]}
         measured = [qubits for step in cycle.steps for name, qubits in step if name in MEASUREMENTS]
-        self._places = np.argsort(np.concatenate(measured)).tolist()  # Of each check among a round's results.
+        places = np.argsort(np.concatenate(measured)).tolist()  # Of each ancilla among a round's results.
+        self._places = [{places[ancilla] for ancilla in row} for row in ancillas]
         # The results of a round whose byproducts flip each operator.
-        byproducts = gf2.zeros(checks, 2 * n) if cycle.byproducts is None else cycle.byproducts
+        byproducts = gf2.zeros(self._results, 2 * n) if cycle.byproducts is None else cycle.byproducts
         flips = gf2.supports(symplectic.anticommutation(operators, byproducts))
-        self._flips = [{self._places[check] for check in row} for row in flips]
+        self._flips = [{places[ancilla] for ancilla in row} for row in flips]
 
         # Where each operator's value is among the results before the rounds, and among those after.
         self._first: dict[int, list[int]]
@@ -88,7 +104,9 @@ class _MemoryWriter:
             products = _products(operators)
             if basis == "XZ":  # A noiseless partner for each logical qubit makes its X and Z commute.
                 for index, kind in enumerate(self._logical_types):
-                    products[checks + index] += f"*{kind}{n + checks + index % code.num_logical_qudits}"
+                    products[checks + index] += (
+                        f"*{kind}{n + self._results + index % code.num_logical_qudits}"
+                    )
             signs = ["!" * bool(sign < 0) for sign in code.signs] + [""] * len(self._logical_types)
             lines = [("MPP", s + p) if p else ("MPAD", "0") for s, p in zip(signs, products, strict=True)]
             for name, targets in [*lines, ("TICK", "")]:
@@ -147,18 +165,19 @@ class _MemoryWriter:
     def _round_detectors(self, is_first: bool = False, since: int = 0) -> str:
         """Each check against its last value, ``since`` results after the round's own."""
         checks, text = len(self._types), ""
-        for check, place in enumerate(self._places):
+        end = self._results + since
+        for check, places in enumerate(map(sorted, self._places)):
             if not is_first:
-                text += self._detector(check, [place, *self._before(check)], checks + since)
+                text += self._detector(check, [*places, *self._before(check)], end)
             elif check in self._first:
                 earlier = [record - self._readings for record in self._first[check]]
-                text += self._detector(check, [place, *earlier], checks + since)
+                text += self._detector(check, [*places, *earlier], end)
         flips = {row: sorted(self._flips[row]) for row in range(checks, len(self._flips))}
-        return text + self._observables(flips, checks + since) + "SHIFT_COORDS(0, 1)\n"
+        return text + self._observables(flips, end) + "SHIFT_COORDS(0, 1)\n"
 
     def _before(self, check: int) -> list[int]:
         """The results of the previous round that give a check's value after it."""
-        return [place - len(self._types) for place in sorted(self._flips[check] ^ {self._places[check]})]
+        return [place - self._results for place in sorted(self._flips[check] ^ self._places[check])]
 
     def _detector(self, check: int, records: list[int], end: int) -> str:
         return f"DETECTOR[{tags.CHECK}={self._types[check]}]({check}, 0){self._lookbacks(records, end)}\n"

@@ -2,17 +2,20 @@
 
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
 from qsim_codes.codes._classical import ClassicalCode
 from qsim_codes.codes._construction import BareChecks
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._registry import classical_families, families
+from qsim_codes.formats._gauge_readings import subsystem_code
 from qsim_codes.formats._readings import Layout, NoReading
 from qsim_codes.formats.code_files._content import Content
-from qsim_codes.formats.code_files._meanings import chosen, only_matrix
+from qsim_codes.formats.code_files._meanings import chosen, chosen_gauge, only_matrix
 from qsim_codes.formats.code_files._read import blaming, content_of
 from qsim_codes.formats.code_files._write import write
 from qsim_codes.spec._provenance import named_by_content
@@ -73,6 +76,28 @@ def file(
     return named_by_content(code, "file", [each.name for each in paths])
 
 
+def _gauge_file(
+    path: Source,
+    hz: Source | None = None,
+    q: int | None = None,
+    layout: Layout | None = None,
+    transpose: bool | None = None,
+    first_index: Literal[0, 1] | None = None,
+) -> SubsystemCode:
+    paths = _paths(path, *([] if hz is None else [hz]))
+    contents = [content_of(each, q, are_gauge=True) for each in paths]
+    with blaming(" and ".join(map(str, paths))):
+        reading = chosen_gauge(
+            contents, {"layout": layout, "transpose": transpose, "first_index": first_index}
+        )
+        code = redefined(subsystem_code(reading), construction=BareChecks(read_as=str(reading)))
+    return named_by_content(code, "subsystem", [each.name for each in paths])
+
+
+gauge_file: Callable[..., Any] = families.checking("subsystem", _gauge_file)
+"""The subsystem code whose gauge generators are in one file, or in one for X and one for Z."""
+
+
 @classical_families.register_as("file")
 def classical_file(
     path: Source, q: int | None = None, transpose: bool | None = None, modulus: Any = None
@@ -120,5 +145,6 @@ def write_code(
 
     The format is "mtx", "alist", "npz" or "paulis", by default from the suffix, where .txt is Pauli
     strings. One that would lose something of the code is refused; a single npz file holds any code.
+    For a subsystem code it writes the gauge generators, which ``subsystem`` reads.
     """
     write(families.build(code), [Path(each) for each in (path, hz) if each is not None], format, overwrite)

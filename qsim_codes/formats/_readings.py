@@ -14,6 +14,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.algebra._symplectic import one_sided
 from qsim_codes.algebra.fields._field import Field
+from qsim_codes.codes._checks import AS_GAUGE
 from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.errors import InputError
@@ -21,6 +22,9 @@ from qsim_codes.errors import InputError
 Layout = Literal["blocks", "interleaved", "css", "additive", "linear"]
 
 _PROBES = 40
+_ON_THE_COMMAND_LINE = (
+    "On the command line these are --layout, --transpose or --no-transpose, and --first-index."
+)
 
 
 class NoReading(InputError):
@@ -53,10 +57,14 @@ class Reading:
             [one_sided(part, pauli) for part, pauli in zip(self.parts, "XZ", strict=True)], format="csr"
         )
 
+    @property
+    def has_fitting_shape(self) -> bool:
+        widths = {part.shape[1] for part in self.parts}
+        return not (len(widths) > 1 or 0 in widths or (len(self.parts) == 1 and widths.pop() % 2))
+
     def commutes(self) -> bool:
         """In linear time, on random sums of checks. A wrong reading's table of products could be huge."""
-        widths = {part.shape[1] for part in self.parts}
-        if len(widths) > 1 or 0 in widths or (len(self.parts) == 1 and widths.pop() % 2):
+        if not self.has_fitting_shape:
             return False
         rows, field = self.stabilizers, self.field
         sums = SeededStream(0).below(field.p if self.additive else field.q, _PROBES, rows.shape[0])
@@ -121,19 +129,28 @@ def as_halves(reading: Reading) -> Reading | None:
 
 def choose(readings: list[Reading], wanted: dict[str, Any], remedy: str = "") -> Reading:
     """The reading that agrees with the options that are not None, and commutes."""
+    readings = agreeing(readings, wanted)
+    commuting = [reading for reading in readings if reading.commutes()]
+    if not commuting:
+        raise _why_not(readings, remedy)
+    return only_one(commuting)
+
+
+def agreeing(readings: list[Reading], wanted: dict[str, Any]) -> list[Reading]:
     for key, value in wanted.items():
         fitting = [reading for reading in readings if value in (None, reading.options.get(key))]
         if not fitting:
             raise InputError(f"{key}={value!r} does not apply to what it holds. Leave that option out.")
         readings = fitting
-    readings = [reading for reading in readings if not reading.is_unlikely] or readings
-    commuting = [reading for reading in readings if reading.commutes()]
-    if not commuting:
-        raise _why_not(readings, remedy)
+    return [reading for reading in readings if not reading.is_unlikely] or readings
+
+
+def only_one(readings: list[Reading], where: str = _ON_THE_COMMAND_LINE) -> Reading:
+    """Readings that give the same rows count as one. ``where`` says where the options go."""
     distinct = [
         reading
-        for index, reading in enumerate(commuting)
-        if not any(_same(reading, earlier) for earlier in commuting[:index])
+        for index, reading in enumerate(readings)
+        if not any(_same(reading, earlier) for earlier in readings[:index])
     ]
     if len(distinct) > 1:
         differing = {
@@ -148,8 +165,7 @@ def choose(readings: list[Reading], wanted: dict[str, Any], remedy: str = "") ->
         )
         raise SeveralReadings(
             f"it can be read in {len(distinct)} ways that give different codes. Choose one: "
-            f"{'; '.join(map(str, choices))}. On the command line these are --layout, --transpose or "
-            "--no-transpose, and --first-index."
+            f"{'; '.join(map(str, choices))}. {where}"
         )
     return distinct[0]
 
@@ -168,7 +184,7 @@ def _why_not(readings: list[Reading], remedy: str) -> NoReading:
         shapes = " and ".join(f"{part.shape[0]} by {part.shape[1]}" for part in readings[0].parts)
         return NoReading(f"hx and hz need a column for each qubit, but they are {shapes}.")
     overlaps = (reading.stabilizers != 0).sum(axis=0).astype(np.float64)
-    reason = "its checks do not commute."
+    reason = "its checks do not commute." + AS_GAUGE * (reading.field.q == 2)
     if overlaps @ overlaps < 1e8:  # Naming the checks takes their whole table of products.
         try:
             reading.code()

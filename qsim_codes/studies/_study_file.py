@@ -8,6 +8,7 @@ from typing import Any
 
 from qsim_codes.circuits.schedules._base import names_a_file
 from qsim_codes.errors import InputError, unknown_name
+from qsim_codes.families._subsystem import is_path, subsystem
 from qsim_codes.formats._text import TooDeep, load_toml, read_text
 from qsim_codes.noise_models._device import OVERRIDES
 from qsim_codes.results._schema import FORMAT
@@ -81,7 +82,7 @@ def _located(key: str, value: Any, folder: Path) -> Any:
 
 
 def _with_files_in(folder: Path, value: Any) -> Any:
-    """``value`` with the paths of every ``file(...)`` and ``device(...)`` in it taken from ``folder``."""
+    """``value`` with the paths of every ``file``, ``device`` and ``subsystem`` taken from ``folder``."""
 
     def path(name: Any) -> Any:
         name = name.name if isinstance(name, Spec) and name.is_bare else name
@@ -100,6 +101,9 @@ def _with_files_in(folder: Path, value: Any) -> Any:
         args = value.args
         kwargs = {key: path(item) if key == OVERRIDES else item for key, item in value.kwargs.items()}
     else:
-        args = tuple(_with_files_in(folder, item) for item in value.args)
+        args = tuple(
+            path(item) if value.name == subsystem.__name__ and is_path(item) else _with_files_in(folder, item)
+            for item in value.args
+        )
         kwargs = {key: _with_files_in(folder, item) for key, item in value.kwargs.items()}
     return Spec(value.name, args, kwargs)

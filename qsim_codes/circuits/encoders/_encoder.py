@@ -12,6 +12,7 @@ from qsim_codes.circuits.encoders._synthesis import Synthesis, has_concatenated_
 from qsim_codes.codes._construction import Concatenation, Stages, built_by
 from qsim_codes.codes._operators import Operators
 from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
+from qsim_codes.codes._subsystem import encoded_code
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 
@@ -67,7 +68,8 @@ _known: weakref.WeakKeyDictionary[Operators, Synthesis] = weakref.WeakKeyDiction
 def encoder(code: StabilizerCode | str) -> Encoder:
     """A code's encoder: CNOTs for a CSS code with positive signs, and H, S and CNOT otherwise.
 
-    A code over GF(2^m) is encoded on m qubits for each of its qudits.
+    A code over GF(2^m) is encoded on m qubits for each of its qudits. A subsystem code's gauge qubits are
+    put in |0>, as in ``gauge_fixed(code)``.
 
     >>> encoder("repetition(d=3)").cnot_count
     2
@@ -79,7 +81,7 @@ def synthesis_of(code: StabilizerCode) -> Synthesis:
     require_qubits(code)
     code = code.expanded
     if code.operators not in _known:
-        _known[code.operators] = synthesize(code)
+        _known[code.operators] = synthesize(encoded_code(code))
     return _known[code.operators]
 
 

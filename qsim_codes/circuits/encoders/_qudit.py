@@ -7,6 +7,7 @@ from scipy import sparse
 
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import encoded_code
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 
@@ -130,7 +131,7 @@ class QuditEncoder:
     """
 
     def __init__(self, code: StabilizerCode) -> None:
-        encoded = code.expanded if code.additive else code
+        encoded = code.expanded if code.additive else encoded_code(code)
         self._code, self._q, self._synthesis = code, encoded.q, QuditSynthesis(encoded)
 
     @property

@@ -15,6 +15,7 @@ from qsim_codes.codes._construction import Concatenation
 from qsim_codes.codes._limits import require_size
 from qsim_codes.codes._operators import Operators
 from qsim_codes.codes._stabilizer import Definition, StabilizerCode, require_checks
+from qsim_codes.codes._subsystem import require_no_gauge
 from qsim_codes.errors import InputError
 
 
@@ -101,6 +102,7 @@ def require_stackable(what: str, outer: StabilizerCode, inner: StabilizerCode) -
         )
     for code in (outer, inner):
         require_checks(code)
+        require_no_gauge(code, what)
         if code.ebits:
             raise InputError(f"{what}: {code.name} has ebits, which cannot be stacked.")
 

@@ -36,7 +36,8 @@ def automorphisms(code: StabilizerCode | ClassicalCode) -> Automorphisms:
     """The permutations of the qudits that take each check to a check, up to sign, and symbols to symbols.
 
     They come from the matrices alone, and each is verified entry by entry. A symmetry that takes a check to
-    a product of checks is not found, so give the redundant checks too where the code has them.
+    a product of checks is not found, so give the redundant checks too where the code has them. For a
+    subsystem code, the gauge generators take the place of the checks.
 
     Args:
         code: A stabilizer code, or a linear classical code, whose positions take the place of qudits.
@@ -50,8 +51,9 @@ def automorphisms(code: StabilizerCode | ClassicalCode) -> Automorphisms:
     if isinstance(code, ClassicalCode):
         graph, dual = graphs.TannerGraph(code.checks), None
     elif isinstance(code, StabilizerCode):
-        qudits = code.stabilizers.shape[1] // 2
-        x, z = (code.stabilizers[:, half].astype(np.int64) for half in np.arange(2 * qudits).reshape(2, -1))
+        rows = code.operators.harmless
+        qudits = rows.shape[1] // 2
+        x, z = (rows[:, half].astype(np.int64) for half in np.arange(2 * qudits).reshape(2, -1))
         graph, dual = (_graph_of(code, first + code.q * second) for first, second in ((x, z), (z, x)))
     else:
         raise InputError(

@@ -52,9 +52,9 @@ def no_operator(code: "StabilizerCode", pauli: str | None = None) -> InputError:
     return InputError(f"{code.name} has no {what} {kind}, so it has no such distance.{remedy}")
 
 
-def code_distance(code: "StabilizerCode", pauli: Any, search: DistanceSearch) -> Distance:
+def code_distance(code: "StabilizerCode", pauli: Any, search: DistanceSearch, bare: bool = False) -> Distance:
     pauli = None if pauli is None else checked(pauli, Literal["X", "Z"], "pauli")
-    search.run(logical_sectors(code, pauli))
+    search.run(logical_sectors(code, pauli, bare))
     if not search.sectors:
         raise no_operator(code, pauli)
     return quantum_result(code, search.sectors)

@@ -16,6 +16,8 @@ def weight_enumerators(code: StabilizerCode | AdditiveCode) -> tuple[list[int], 
     """How many stabilizers have each weight from 0 to n, and how many elements of the normalizer.
 
     For a classical code, the words of the code and those of its dual. Weights count symbols.
+    For a subsystem code the gauge group takes the stabilizers' place in the first list, so that the
+    difference of the two still counts the logical operators, which are the dressed ones.
 
     >>> weight_enumerators(StabilizerCode.from_paulis(["XXXX", "ZZZZ"]))
     ([1, 0, 0, 0, 3], [1, 0, 18, 24, 21])
@@ -24,16 +26,20 @@ def weight_enumerators(code: StabilizerCode | AdditiveCode) -> tuple[list[int], 
         if isinstance(code, AdditiveCode):
             return enumerators(classical_sector(code), pool)
         normalizer, stabilizer = enumerators(quantum_sector(_quantum(code), "XZ", logical=False), pool)
+        if code.operators.has_gauge:
+            stabilizer = enumerators(quantum_sector(code, "XZ", logical=False, bare=True), pool)[1]
     return stabilizer, normalizer
 
 
 def is_pure(code: StabilizerCode) -> bool:
     """Whether no stabilizer but the identity has a lower weight than the distance. It has no time limit.
 
+    In a subsystem code, no gauge operator may have a lower weight either.
+
     >>> is_pure(StabilizerCode.from_paulis(["XXXX", "ZZZZ"]))
     True
     """
-    if not _quantum(code).k:
+    if not _quantum(code).k and not code.operators.has_gauge:
         return True
     commuting, logical = quantum_sectors(code, logical=False), quantum_sectors(code)
     DistanceSearch().run(commuting)

@@ -93,6 +93,7 @@ def minimum_weight_operators(
     """Every logical operator of the least weight, or every such word of a classical code.
 
     Operators that differ by a stabilizer or by a factor count separately, as in the weight enumerators.
+    A subsystem code gives its dressed logical operators.
 
     Args:
         code: A quantum or classical code.

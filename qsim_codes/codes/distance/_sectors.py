@@ -18,10 +18,11 @@ def classical_sector(code: "AdditiveCode") -> Sector:
     return Sector(code.field.p, planes, checks, checks[:0], np.arange(code.n * planes))
 
 
-def quantum_sector(code: "StabilizerCode", paulis: str, logical: bool = True) -> Sector:
+def quantum_sector(code: "StabilizerCode", paulis: str, logical: bool = True, bare: bool = False) -> Sector:
     """The operators made of X, of Z or of both that commute with the checks.
 
-    With ``logical``, stabilizers do not count, unless k = 0.
+    With ``logical``, stabilizers do not count, unless k = 0. Nor do gauge operators, since the tags are
+    bare. With ``bare``, the operators commute with a subsystem code's gauge generators too.
     """
     prime = code.expanded
     qudits = prime.num_qudits
@@ -38,7 +39,9 @@ def quantum_sector(code: "StabilizerCode", paulis: str, logical: bool = True) ->
         return rows if np.diff(rows.indptr).all() else rows[np.diff(rows.indptr) > 0]
 
     one_sided = prime.is_css and len(paulis) == 1
-    if one_sided:
+    if bare:
+        checks = forms(prime.operators.harmless)
+    elif one_sided:
         checks = prime.hz if paulis == "X" else prime.hx
         checks = checks[:, : within.size] if within.size < qudits else checks
     else:
@@ -53,7 +56,8 @@ def quantum_sector(code: "StabilizerCode", paulis: str, logical: bool = True) ->
         tags = forms(partners)
         if not tags.shape[0]:  # Nothing here is logical, which a lack of tags would not say.
             tags = sparse.csr_array((1, len(columns)), dtype=np.uint8)
-    stabilizers = (lambda: _within(prime.stabilizers, columns)) if logical and prime.k else None
+    harmless = prime.stabilizers if bare else prime.operators.harmless
+    stabilizers = (lambda: _within(harmless, columns)) if logical and prime.k else None
     sector = Sector(prime.q, len(paulis) * prime.symbol_size, checks, tags, columns, stabilizers)
     _offer_best(sector, known)
     if logical and isinstance(prime.construction, Stages):

@@ -19,6 +19,7 @@ from qsim_codes.codes._construction import (
     unexpanded,
 )
 from qsim_codes.codes.distance._sectors import classical_sector, quantum_sector
+from qsim_codes.errors import InputError
 from qsim_codes.min_weight._search import DistanceSearch, bounds
 from qsim_codes.min_weight._sector import Sector, TheoremBound
 
@@ -30,11 +31,13 @@ PART_EFFORT = 1.0
 """The predicted seconds that go into the distance of each code that a construction is made from."""
 
 
-def logical_sectors(code: "StabilizerCode", paulis: str | None = None) -> list[Sector]:
+def logical_sectors(code: "StabilizerCode", paulis: str | None = None, bare: bool = False) -> list[Sector]:
     """Those of ``paulis``, or by default those that hold a minimum-weight logical operator."""
+    if code.operators.has_gauge and not code.k:
+        raise InputError(f"{code.name} has only gauge qubits and no logical qubit, so it has no distance.")
     sectors = []
     for each in [paulis] if paulis else ["X", "Z"] if code.is_css else ["XZ"]:
-        sectors.append(sector := quantum_sector(code, each))
+        sectors.append(sector := quantum_sector(code, each, bare=bare))
         sector.guarantee = partial(_best_guarantee, code, each, sector)
     return sectors
 

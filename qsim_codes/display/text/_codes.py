@@ -12,6 +12,7 @@ from qsim_codes.circuits.encoders._qudit import qudit_encoder
 from qsim_codes.codes._classical import AdditiveCode
 from qsim_codes.codes._construction import BareChecks, Concatenation, Stages
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.codes.composite._ael import is_unregrouped_ael
 from qsim_codes.codes.composite._concatenated import units
 from qsim_codes.codes.composite._stage import Stage
@@ -31,6 +32,7 @@ def facts(code: StabilizerCode) -> dict[str, Any]:
         sizes(code)
         | {"q": code.q, "css": code.is_css}
         | (guarantees(code) if isinstance(code, KeyedCode) else {})
+        | ({"gauge_qubits": code.num_gauge_qubits} if isinstance(code, SubsystemCode) else {})
         | ({"ebits": code.ebits} if code.ebits else {})
         | (
             {"distance_at_most": code.construction.distance_at_most}
@@ -56,6 +58,8 @@ def sentences(code: StabilizerCode) -> str:
     symbols = f", in symbols of {code.symbol_size}" * (code.symbol_size > 1)
     read_as = code.construction.read_as if isinstance(code.construction, BareChecks) else ""
     kind = ("CSS" if code.is_css else "not CSS") + ", additive" * code.additive
+    if isinstance(code, SubsystemCode):
+        kind += f", subsystem with {code.num_gauge_qubits} gauge qubit{'s' * (code.num_gauge_qubits != 1)}"
     return (
         f"{code.name}\n"
         + f"read with   {read_as}\n" * bool(read_as)
@@ -86,6 +90,10 @@ def _keyed(code: KeyedCode) -> str:
 def _structure(code: StabilizerCode) -> str:
     if isinstance(code.construction, Stages):
         return f"{_low_weight_logical(code.construction)}\n{_stages(code.construction.stages)}"
+    if isinstance(code, SubsystemCode):
+        stabilizers = code.num_qudits - code.num_logical_qudits - code.num_gauge_qubits
+        generators = _operators("gauge", code.gauge_generators, stabilizers + 2 * code.num_gauge_qubits)
+        return f"{generators}\n{_operators('stabilizers', code.stabilizers, stabilizers)}"
     is_dense = isinstance(code.construction, Concatenation) and isinstance(
         code.construction.outer.construction, Stages
     )
@@ -111,13 +119,17 @@ def _encoder(code: StabilizerCode) -> str:
 
 
 def _checks(code: StabilizerCode) -> str:
-    x, z = symplectic.halves(code.stabilizers)
-    touched = x.maximum(z).sign()
     independent = (code.num_qudits - code.num_logical_qudits) // code.check_digits
+    return _operators("checks", code.stabilizers, independent, "qubit" if code.q == 2 else "qudit")
+
+
+def _operators(label: str, rows: gf2.Matrix, independent: int, unit: str = "qubit") -> str:
+    x, z = symplectic.halves(rows)
+    touched = x.maximum(z).sign()
     return (
-        f"checks      {touched.shape[0]}, of which {independent} are independent; "
+        f"{label:12}{touched.shape[0]}, of which {independent} are independent; "
         f"weight up to {gf2.row_weights(touched).max(initial=0)}, "
-        f"up to {touched.sum(axis=0).max()} on a {'qubit' if code.q == 2 else 'qudit'}"
+        f"up to {touched.sum(axis=0).max()} on a {unit}"
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.codes.distance._distance import classical_result, no_operator, quantum_result
 from qsim_codes.codes.distance._enumerators import weight_enumerators
 from qsim_codes.codes.distance._theorems import logical_sectors, word_sector
@@ -36,6 +37,7 @@ class Report:
 
     def add_enumerators(self, code: StabilizerCode | AdditiveCode) -> None:
         names = ("stabilizer", "normalizer") if isinstance(code, StabilizerCode) else ("code", "dual")
+        names = ("gauge", "normalizer") if isinstance(code, SubsystemCode) else names
         self.facts["enumerators"] = dict(zip(names, weight_enumerators(code), strict=True))
         for name, row in self.facts["enumerators"].items():
             terms = (f"{count} y^{weight}" for weight, count in enumerate(row) if count and weight)
@@ -55,6 +57,10 @@ class Report:
             if sector.witness is not None:
                 self.lines.append(f"{name}         {quantum_result(code, [sector])}")
         self.lines.append(f"witness     {_operator(code, found.witness)}")
+        if isinstance(code, SubsystemCode):
+            self.lines.append(
+                "note        this is the dressed distance: operators may act on the gauge qubits"
+            )
 
     def add_classical_distance(self, code: AdditiveCode, search: DistanceSearch) -> int | None:
         """Returns the distance if the bounds meet."""

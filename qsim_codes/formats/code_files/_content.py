@@ -1,5 +1,6 @@
 """What a file's parser finds, before anything is decided about the code."""
 
+import re
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from typing import Any, NamedTuple
@@ -18,6 +19,9 @@ MAX_BYTES = 256 << 20
 MAX_SIDE = 1_000_000
 MAX_EMPTY = 10_000
 MAX_NONZERO = 10_000_000
+GAUGE_NAME = re.compile(
+    r"g_?([xz])|(?:([xz])_?)?gauges?_?(?:generators|gens|operators|ops|group)?_?([xz])?", re.IGNORECASE
+)
 
 
 class Damaged(InputError):
@@ -55,6 +59,8 @@ class Content:
     """For Paulis written over GF(4): whether the code can be "additive", "linear", or either."""
     is_generator: bool = False
     """Whether the file calls its matrix a classical code's generator."""
+    has_unread_gauge: bool = False
+    """Whether it names gauge operators beside the checks, which alone were read."""
     has_bare_negatives: bool = False
     """Whether -1 was taken for 1 only because no field was named."""
     is_converted: bool = False
@@ -72,6 +78,15 @@ def renumbered(found: Content, modulus: Any) -> Content:
         pair=[mapped(matrix, numbers) for matrix in found.pair],
         readings=[replace(r, parts=tuple(mapped(part, numbers) for part in r.parts)) for r in found.readings],
     )
+
+
+def gauge_as_checks(named: dict[str, Any], has_checks: bool) -> tuple[dict[str, Any], bool]:
+    """Gauge operators under the names of checks if there are none, and whether any were left unread."""
+    found = {name: hit for name in named if (hit := GAUGE_NAME.fullmatch(name))}
+    if has_checks or not found:
+        return named, bool(found)
+    renamed = {f"h{''.join(hit.groups('')).lower()}": named[name] for name, hit in found.items()}
+    return {name: value for name, value in named.items() if name not in found} | renamed, False
 
 
 def require_shape(height: int, width: int, entries: int, line: int | None) -> None:

@@ -73,6 +73,7 @@ _LABEL = re.compile(
     rf"(?<![a-z])(?:{_OPERATORS}|l(?:og)?_?[xz]|[xz]_?(?:l|bar|log)|l_?\d+)(?![a-z]| qu[bd]it)", re.IGNORECASE
 )
 _HEADING = re.compile(rf"(?:[xz][ -])?(?:{_OPERATORS}|l_?[xz])(?: [xz]| ops| operators?)*+:?", re.IGNORECASE)
+_GAUGE = re.compile("gauge", re.IGNORECASE)
 _NUMBERED = re.compile(r"[a-z_]{1,20}\d{1,7} ?[=:]", re.IGNORECASE)
 _Z_FIRST = re.compile(r"(?:^|[\[(] ?)(?:h_?)?z ?\| ?(?:h_?)?x(?: ?[\])]|$)", re.IGNORECASE)
 _Z_COLUMNS_FIRST = re.compile(r"(?:z_?\d++[,;\s]++)++(?:x_?\d++[,;\s]*+)++", re.IGNORECASE)
@@ -81,24 +82,29 @@ _OTHER_FIELD = re.compile(
 )
 
 
-def require_checks_alone(lines: list[Line]) -> None:
+def require_checks_alone(lines: list[Line], are_gauge: bool = False) -> None:
     """Logical operators commute with the checks, so they would pass for more of them."""
     names = {}
+
+    def is_refused(found: re.Match[str] | None) -> bool:
+        return found is not None and not (are_gauge and _GAUGE.search(found[0]))
+
     for line in (line for line in lines if line.comment_above or not line.text[0].isdigit()):
         label = NAMED.match(line.text)
         if label and not re.fullmatch(r"\d{1,2}", line.text[label.end() :]):  # "Lx = 12" is a size.
             names[label[1]] = line.number
-            if _LABEL.search(label[1]):
+            if any(map(is_refused, _LABEL.finditer(label[1]))):
                 raise _not_checks(label[1], line.number)
         for heading in (line.text, line.comment_above):
-            if _HEADING.fullmatch(heading):
+            if is_refused(_HEADING.fullmatch(heading)):
                 raise _not_checks(heading, line.number)
     if {"H", "G"} <= names.keys():  # A classical code's checks and its generator commute too.
         raise _not_checks("G", names["G"])
 
 
 def _not_checks(name: str, line: int) -> Damaged:
-    return Damaged(line, f"{name[:30]!r} does not name checks. Leave only the checks in the file.")
+    remedy = " For a subsystem code, give the file to subsystem(...)." * bool(_GAUGE.search(name))
+    return Damaged(line, f"{name[:30]!r} does not name checks. Leave only the checks in the file.{remedy}")
 
 
 def require_rows_after_labels(lines: list[Line]) -> None:

@@ -36,6 +36,12 @@ def parse(text: str, start: int, q: int | None) -> Content:
     except ValueError:
         raise Damaged(None, "its JSON holds a number that is too long.") from None
     values = _by_name(top)
+    has_checks = any(key in _WHOLE or (len(key) > 1 and _SIDE.fullmatch(key)) for key in values)
+    values, is_unread = content.gauge_as_checks(values, has_checks)
+    return replace(_of_values(values, text, q), has_unread_gauge=is_unread)
+
+
+def _of_values(values: dict[str, Any], text: str, q: int | None) -> Content:
     for inner in [value for key, value in values.items() if key in _WHOLE and isinstance(value, dict)]:
         values |= _by_name(inner)
     values = {name: values[key] for key, name in _SYNONYMS.items() if key in values} | values

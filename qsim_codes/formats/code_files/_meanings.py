@@ -11,6 +11,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra.fields._field import BINARY
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.formats import _readings as readings
+from qsim_codes.formats._gauge_readings import choose_gauge
 from qsim_codes.formats._readings import NoReading, Reading
 from qsim_codes.formats.code_files._content import Content
 from qsim_codes.formats.code_files._headings import is_z_first
@@ -49,6 +50,23 @@ def chosen(contents: list[Content], wanted: dict[str, Any], name: str) -> Readin
             4,
         )
     return reading
+
+
+def chosen_gauge(contents: list[Content], wanted: dict[str, Any]) -> Reading:
+    """Two matrices are the X and the Z generators, and the halves of (x | z) only if named or asked for."""
+    first = contents[0]
+    if any(each.has_unread_gauge for each in contents):
+        raise InputError(
+            "it has both checks and gauge operators. Save one list, or one X and one Z matrix, that "
+            "generates the whole gauge group, stabilizers included."
+        )
+    found = list(readings_of(contents, wanted["transpose"]))
+    halves = [] if first.pair else [half for each in found if (half := readings.as_halves(each))]
+    if halves and wanted["layout"] == "blocks":
+        return choose_gauge(halves, wanted)
+    # Where one matrix may also be two, the second reading is CSS whatever the file holds.
+    may_be_either = bool(first.pair) or (first.may_be_halves and bool(halves))
+    return choose_gauge(found + halves * first.may_be_halves, wanted, prefer_css=not may_be_either)
 
 
 def _sides(half: Reading) -> tuple[Matrix, Matrix]:

@@ -5,6 +5,7 @@ import math
 import tokenize
 import zipfile
 import zlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,12 @@ def parse(data: bytes, q: int | None) -> Content:
 
 def of_named(arrays: dict[str, Any], q: int | None) -> Content:
     """From an archive's arrays or a workspace's variables: hx and hz, or H, or the only one."""
+    has_checks = any(name.lower().replace("_", "") in ("h", "hx", "hz") for name in arrays)
+    arrays, is_unread = content.gauge_as_checks(arrays, has_checks)
+    return replace(_of_checks(arrays, q), has_unread_gauge=is_unread)
+
+
+def _of_checks(arrays: dict[str, Any], q: int | None) -> Content:
     if "signs" in arrays:
         raise Damaged(None, "signs are read only in Pauli strings, or as write_code saves them.")
     if "q" in arrays:
@@ -192,13 +199,13 @@ def _ours(arrays: dict[str, np.ndarray], q: int | None) -> Content:
     return Content(field(order), readings=[reading])
 
 
-def written(matrix: Matrix, code: StabilizerCode | None = None) -> bytes:
+def written(matrix: Matrix, code: StabilizerCode | None = None, signs: np.ndarray | None = None) -> bytes:
     """A file that scipy's load_npz opens. With the code, it also has all that the matrix cannot say."""
     arrays: dict[str, Any] = {"format": b"csr", "shape": matrix.shape, "_is_array": True}
     arrays |= {name: getattr(matrix, name) for name in ("data", "indices", "indptr")}
     if code is not None:
         about = [_VERSION, code.q, code.symbol_size, code.additive, code.ebits]
-        arrays |= {_OURS: np.array(about, np.int64), "signs": code.signs}
+        arrays |= {_OURS: np.array(about, np.int64), "signs": code.signs if signs is None else signs}
     stream = io.BytesIO()
     np.savez_compressed(stream, **arrays)
     return stream.getvalue()

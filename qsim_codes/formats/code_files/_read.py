@@ -44,7 +44,7 @@ def blaming(name: str) -> Iterator[None]:
         raise (NoReading if isinstance(error, NoReading) else InputError)(f"{name}{line}: {error}") from None
 
 
-def content_of(path: Path, q: int | None, modulus: Any = None) -> Content:
+def content_of(path: Path, q: int | None, modulus: Any = None, are_gauge: bool = False) -> Content:
     if q is not None:
         field(q)
     with expecting(CODE, path):
@@ -52,7 +52,7 @@ def content_of(path: Path, q: int | None, modulus: Any = None) -> Content:
         is_binary = data.startswith(_numpy.MAGIC) or _matlab.MAGIC.match(data) or _PICKLE.match(data)
         text = "" if is_binary else decode(data, path)
         with blaming(str(path)):
-            found = _content_of_binary(data, q) if is_binary else content_of_text(text, q, modulus)
+            found = _content_of_binary(data, q) if is_binary else content_of_text(text, q, modulus, are_gauge)
             found = found if modulus is None else renumbered(found, modulus)
     if found.has_bare_negatives:
         warnings.warn(
@@ -70,7 +70,7 @@ def _content_of_binary(data: bytes, q: int | None) -> Content:
     return (_numpy if data.startswith(_numpy.MAGIC) else _matlab).parse(data, q)
 
 
-def content_of_text(text: str, q: int | None, modulus: Any = None) -> Content:
+def content_of_text(text: str, q: int | None, modulus: Any = None, are_gauge: bool = False) -> Content:
     if _matrix_market.BANNER.search(text, 0, 100_000):
         return _with_hint(_matrix_market.parse(text, q, modulus), text)
     if start := _json.START.search(text, 0, 100_000):
@@ -78,7 +78,7 @@ def content_of_text(text: str, q: int | None, modulus: Any = None) -> Content:
     text = _printed.with_nested_lists(_printed.with_named_generator(text))
     if not (lines := data_lines(text)):
         raise InputError("it is empty, or holds only comments.")
-    require_checks_alone(lines)
+    require_checks_alone(lines, are_gauge)
     require_rows_after_labels(lines)
     if _pauli_text.has_paulis(lines):
         if q not in (None, 2):

@@ -9,7 +9,9 @@ import numpy as np
 from qsim_codes.algebra import _symplectic as symplectic
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.codes._checks import consistent_signs
+from qsim_codes.codes._gauge import as_checks
 from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError
 from qsim_codes.formats.code_files import _alist, _matrix_market, _numpy, _paulis
 from qsim_codes.spec._arguments import checked
@@ -41,7 +43,7 @@ def write(code: StabilizerCode, paths: list[Path], format: str | None, overwrite
     if len(paths) == 1:
         contents = [_whole(code, formats[0])]
     else:
-        contents = [_matrix(code, *pair) for pair in zip((code.hx, code.hz), formats, strict=True)]
+        contents = [_matrix(code, *pair) for pair in zip(_css_rows(code), formats, strict=True)]
     _put(paths, [each.encode() if isinstance(each, str) else each for each in contents])
 
 
@@ -57,13 +59,13 @@ def _require_lossless(code: StabilizerCode, kind: str, alone: bool) -> None:
         raise InputError("Pauli strings go in one file. Leave out the second.")
     if kind == "npz" and alone:
         return
-    parts = [code.stabilizers] if alone else [code.hx, code.hz]
+    parts = [_rows(code)[0]] if alone else _css_rows(code)
     losses = {
         f"the field GF({code.q})": code.q > 2 and kind != "mtx",
         "that the code is additive": code.additive,
         "symbols of several qudits": code.symbol_size > 1,
         "ebits": code.ebits > 0,
-        "the checks' signs": kind != "paulis" and not np.array_equal(code.signs, _default_signs(code)),
+        "the checks' signs": kind != "paulis" and not np.array_equal(_rows(code)[1], _default_signs(code)),
         "a matrix with no rows": kind in ("alist", "paulis") and not all(part.shape[0] for part in parts),
     }
     if lost := [what for what, is_lost in losses.items() if is_lost]:
@@ -71,21 +73,32 @@ def _require_lossless(code: StabilizerCode, kind: str, alone: bool) -> None:
         raise InputError(f"{where} cannot hold {lost[0]}. Write {code.name} to one .npz file.")
 
 
+def _rows(code: StabilizerCode) -> tuple[Matrix, np.ndarray]:
+    """The operators that define the code, and their signs."""
+    if isinstance(code, SubsystemCode):
+        return code.gauge_generators, code.operators.generator_signs
+    return code.stabilizers, code.signs
+
+
+def _css_rows(code: StabilizerCode) -> list[Matrix]:
+    checks = [code.hx, code.hz]  # They refuse a code that is not CSS.
+    return list(as_checks(code.gauge_generators).css_checks) if isinstance(code, SubsystemCode) else checks
+
+
 def _default_signs(code: StabilizerCode) -> np.ndarray:
+    if isinstance(code, SubsystemCode):
+        return code.operators.checked_signs(None)
     return consistent_signs(code.stabilizers, None) if code.q == 2 else code.signs
 
 
 def _whole(code: StabilizerCode, kind: str) -> str | bytes:
-    x, z = symplectic.halves(code.stabilizers)
+    rows, signs = _rows(code)
+    x, z = symplectic.halves(rows)
     if kind == "mtx":
         return _matrix_market.written(code.field, [x, z])
     if kind == "alist":
         return _alist.written(x + 2 * z, with_values=True)
-    return (
-        _numpy.written(code.stabilizers, code)
-        if kind == "npz"
-        else _paulis.written(code.stabilizers, code.signs)
-    )
+    return _numpy.written(rows, code, signs) if kind == "npz" else _paulis.written(rows, signs)
 
 
 def _matrix(code: StabilizerCode, matrix: Matrix, kind: str) -> str | bytes:

@@ -148,5 +148,4 @@ def test_qldpc_codes_are_codes():
     )
     assert qc.code(codes.FiveQubitCode()).distance().lower == 3
     assert qc.hypergraph_product(codes.RingCode(3), codes.RingCode(3)).k == 2
-    with pytest.raises(qc.InputError, match="subsystem"):
-        qc.code(codes.CSSCode([[1, 1, 0]], [[0, 1, 1]]))
+    assert qc.code(codes.CSSCode([[1, 1, 0]], [[0, 1, 1]])).num_gauge_qubits == 1
