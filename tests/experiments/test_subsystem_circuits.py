@@ -37,14 +37,42 @@ def assert_rate(rate, shots=20_000, **settings):
     ],
 )
 @pytest.mark.parametrize(("noise", "basis"), [("bit_flip", "Z"), ("phase_flip", "X")])
+@pytest.mark.slow
 def test_bacon_shor_is_a_repetition_code_of_parities(d, decoder, experiment, noise, basis, no_workers):
     rate, code = majority(d, (1 - (1 - 2 * 0.05) ** d) / 2), examples.shuffled(bacon_shor(d))
     assert_rate(rate, codes=code, noise=noise, p=0.05, basis=basis, decoders=decoder, experiment=experiment)
 
 
+@pytest.mark.slow
 def test_erasure_fails_half_the_time_once_every_column_has_lost_a_qubit(no_workers):
     rate = (1 - 0.7**3) ** 3 / 2
     assert_rate(rate, codes="bacon_shor(3)", noise="erasure", p=0.3, decoders="erasure")
+
+
+@pytest.mark.parametrize(("noise", "basis"), [("bit_flip", "Z"), ("phase_flip", "X")])
+def test_matching_on_every_error_of_bacon_shor_gives_the_closed_form(noise, basis):
+    code, p = examples.shuffled(bacon_shor(3)), 0.05
+    dem = qc.circuit(code, noise, p, basis).detector_error_model()
+    flips = np.arange(512)[:, None] >> np.arange(9) & 1
+    errors = np.kron([basis == "Z", basis == "X"], flips)
+    shots = np.packbits(code.syndrome(errors), axis=1, bitorder="little")
+    decoder = qc.matching().compile_decoder_for_dem(dem=dem)
+    logical = (code.logical_z if basis == "Z" else code.logical_x).toarray()
+    fails = decoder.decode_shots_bit_packed(bit_packed_detection_event_data=shots) != examples.forms(
+        errors, logical
+    )
+    weights = flips.sum(axis=1)[fails[:, 0]]
+    assert (p**weights * (1 - p) ** (9 - weights)).sum() == pytest.approx(
+        majority(3, (1 - (1 - 2 * p) ** 3) / 2)
+    )
+
+
+@pytest.mark.parametrize("rounds", [1, 2, 3])
+def test_short_memories_keep_the_distance(rounds):
+    codes = bacon_shor(3), subsystem_surface(3)
+    assert {
+        len(memory(code, basis, rounds).shortest_graphlike_error()) for code in codes for basis in "XZ"
+    } == {3}
 
 
 def test_one_phenomenological_round_of_the_smallest_code_has_its_closed_form():
@@ -94,6 +122,7 @@ def test_a_round_measures_the_generators_and_compares_their_products(family, ste
     assert sorted(map(tuple, long.get_detector_coordinates().values())) == list(expected)
 
 
+@pytest.mark.slow
 def test_a_study_records_the_gauge_schedule_and_matching_suppresses_errors(no_workers):
     codes = [examples.shuffled(subsystem_surface(d)) for d in (3, 5)]
     settings = {"experiment": "memory", "p": 0.001, "decoders": "matching", "max_shots": 20_000, "seed": 0}

@@ -130,4 +130,5 @@ def _timed(measured: StabilizerCode, layers: np.ndarray, may_overlap: bool) -> R
                 (name, ancillas[(times == time) & is_z]),
             ]
     period = max(depth, int((ends - resets).max()) + 1)
-    return Round(steps, min(len(steps) - period, len(steps) // 2) if may_overlap else 0)
+    overlap = min(len(steps) - period, len(steps) // 2) if may_overlap else 0
+    return Round(steps, overlap, is_pipelined=may_overlap)

@@ -85,6 +85,7 @@ def test_a_file_that_may_mean_another_code_is_refused(text, message):
         subsystem("code.txt")
 
 
+@pytest.mark.slow
 def test_a_study_finds_the_file_beside_it(no_workers):
     Path("study").mkdir()
     qc.write_code("bacon_shor(3)", "study/code.txt")
