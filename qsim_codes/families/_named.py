@@ -9,6 +9,7 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import classical_families, families, graphs, groups
+from qsim_codes.families._subsystem import lacks_generators
 from qsim_codes.spec._syntax import parse, quoted_spec, specs_within
 
 _alive: weakref.WeakValueDictionary[str, StabilizerCode] = weakref.WeakValueDictionary()
@@ -36,7 +37,10 @@ class CodeName:
     @property
     def is_self_contained(self) -> bool:
         """Whether it is a spec that can be built without a file or a plug-in."""
-        names = [each.name for each in specs_within(self.text)]
+        specs = list(specs_within(self.text))
+        if any(map(lacks_generators, specs)):
+            return False
+        names = [each.name for each in specs]
         return bool(names) and families.is_built_in(names[0]) and _reaching_outside().isdisjoint(names)
 
     @functools.cached_property
@@ -54,6 +58,7 @@ class CodeName:
         spec = parse(self.text)
         if not self.is_self_contained:
             is_constructed = families.is_built_in(spec.name) and spec.name not in _reaching_outside()
+            is_constructed &= not lacks_generators(spec)
             raise (InputError if is_constructed else UnknownChecks)(
                 f"the circuit names the code {self.text:.80}, which needs a file or a plug-in, or has no "
                 "spec. Give the code itself to a study, or keep it alive in the process that made the "

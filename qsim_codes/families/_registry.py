@@ -6,6 +6,7 @@ from qsim_codes.algebra._groups import Group
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
 from qsim_codes.codes._classical import AdditiveCode, ClassicalCode
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import SubsystemCode, require_no_gauge
 from qsim_codes.errors import InputError
 from qsim_codes.formats import _foreign as foreign
 from qsim_codes.spec._arguments import converters
@@ -88,7 +89,14 @@ def _linear_code(value: Any) -> ClassicalCode:
     return built
 
 
+def _code_without_gauge(value: Any) -> StabilizerCode:
+    require_no_gauge(built := families.build(value), "this construction")
+    return built
+
+
 converters[ClassicalCode] = _linear_code
+# A construction would lose the gauge group, so it gets a subsystem code only if its annotation asks for one.
+converters[StabilizerCode], converters[SubsystemCode] = _code_without_gauge, families.build
 
 
 def classical_code(spec: Any) -> AdditiveCode:

@@ -72,7 +72,7 @@ def is_path(value: Any) -> bool:
     return isinstance(value, os.PathLike) or (is_text and bool(re.search(r"[./\\]", value)))
 
 
-def needs_more_than(spec: Spec) -> bool:
+def lacks_generators(spec: Spec) -> bool:
     """Whether this is a call of ``subsystem`` that opens a file, or has a digest for its generators."""
     return spec.name == subsystem.__name__ and ("digest" in spec.kwargs or any(map(is_path, spec.args)))
 
@@ -145,7 +145,7 @@ def _of_css(x: gf2.Matrix, z: gf2.Matrix, distance: int) -> SubsystemCode:
 
 
 @families.register
-def gauge_fixed(code: StabilizerCode, pauli: str = "Z") -> StabilizerCode:
+def gauge_fixed(code: SubsystemCode, pauli: str = "Z") -> StabilizerCode:
     """The stabilizer code that a subsystem code becomes when its gauge qubits have a fixed state.
 
     Args:

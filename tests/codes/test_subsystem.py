@@ -1,5 +1,6 @@
 """Subsystem codes against lists of every operator, and against qldpc."""
 
+import inspect
 import itertools
 
 import numpy as np
@@ -8,6 +9,8 @@ import stim
 
 import qsim_codes as qc
 from qsim_codes.codes._subsystem import SubsystemCode
+from qsim_codes.families._named import CodeName
+from qsim_codes.families._registry import families
 from qsim_codes.families._subsystem import bacon_shor, gauge_fixed, subsystem, subsystem_surface
 from tests.codes import gauge_examples as examples
 from tests.codes.gauge_examples import Enumerated, forms, weights
@@ -218,3 +221,38 @@ def test_the_dressed_distance_is_qldpcs():
             assert ours.distance(workers=1).upper == theirs.get_distance()
     with pytest.raises(qc.InputError, match="qubits only"):
         qc.code(codes.CSSCode([[1, 1, 0]], [[0, 1, 1]], field=3))
+
+
+def test_every_construction_that_would_lose_the_gauge_group_refuses():
+    refusing = set()
+    for name in families.names():
+        parameters = inspect.signature(families.factory(name)).parameters
+        required = [key for key, each in parameters.items() if each.default is each.empty]
+        for key in (key for key in required if parameters[key].annotation is qc.StabilizerCode):
+            others = {each: "steane" for each in required if each != key}
+            with pytest.raises(qc.InputError, match=r"no subsystem code.*gauge_fixed"):
+                families.factory(name)(**{key: "bacon_shor(3)"}, **others)
+            refusing.add(name)
+    assert refusing >= {
+        "concatenate",
+        "compose",
+        "ael",
+        "subcode",
+        "lengthen",
+        "puncture",
+        "shorten",
+        "private",
+    }
+    assert qc.code("concatenate(steane, gauge_fixed(bacon_shor(2)))").n == 28
+
+
+def test_a_tag_rebuilds_a_subsystem_code_but_never_opens_its_file(tmp_path):
+    for code in (bacon_shor(2, 3), subsystem("XXII", "IIXX", "ZIZI", "IZIZ"), qc.fold(bacon_shor(2), 2)):
+        assert CodeName(code.name).is_self_contained
+        assert qc.code(code.name).__content_digest__() == code.__content_digest__()
+    qc.write_code("bacon_shor(2)", path := tmp_path / "gauge.txt")
+    for text in (f'subsystem("{path.as_posix()}")', f'subsystem(file("{path.as_posix()}"))'):
+        assert qc.code(text).k == 1
+        for name in (text, f"unfold({text})"):
+            with pytest.raises(qc.InputError, match="needs a file"):
+                CodeName(name).find(2, 1)

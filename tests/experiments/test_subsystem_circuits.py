@@ -170,6 +170,7 @@ def has_order(rows):
     )
 
 
+@pytest.mark.slow
 def test_random_generators_are_refused_exactly_when_a_product_has_no_valid_order():
     outcomes = []
     for seed in range(40):
@@ -183,6 +184,7 @@ def test_random_generators_are_refused_exactly_when_a_product_has_no_valid_order
     assert set(outcomes) == {True, False}
 
 
+@pytest.mark.slow
 def test_heavy_generators_are_ordered_against_hook_errors():
     code = examples.shuffled(SubsystemCode(qc.surface(5).stabilizers))
     assert [len(memory(code, basis).shortest_graphlike_error()) for basis in "XZ"] == [5, 5]
@@ -194,6 +196,7 @@ def test_heavy_generators_are_ordered_against_hook_errors():
         ("bacon_shor(3)", "edge_coloring", "measures checks, but bacon_shor"),
         ("steane", "gauge", "is for subsystem codes"),
         ('subsystem("XYI", "ZYI", "IYY")', "auto(effort=2)", "only if it is CSS"),
+        ('subsystem("XIZ", "YII", "ZII")', None, r"generators \[0, 1, 2\] .* there is no order"),
         ('subsystem("XI", "ZI")', None, "has no stabilizers"),
     ],
 )

@@ -1,13 +1,14 @@
 """Regrouping a code's qudits into symbols."""
 
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined, require_checks
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
 from qsim_codes.spec._arguments import PositiveCount
 
 
 @families.register
-def fold(code: StabilizerCode, m: PositiveCount) -> StabilizerCode:
+def fold(code: SubsystemCode | StabilizerCode, m: PositiveCount) -> StabilizerCode:
     """The same checks, with each m consecutive symbols counted as one, on which noise acts."""
     if code.n % m:
         sizes = [size for size in range(1, min(code.n, 10_000) + 1) if code.n % size == 0]
@@ -20,7 +21,7 @@ def fold(code: StabilizerCode, m: PositiveCount) -> StabilizerCode:
 
 
 @families.register
-def unfold(code: StabilizerCode) -> StabilizerCode:
+def unfold(code: SubsystemCode | StabilizerCode) -> StabilizerCode:
     """The code on single qudits of prime dimension: for GF(2^m), on qubits that suffer noise one by one."""
     return regrouped(code.expanded, 1)
 
