@@ -36,11 +36,15 @@ def family_of(code: str) -> str:
     return re.sub(r"(?<=^code)_\w+|\d+", "", head_of(code))
 
 
+def _names_a_file(spec: Spec) -> bool:
+    return spec.name == "file" or (spec.name == "subsystem" and "digest" in spec.kwargs)
+
+
 def ingredients(code: str) -> str:
     """The families and files that a code's name holds inside it, without their numbers."""
     if specs := list(specs_within(_spec(code), quoted=False)):
         names = [spec.name for spec in specs[1:] if spec.name[0].islower()]  # A class is no family.
-        names += [format_value(spec.args[0]) for spec in specs if spec.name == "file" and spec.args]
+        names += [format_value(spec.args[0]) for spec in specs if spec.args and _names_a_file(spec)]
     else:
         names = re.findall(r'\bfile\(("[^"]*")', code)
         names += re.findall(r"[(=, ]([a-z]\w*+)(?!=)", re.sub(r'"[^"]*"', "", code))

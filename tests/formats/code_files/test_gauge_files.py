@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import qsim_codes as qc
+from qsim_codes.analysis._names import ingredients
 from qsim_codes.families._subsystem import bacon_shor, subsystem
 
 ROWS = bacon_shor(3).gauge_generators.toarray()
@@ -83,6 +84,14 @@ def test_a_file_that_may_mean_another_code_is_refused(text, message):
     Path("code.txt").write_text(text)
     with pytest.raises(qc.InputError, match=message):
         subsystem("code.txt")
+
+
+def test_codes_from_unrelated_files_are_not_one_family():
+    names = {}
+    for path in ("bacon3.txt", "bacon5.txt", "other5.txt"):
+        qc.write_code("bacon_shor(2)", path)
+        names[path] = ingredients(subsystem(path).name)
+    assert names["bacon3.txt"] == names["bacon5.txt"] != names["other5.txt"]
 
 
 @pytest.mark.slow
