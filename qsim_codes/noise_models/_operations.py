@@ -19,6 +19,7 @@ _PIECE = re.compile(
     r"| *+(\w++|})(\[[^]]*+\])?(?:\(([^)]*+)\))? ?(.*+)\n"
 )
 _MARKED = re.compile(rf"^( *\w+){re.escape(NOISELESS)}", re.MULTILINE)
+_PERFECT_GATES = re.compile(rf";(?:{tags.SYMBOLS}|{tags.ALTERNANT})(?=;{tags.CODE}=)")
 
 
 class _Gate(NamedTuple):
@@ -104,7 +105,7 @@ def program_of(circuit: stim.Circuit) -> Program:
         if tag == NOISELESS:
             tag, is_noiseless = "", True
         if notes:
-            pieces.append(Verbatim(_MARKED.sub(r"\1", notes) if NOISELESS in notes else notes))
+            pieces.append(Verbatim(_retagged(notes)))
         elif name == "TICK":
             pieces.append(Tick(tag, is_noiseless))
             program.has_ticks = True
@@ -118,6 +119,13 @@ def program_of(circuit: stim.Circuit) -> Program:
                 known[line] = list(_pieces(program, *line))
             pieces += known[line]
     return program
+
+
+def _retagged(notes: str) -> str:
+    """A channel experiment's tag must no longer promise its decoders that the gates are perfect."""
+    if f";{tags.BASIS}=" in notes:
+        notes = _PERFECT_GATES.sub(rf"\g<0>;{tags.GATES}", notes)
+    return _MARKED.sub(r"\1", notes) if NOISELESS in notes else notes
 
 
 def _pieces(

@@ -262,3 +262,11 @@ def test_add_noise_reads_a_file_and_defaults_to_uniform_at_one_in_a_thousand(tmp
         qc.add_noise("H 0\nM 0")
     with pytest.raises(qc.InputError, match="p must be a number, from 0 to 1"):
         qc.add_noise(path, p=-1)
+
+
+def test_a_channel_experiment_with_added_noise_is_tagged_as_with_gate_noise():
+    def tag(circuit):
+        return next(line.tag for line in circuit if line.name == "DETECTOR")
+
+    noiseless, faulty = (qc.circuit("fold(toric(2), 2)", p=0, gate_noise=rate) for rate in (0, 0.01))
+    assert tag(qc.add_noise(noiseless, DISTINCT)) == tag(faulty) != tag(noiseless)
