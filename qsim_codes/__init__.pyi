@@ -95,6 +95,7 @@ from .families._small import shor as shor
 from .families._small import steane as steane
 from .families.algebraic._assisted import entanglement_assisted as entanglement_assisted
 from .families.algebraic._enlargement import enlarge as enlarge
+from .families.algebraic._golay import quantum_golay as quantum_golay
 from .families.algebraic._hermitian import additive as additive
 from .families.algebraic._hermitian import construction_x as construction_x
 from .families.algebraic._hermitian import hermitian as hermitian
@@ -104,6 +105,8 @@ from .families.algebraic._quantum_bch import quantum_bch as quantum_bch
 from .families.algebraic._quantum_mds import quantum_mds as quantum_mds
 from .families.algebraic._random import random_css as random_css
 from .families.algebraic._random import wozencraft as wozencraft
+from .families.algebraic._reed_muller import punctured_reed_muller as punctured_reed_muller
+from .families.algebraic._reed_muller import quantum_reed_muller as quantum_reed_muller
 from .families.algebraic._reed_solomon import folded_reed_solomon as folded_reed_solomon
 from .families.algebraic._reed_solomon import reed_solomon as reed_solomon
 from .families.algebraic._tail_biting import tail_biting as tail_biting
@@ -129,6 +132,7 @@ from .families.classical._evaluation import hermitian_curve as hermitian_curve
 from .families.classical._evaluation import reed_muller as reed_muller
 from .families.derived._concatenation import compose as compose
 from .families.derived._concatenation import concatenate as concatenate
+from .families.derived._deformation import deform as deform
 from .families.derived._folding import fold as fold
 from .families.derived._folding import unfold as unfold
 from .families.derived._propagation import lengthen as lengthen
@@ -147,10 +151,18 @@ from .families.ldpc._bicycle import bivariate_bicycle as bivariate_bicycle
 from .families.ldpc._bicycle import generalized_bicycle as generalized_bicycle
 from .families.ldpc._products import hypergraph_product as hypergraph_product
 from .families.ldpc._products import lifted_product as lifted_product
+from .families.ldpc._published import bb as bb
+from .families.ldpc._published import gb as gb
+from .families.ldpc._published import gross as gross
+from .families.ldpc._published import two_gross as two_gross
 from .families.ldpc._tanner import quantum_tanner as quantum_tanner
 from .families.ldpc._topological import color as color
+from .families.ldpc._topological import color_488 as color_488
+from .families.ldpc._topological import rectangular_surface as rectangular_surface
 from .families.ldpc._topological import surface as surface
 from .families.ldpc._topological import toric as toric
+from .families.ldpc._topological import xzzx as xzzx
+from .families.ldpc._two_block import two_block as two_block
 from .faults._distance import CircuitDistance as CircuitDistance
 from .faults._distance import circuit_distance as circuit_distance
 from .faults._distance import minimum_weight_faults as minimum_weight_faults

@@ -14,7 +14,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = (ROOT / "docs" / "reference.md").read_text()
 
 
-@pages_with(PAGES, "sh", slow={"thresholds", "extending", "codeword-stabilized"})
+@pages_with(PAGES, "sh", slow={"thresholds", "extending", "codeword-stabilized", "your-code"})
 def test_a_pages_commands_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_shell_blocks(page, monkeypatch)

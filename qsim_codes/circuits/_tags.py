@@ -18,6 +18,8 @@ Two marks tell circuit-level noise where to act, and it removes them:
 
     I[round] 0 1 2                  a round of syndrome extraction begins on these data qubits
     MPP[noiseless] X0*X1            any instruction, a TICK too, that gets no faults
+
+``QUBIT_COORDS[code_layout]`` marks the coordinates that this package puts at the start of a circuit.
 """
 
 import re
@@ -38,6 +40,7 @@ GATES = "gates"
 ALGEBRA = "algebra"
 ROUND = "round"
 NOISELESS = "noiseless"
+LAYOUT = "code_layout"
 
 _ESCAPES = {"\\": "\\B", "]": "\\C", "\n": "\\n", "\r": "\\r"}
 
@@ -79,3 +82,11 @@ def outline(detectors: int, observables: int, first_tag: str | None = None) -> s
     sizes = {"detector D": detectors, "logical_observable L": observables}
     lines = [] if first_tag is None else [f"detector{bracketed(first_tag)} D0"]
     return stim.DetectorErrorModel("\n".join(lines + [f"{head}{n - 1}" for head, n in sizes.items() if n]))
+
+
+def without_layout(circuit: stim.Circuit) -> stim.Circuit:
+    """A task's id hashes its circuit, and release 0.1.0 wrote no coordinates. A user's own are kept."""
+    count = 0
+    while count < len(circuit) and (circuit[count].name, circuit[count].tag) == ("QUBIT_COORDS", LAYOUT):
+        count += 1
+    return circuit[count:] if count else circuit

@@ -9,6 +9,7 @@ from typing import Any
 import stim
 
 from qsim_codes.approximate_codes._code import KeyedCode
+from qsim_codes.circuits._tags import without_layout
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.display.text._codes import sizes
 from qsim_codes.errors import InputError
@@ -126,8 +127,9 @@ def _given_circuits(study: Study) -> Iterator[tuple[stim.Circuit, dict[str, Any]
     uses = collections.Counter(path.name for path in paths)
     for path in paths.values():
         source = path.name if uses[path.name] == 1 else path.as_posix()
-        yield read_circuit(path), name_metadata(path.name) | {schema.SOURCE: source}
-    for text, circuit in {str(s): s for s in given if isinstance(s, stim.Circuit)}.items():
+        yield without_layout(read_circuit(path)), name_metadata(path.name) | {schema.SOURCE: source}
+    circuits = (without_layout(each) for each in given if isinstance(each, stim.Circuit))
+    for text, circuit in {str(each): each for each in circuits}.items():
         source = f"circuit_{short_digest(text.encode())}"
         require_bounded(circuit, source)
         yield circuit, {schema.SOURCE: source}

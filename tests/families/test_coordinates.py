@@ -93,6 +93,17 @@ def test_a_study_samples_the_circuit_without_coordinates():
     assert not task.circuit.get_final_qubit_coordinates()
 
 
+def test_our_coordinates_leave_the_id_of_a_given_circuit_alone_and_a_users_do_not(tmp_path):
+    plain, ids = memory("surface(3)", coordinates=False), []
+    for circuit in (plain, memory("surface(3)"), stim.Circuit("QUBIT_COORDS(1, 1) 0") + plain):
+        circuit.to_file(tmp_path / "given.stim")
+        ids.append(
+            [task.strong_id() for task in plan(qc.Study(circuits=[circuit, tmp_path / "given.stim"])).tasks]
+        )
+    assert ids[0] == ids[1]
+    assert len({*ids[0], *ids[2]}) == 4
+
+
 @pytest.mark.parametrize(("flags", "count"), [([], 17), (["--no-coordinates"], 0)])
 def test_the_command_prints_coordinates(flags, count, capsys):
     with pytest.raises(SystemExit):

@@ -13,7 +13,7 @@ from qsim_codes.circuits.schedules._hooks import HookTable, Verdict, error_kinds
 from qsim_codes.circuits.schedules._orbits import GateOrbits, symmetric_orbits, without_symmetry
 from qsim_codes.circuits.schedules._timetable import Timetable, pauli_letters
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.kernels.graphs._annealing import AFTER, BEFORE, FREE, Gates, anneal
+from qsim_codes.kernels.graphs._annealing import AFTER, BEFORE, FREE, RoundGates, anneal
 
 MOST_PARTNERS = 40
 """Checks so dense that a gate shares its qubit with more others than this, on average, are only coloured."""
@@ -27,7 +27,7 @@ _COOLING = np.array([(600 + 50 * stage, 400 + 20 * stage) for stage in range(32)
 _POLISHING = np.array([(2200 + 500 * stage, 600 + 400 * stage) for stage in range(8)])
 
 
-class Shape(NamedTuple):
+class RoundShape(NamedTuple):
     """The Z checks' layers are ``lag`` behind the X checks'. In a staggered round every qubit has X first."""
 
     period: int
@@ -41,7 +41,7 @@ class _Line:
 
     orbits: GateOrbits
     hooks: HookTable
-    gates: Gates
+    gates: RoundGates
     layers: np.ndarray
     repeats: int = 0
 
@@ -123,7 +123,7 @@ class _Search:
         while periods:
             # A staggered round has most room at a lag of half a round, and least idling at half its gates.
             lags = dict.fromkeys([(period - 1) // 2, period // 2]) if lag is None else [lag]
-            tries = (self._line(orbits, hooks, Shape(period, each, lag is None)) for each in lags)
+            tries = (self._line(orbits, hooks, RoundShape(period, each, lag is None)) for each in lags)
             if line := next(filter(None, tries), None):
                 found, periods = line, range(periods.start, period)
             else:
@@ -134,14 +134,14 @@ class _Search:
             leap += 1
         return found
 
-    def _line(self, orbits: GateOrbits, hooks: HookTable, shape: Shape) -> _Line | None:
+    def _line(self, orbits: GateOrbits, hooks: HookTable, shape: RoundShape) -> _Line | None:
         ones, others, relations = orbits.partners
         is_z = self._is_z[orbits.leaders]
         if shape.is_staggered:
             relations = np.where(relations < 0, FREE, np.where(is_z[orbits.check[ones]], AFTER, BEFORE))
         starts, first_layer = np.searchsorted(ones, np.arange(len(orbits.firsts) + 1)), shape.lag * is_z
         timing = orbits.check, first_layer, shape.period - 2, shape.period
-        gates = Gates(*timing, starts, others, relations, int(relations.max(initial=0)) + 1)
+        gates = RoundGates(*timing, starts, others, relations, int(relations.max(initial=0)) + 1)
         if np.diff(starts).max() >= gates.width + shape.lag:
             return None
         line = _Line(orbits, hooks, gates, first_layer[orbits.check] + orbits.place)

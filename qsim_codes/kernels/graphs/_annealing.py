@@ -17,7 +17,7 @@ _LONGEST_CHAIN = 32
 _LARGEST_HOOK_GAIN = 1024
 
 
-class Gates(NamedTuple):
+class RoundGates(NamedTuple):
     """Check c has ``width`` layers from ``first_layer[c]`` on. A gate's partners are those on its qubit."""
 
     check: np.ndarray
@@ -62,7 +62,7 @@ def _clashes(gap: int, relation: int, period: int) -> int:
 
 
 @helper
-def _move(gates: Gates, state: _State, gate: int, layer: int) -> None:
+def _move(gates: RoundGates, state: _State, gate: int, layer: int) -> None:
     if gate < 0:
         return
     old, change = state.layers[gate], 0
@@ -101,7 +101,9 @@ def _count_hooks(hooks: HookCosts, state: _State, check: int, start: int, stop: 
 
 
 @helper
-def _exchange_slots(gates: Gates, hooks: HookCosts, state: _State, check: int, early: int, late: int) -> None:
+def _exchange_slots(
+    gates: RoundGates, hooks: HookCosts, state: _State, check: int, early: int, late: int
+) -> None:
     early, late = early - gates.first_layer[check], late - gates.first_layer[check]
     _count_hooks(hooks, state, check, early, late, -1)
     state.slots[check, early], state.slots[check, late] = state.slots[check, late], state.slots[check, early]
@@ -109,7 +111,7 @@ def _exchange_slots(gates: Gates, hooks: HookCosts, state: _State, check: int, e
 
 
 @helper
-def _place(gates: Gates, state: _State, check: int, early: int, late: int, is_exchanged: bool) -> None:
+def _place(gates: RoundGates, state: _State, check: int, early: int, late: int, is_exchanged: bool) -> None:
     """Move the gates in two of a check's slots to those slots' layers, or each to the other's."""
     first = gates.first_layer[check]
     _move(gates, state, state.slots[check, early - first], late if is_exchanged else early)
@@ -118,7 +120,7 @@ def _place(gates: Gates, state: _State, check: int, early: int, late: int, is_ex
 
 @helper
 def _exchange_along_chain(
-    gates: Gates, state: _State, chain: np.ndarray, longest: int, early: int, late: int
+    gates: RoundGates, state: _State, chain: np.ndarray, longest: int, early: int, late: int
 ) -> int:
     """Exchange two layers at the chain's first check, and at each one that then collides (a Kempe chain)."""
     done, length = 0, 1
@@ -144,7 +146,12 @@ def _exchange_along_chain(
 
 @kernel
 def anneal(
-    gates: Gates, hooks: HookCosts, layers: np.ndarray, stages: np.ndarray, moves: int, random: np.ndarray
+    gates: RoundGates,
+    hooks: HookCosts,
+    layers: np.ndarray,
+    stages: np.ndarray,
+    moves: int,
+    random: np.ndarray,
 ) -> tuple[int, int]:
     """Make ``moves`` in each stage, which is a row: the energy of a violation, and of a hook cost of 256.
 
