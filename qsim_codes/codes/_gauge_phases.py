@@ -12,10 +12,11 @@ from scipy.sparse import csgraph
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._centre import as_integers, members
+from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError
 
-_MOST_STATES = 100_000
+_MOST_STATES, _ORDERS = 100_000, 4
 
 
 def measurement_phases(code: SubsystemCode) -> tuple[list[np.ndarray], gf2.Matrix]:
@@ -53,26 +54,35 @@ class _Phase:
 
 
 def _packed(code: SubsystemCode) -> tuple[list[np.ndarray], gf2.Matrix]:
-    """Each stabilizer's layers of factors go into the earliest run of phases that they do not disturb."""
-    clashes = as_integers(code.operators.clashes)
+    """Each stabilizer, the largest first, takes whichever of a few orders of its factors ends earliest."""
+    clashes, products = as_integers(code.operators.clashes), as_integers(code.operators.products)
     phases: list[_Phase] = []
-    places = []
-    for index, factors in enumerate(as_integers(code.operators.products)):
-        layers, so_far = [], 0
-        for layer in _in_layers(_valid_order(code, index, factors, clashes), clashes):
-            forbidden = so_far
-            for factor in members(layer):
-                forbidden, so_far = forbidden | clashes[factor], so_far ^ clashes[factor]
-            layers.append(_Phase(layer, forbidden))
-        start = next(at for at in itertools.count() if all(map(_fit, layers, phases[at:])))
-        phases += [_Phase() for _ in range(start + len(layers) - len(phases))]
-        for own, phase in zip(layers, phases[start:], strict=False):
+    places = {}
+    for index in sorted(range(len(products)), key=lambda index: -products[index].bit_count()):
+        orders = [_valid_order(code, index, products[index], clashes, turn) for turn in range(_ORDERS)]
+        # The product is central, so an order is valid backwards too.
+        plans = (_placed(order[::way], phases, clashes) for order in orders for way in (1, -1))
+        plan = min(plans, key=len)
+        phases += [_Phase() for _ in range(len(plan) - len(phases))]
+        for own, phase in zip(plan, phases, strict=False):
             phase.measured |= own.measured
             phase.forbidden |= own.forbidden
-        places.append([(at, each) for at, own in enumerate(layers, start) for each in members(own.measured)])
-    numbers = {place: number for number, place in enumerate(sorted({*itertools.chain(*places)}))}
-    supports = [[numbers[place] for place in own] for own in places]
+        places[index] = [(at, each) for at, own in enumerate(plan) for each in members(own.measured)]
+    numbers = {place: number for number, place in enumerate(sorted({*itertools.chain(*places.values())}))}
+    supports = [[numbers[place] for place in places[index]] for index in range(len(products))]
     return [np.array([*members(each.measured)]) for each in phases], gf2.from_supports(supports, len(numbers))
+
+
+def _placed(order: list[int], phases: list[_Phase], clashes: list[int]) -> list[_Phase]:
+    """What a stabilizer adds to each phase, if it takes the earliest run that it does not disturb."""
+    layers, so_far = [], 0
+    for layer in _in_layers(order, clashes):
+        forbidden = so_far
+        for factor in members(layer):
+            forbidden, so_far = forbidden | clashes[factor], so_far ^ clashes[factor]
+        layers.append(_Phase(layer, forbidden))
+    start = next(at for at in itertools.count() if all(map(_fit, layers, phases[at:])))
+    return [_Phase()] * start + layers
 
 
 def _fit(first: _Phase, second: _Phase) -> bool:
@@ -89,12 +99,13 @@ def _in_layers(order: list[int], clashes: list[int]) -> list[int]:
     return layers
 
 
-def _valid_order(code: SubsystemCode, index: int, factors: int, clashes: list[int]) -> list[int]:
+def _valid_order(code: SubsystemCode, index: int, factors: int, clashes: list[int], turn: int) -> list[int]:
     """One in which each factor commutes with the product of those before it, by depth-first search."""
     pairs = sum((clashes[factor] & factors).bit_count() for factor in members(factors)) // 2
     # Each step uses up an even number of the anticommuting pairs, so an odd number rules out every order.
     stack: list[tuple[list[int], int, int, int]] = [] if pairs % 2 else [([], factors, 0, 0)]
     seen: set[int] = set()
+    ranks = dict(zip(members(factors), SeededStream(turn).words(factors.bit_count()).tolist(), strict=True))
     while stack and len(seen) < _MOST_STATES:
         order, left, so_far, in_layer = stack.pop()
         if not left:
@@ -102,7 +113,7 @@ def _valid_order(code: SubsystemCode, index: int, factors: int, clashes: list[in
         if left not in seen:
             seen.add(left)
             # The last pushed is tried first: one that commutes with the latest factors adds no phase.
-            for each in [*members(left & ~so_far & in_layer), *members(left & ~so_far & ~in_layer)]:
+            for each in sorted(members(left & ~so_far), key=lambda at: (~in_layer >> at & 1, ranks[at])):
                 layer = clashes[each] | (0 if in_layer >> each & 1 else in_layer)
                 stack.append(([*order, each], left ^ 1 << each, so_far ^ clashes[each], layer))
     verdict = "a limited search found" if stack else "there is"

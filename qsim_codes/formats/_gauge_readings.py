@@ -15,17 +15,20 @@ def choose_gauge(readings: list[Reading], wanted: dict[str, Any], prefer_css: bo
     """The only reading that agrees with the options. One that is turned over must leave a logical qubit."""
     require_binary(readings[0].field.q)
     readings = agreeing(readings, wanted)
-    if not (fitting := [reading for reading in readings if reading.has_fitting_shape]):
+    fitting = [reading for reading in readings if reading.has_fitting_shape]
+    # A matrix that lost a column also fits only when turned over.
+    if not (plain := [reading for reading in fitting if reading.is_likely(wanted)]):
         shapes = " and ".join(f"{part.shape[0]} by {part.shape[1]}" for part in readings[0].parts)
         raise InputError(
             "gauge generators are rows (x | z) with two columns for each qubit, or an X matrix and a Z "
             f"matrix with one column for each, but these are {shapes}."
+            + " If a row is a qubit, give transpose=True."
+            * bool(fitting)
         )
-    plain = [reading for reading in fitting if reading.is_likely(wanted)] or fitting
-    fitting = [each for each in fitting if each.is_likely(wanted) or _leaves_logical_qubits(each)] or fitting
+    fitting = [each for each in fitting if each.is_likely(wanted) or _leaves_logical_qubits(each)]
     # Columns that are paired wrongly mix X and Z, so a CSS reading rules out those that are not.
     if prefer_css and any(map(_is_css, plain)):
-        fitting = list(filter(_is_css, fitting)) or fitting
+        fitting = list(filter(_is_css, fitting))
     return only_one(fitting, "These are options of subsystem.")
 
 

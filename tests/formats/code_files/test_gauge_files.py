@@ -75,6 +75,7 @@ def test_signs_and_symbols_are_kept_or_refused():
         (json.dumps({"stabilizers": ["XXXX", "ZZZZ"], "gauge": ["XXII", "ZIZI"]}), "both checks and gauge"),
         ("Gauge:\nXXII\nZIZI\nlogical_x = XIXI", "does not name checks"),
         ("1 1 0 1 0 1 1 0\n0 1 1 0 1 1 0 1", 'layout="blocks".*layout="interleaved".*options of subsystem'),
+        (table(ROWS[:, :-1]), "12 by 17. If a row is a qubit"),
         (table(ROWS.T), "transpose=False; transpose=True"),
         ("1 1 0\n0 1 1\n1 0 1", "3 by 3"),
         (json.dumps({"q": 3, "gx": [[1, 2, 0]], "gz": [[0, 1, 2]]}), "qubits only"),
