@@ -163,6 +163,25 @@ def test_bombins_code_is_measured_in_more_than_two_phases():
     assert_measures_the_stabilizers(examples.shuffled(examples.bombin()))
 
 
+def test_the_honeycomb_models_faces_are_measured():
+    """Kitaev's honeycomb model on a torus, beside one idle qubit that is logical."""
+    terms = [
+        dict.fromkeys((3 * i + j, 9 + 3 * ((i + di) % 3) + (j + dj) % 3), letter)
+        for i, j in np.ndindex(3, 3)
+        for letter, di, dj in (("X", 0, 0), ("Y", 1, 0), ("Z", 0, 1))
+    ]
+    assert_measures_the_stabilizers(subsystem(examples.strings(19, *terms)))
+
+
+def test_no_phase_disturbs_a_product_that_is_half_measured():
+    """Each added pair of generators has a central product, and could slip between another's factors."""
+    rows, pairs = examples.bombin().gauge_generators.toarray(), 40
+    sums = rows[np.random.default_rng(0).integers(len(rows), size=(pairs, 2))].sum(axis=1) % 2
+    x, z = np.hsplit(np.vstack([rows, np.repeat(sums, 2, axis=0)]), 2)
+    added = np.eye(len(x), 2 * pairs, -len(rows), dtype=int)
+    memory(SubsystemCode(np.hstack([x, added, z, 0 * added])), "XZ", rounds=2).detector_error_model()
+
+
 def has_order(rows):
     return any(
         not np.diag(examples.forms(np.cumsum(order, axis=0), np.array(order))).any()
