@@ -175,10 +175,11 @@ def test_the_honeycomb_models_faces_are_measured():
 
 def test_no_phase_disturbs_a_product_that_is_half_measured():
     """Each added pair of generators has a central product, and could slip between another's factors."""
-    rows, pairs = examples.bombin().gauge_generators.toarray(), 40
-    sums = rows[np.random.default_rng(0).integers(len(rows), size=(pairs, 2))].sum(axis=1) % 2
-    x, z = np.hsplit(np.vstack([rows, np.repeat(sums, 2, axis=0)]), 2)
-    added = np.eye(len(x), 2 * pairs, -len(rows), dtype=int)
+    rows = examples.bombin().gauge_generators.toarray()
+    commuting = np.argwhere(np.triu(1 - examples.forms(rows, rows), 1))[::200]
+    x, z = np.hsplit(np.vstack([rows, np.repeat(rows[commuting].sum(axis=1) % 2, 2, axis=0)]), 2)
+    own = np.kron(np.eye(len(commuting), dtype=int), [[1, 1, 0], [1, 1, 1]])
+    added = np.pad(own, ((len(rows), 0), (0, 0)))
     memory(SubsystemCode(np.hstack([x, added, z, 0 * added])), "XZ", rounds=2).detector_error_model()
 
 
