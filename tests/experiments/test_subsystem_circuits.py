@@ -8,6 +8,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
+from qsim_codes.codes._gauge_phases import _placed
 from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.families._subsystem import bacon_shor, subsystem, subsystem_surface
 from tests.codes import gauge_examples as examples
@@ -174,13 +175,10 @@ def test_the_honeycomb_models_faces_are_measured():
 
 
 def test_no_phase_disturbs_a_product_that_is_half_measured():
-    """Each added pair of generators has a central product, and could slip between another's factors."""
-    rows = examples.bombin().gauge_generators.toarray()
-    commuting = np.argwhere(np.triu(1 - examples.forms(rows, rows), 1))[::200]
-    x, z = np.hsplit(np.vstack([rows, np.repeat(rows[commuting].sum(axis=1) % 2, 2, axis=0)]), 2)
-    own = np.kron(np.eye(len(commuting), dtype=int), [[1, 1, 0], [1, 1, 1]])
-    added = np.pad(own, ((len(rows), 0), (0, 0)))
-    memory(SubsystemCode(np.hstack([x, added, z, 0 * added])), "XZ", rounds=2).detector_error_model()
+    """Generator 3 commutes with the middle factor, 1, but would randomize the result of the first."""
+    clashes = [0b1010, 0b0101, 0b1010, 0b0101]
+    phases = _placed([0, 1, 2], [], clashes)
+    assert [phase.measured for phase in _placed([3], phases, clashes)] == [0, 0, 0, 0b1000]
 
 
 def has_order(rows):
