@@ -116,10 +116,13 @@ def _valid_order(code: SubsystemCode, index: int, factors: int, clashes: list[in
             for each in sorted(members(left & ~so_far), key=lambda at: (~in_layer >> at & 1, ranks[at])):
                 layer = clashes[each] | (0 if in_layer >> each & 1 else in_layer)
                 stack.append(([*order, each], left ^ 1 << each, so_far ^ clashes[each], layer))
+    listed = ", ".join(map(str, itertools.islice(members(factors), 20))) + ", ..." * (
+        factors.bit_count() > 20
+    )
     verdict = "a limited search found" if stack else "there is"
     raise InputError(
         f"stabilizer {index} of {code.name} is the product of the gauge generators "
-        f"{[*members(factors)]!s:.80} (counting from 0), and {verdict} "
+        f"[{listed}] (counting from 0), and {verdict} "
         "no order in which each of them commutes with the product of those before it. So their results do "
         "not give its value. Give generators that have such an order, or use the channel experiment."
     )
