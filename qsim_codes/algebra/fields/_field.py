@@ -125,10 +125,14 @@ class Field:
 
     def embed(self, values: Any, subfield: "Field") -> np.ndarray:
         """A subfield's elements as elements of this field."""
+        if np.size(values) > subfield.q:  # A table is quicker than a logarithm of each.
+            return self.embed(np.arange(subfield.q), subfield)[_elements(values)]
         return np.where(_elements(values) == 0, 0, self.exp(subfield.log(values) * self._index(subfield)))
 
     def restrict(self, values: Any, subfield: "Field") -> np.ndarray:
         """The inverse of ``embed``, and -1 for an element outside the subfield."""
+        if np.size(values) > self.q:
+            return self.restrict(np.arange(self.q), subfield)[_elements(values)]
         logs, rest = np.divmod(self.log(values), self._index(subfield))
         return np.where(_elements(values) == 0, 0, np.where(rest, -1, subfield.exp(logs)))
 
