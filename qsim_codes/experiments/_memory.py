@@ -11,10 +11,9 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import MEASUREMENTS, instruction, lookbacks
 from qsim_codes.circuits.schedules._auto import auto
 from qsim_codes.circuits.schedules._base import Schedule
-from qsim_codes.circuits.schedules._gauge import GaugeSchedule, gauge_schedule
+from qsim_codes.circuits.schedules._gauge import GaugeSchedule
 from qsim_codes.circuits.schedules._timetable import Round, Step
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options, experiments
 from qsim_codes.noise_models._circuit_level import CircuitNoise
 
@@ -33,8 +32,6 @@ class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
         self._cycles: dict[bool, tuple[Round, gf2.Matrix]] = {}
 
     def schedule(self, noise: CircuitNoise) -> Schedule:
-        if isinstance(self.code, SubsystemCode):
-            return gauge_schedule(self.options.schedule, self.code)
         return (self.options.schedule or auto()).settled(self.code, not noise.is_phenomenological)
 
     def steps_per_round(self, noise: CircuitNoise) -> int | None:

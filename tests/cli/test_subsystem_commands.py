@@ -21,3 +21,12 @@ def test_an_exported_code_is_suggested_as_a_subsystem_code_and_has_the_dressed_d
     _, out, _ = command("""distance 'subsystem("gauge.txt")' --workers 1""")
     assert "distance    3 (exact)" in out
     assert "dressed distance" in out
+
+
+def test_schedule_shows_the_gauge_round_and_saves_none(command, tmp_path):
+    _, out, _ = command("schedule 'bacon_shor(3)'")
+    assert "gauge(effort=1, seed=0), over 3 rounds" in out
+    assert "in basis Z: 4 steps per round, circuit distance 3" in out
+    _, _, error = command("schedule 'bacon_shor(3)' --save round.json")
+    assert "no matrix of layers" in " ".join(error.split())
+    assert not (tmp_path / "round.json").exists()

@@ -1,19 +1,18 @@
 """Schedules that are searched for, and the default, which prefers a family's own."""
 
 import functools
-from typing import Annotated
 
-from qsim_codes.circuits.schedules._base import BuiltInSchedule, Schedule, schedules
+from qsim_codes.circuits.schedules._base import BuiltInSchedule, Effort, Schedule, schedules
 from qsim_codes.circuits.schedules._colouring import coloured_layers
+from qsim_codes.circuits.schedules._gauge import gauge
 from qsim_codes.circuits.schedules._superdense import superdense
 from qsim_codes.circuits.schedules._timetable import Round, Timetable
 from qsim_codes.codes._construction import GateOrder, HexagonalFaces
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError
-from qsim_codes.spec._arguments import Count, Range
+from qsim_codes.spec._arguments import Count
 from qsim_codes.spec._provenance import provenance_of, stamped
-
-Effort = Annotated[int, Range(1, 10_000)]
 
 
 class _Searched(BuiltInSchedule):
@@ -57,6 +56,9 @@ class ReleasedDefault(BuiltInSchedule):
     def name(self) -> str:
         return "the family's own schedule or the edge colouring"
 
+    def settled(self, code: StabilizerCode, order_matters: bool = True) -> Schedule:
+        return gauge() if isinstance(code, SubsystemCode) else self
+
     def timetable(self, code: StabilizerCode) -> Timetable:
         own = code.construction
         return Timetable(
@@ -69,6 +71,8 @@ class _Auto(BuiltInSchedule):
         self._effort, self._seed = effort, seed
 
     def settled(self, code: StabilizerCode, order_matters: bool = True) -> Schedule:
+        if isinstance(code, SubsystemCode):
+            return gauge(self._effort, self._seed)
         is_default = (self._effort, self._seed) == (1, 0)
         if not order_matters or (is_default and isinstance(code.construction, GateOrder)):
             return ReleasedDefault()

@@ -5,19 +5,22 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from qsim_codes.circuits.schedules._timetable import Round, Timetable
 from qsim_codes.codes._stabilizer import StabilizerCode
+from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError, unknown_name
 from qsim_codes.families._registry import families
 from qsim_codes.formats._text import load_json, read_text
-from qsim_codes.spec._arguments import checked
+from qsim_codes.spec._arguments import Range, checked
 from qsim_codes.spec._provenance import named_by_content, short_name
 from qsim_codes.spec._registry import Registry
 from qsim_codes.spec._syntax import Spec
+
+Effort = Annotated[int, Range(1, 10_000)]
 
 _FILE_FORMAT = 1
 _FILE_KEYS = ("format", "code", "schedule", "pipelined", "layers")
@@ -47,16 +50,18 @@ class Schedule:
 
     def layers(self, code: StabilizerCode | str) -> np.ndarray:
         """The qubit of this code that each check (a row) meets in each layer (a column), or -1."""
-        return self.timetable(_on_qubits(code)).layers.copy()
+        code = _on_qubits(code)
+        return self.settled(code).timetable(code).layers.copy()
 
     def steps_per_round(self, code: StabilizerCode | str) -> int:
         """The time steps from the start of one round on this code to the start of the next."""
-        return self.round(_on_qubits(code)).period
+        code = _on_qubits(code)
+        return self.settled(code).round(code).period
 
     def save(self, code: StabilizerCode | str, path: str | os.PathLike[str]) -> None:
         """Write its layers on this code to a new JSON file, which ``schedule(path)`` reads."""
         code = _on_qubits(code)
-        timetable = self.timetable(code)
+        timetable = self.settled(code).timetable(code)
         head = {"format": _FILE_FORMAT, "code": code.name, "schedule": self.name}
         rows = ",\n".join(map(json.dumps, timetable.layers.tolist()))
         text = json.dumps(head | {"pipelined": timetable.is_pipelined})[:-1] + f', "layers": [\n{rows}\n]}}\n'
@@ -84,6 +89,11 @@ class Schedule:
 
     def settled(self, code: StabilizerCode, order_matters: bool = True) -> "Schedule":
         """The schedule that this one stands for on a code, and that rows record."""
+        if isinstance(code, SubsystemCode):
+            raise InputError(
+                f"the schedule {self.name} measures checks, but {code.name} is a subsystem code, whose gauge "
+                'generators are measured. Use "auto" or "gauge", or the stabilizer code gauge_fixed(code).'
+            )
         return self
 
     is_recorded = True

@@ -7,8 +7,7 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.circuits._gates import MEASUREMENTS
-from qsim_codes.circuits.schedules._auto import Effort, left_right
-from qsim_codes.circuits.schedules._base import BuiltInSchedule, Schedule, schedules
+from qsim_codes.circuits.schedules._base import BuiltInSchedule, Effort, Schedule, schedules
 from qsim_codes.circuits.schedules._colouring import coloured_layers
 from qsim_codes.circuits.schedules._timetable import Round, Step, Timetable
 from qsim_codes.codes._gauge import as_checks
@@ -17,7 +16,6 @@ from qsim_codes.codes._stabilizer import Definition, StabilizerCode
 from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Count
-from qsim_codes.spec._provenance import provenance_of
 
 _HOOKLESS_WEIGHT = 3  # Up to it, what a fault spreads to is one error, or one times the generator.
 
@@ -32,6 +30,9 @@ class GaugeRound(NamedTuple):
 class GaugeSchedule(BuiltInSchedule):
     def __init__(self, effort: int, seed: int) -> None:
         self._effort, self._seed = effort, seed
+
+    def settled(self, code: StabilizerCode, order_matters: bool = True) -> Schedule:
+        return self
 
     def timetable(self, code: StabilizerCode) -> Timetable:
         self._require_fit(code)
@@ -64,20 +65,6 @@ def gauge(effort: Effort = 1, seed: Count = 0) -> Schedule:
     return GaugeSchedule(effort, seed)
 
 
-def gauge_schedule(given: Schedule | None, code: SubsystemCode) -> GaugeSchedule:
-    """What a schedule stands for on a subsystem code. One that would measure the stabilizers is refused."""
-    if given is None or not given.is_recorded:
-        given = gauge()
-    elif isinstance(given, BuiltInSchedule) and (spec := provenance_of(given).full).name == "auto":
-        given = gauge(**spec.kwargs)
-    if not isinstance(given, GaugeSchedule):
-        raise InputError(
-            f"the schedule {given.name} measures checks, but {code.name} is a subsystem code, whose gauge "
-            'generators are measured. Use "auto" or "gauge", or the stabilizer code gauge_fixed(code).'
-        )
-    return given
-
-
 @functools.lru_cache(maxsize=4)  # A study asks again for each basis and number of rounds.
 def _planned(code: SubsystemCode, effort: int, seed: int) -> tuple[StabilizerCode, np.ndarray, gf2.Matrix]:
     """The operators that are measured, the qubit that each meets in each layer, and the factors."""
@@ -104,12 +91,15 @@ def _layers_of(code: SubsystemCode, phase: np.ndarray, effort: int, seed: int) -
     rows = code.gauge_generators[phase]
     if not code.is_css or gf2.row_weights(rows).max() <= _HOOKLESS_WEIGHT:
         return coloured_layers(_as_code(rows))
+    from qsim_codes.circuits.schedules._search import searched_timetable  # It loads numba.
+
     # With all generators of this type as checks, the logical errors of this type are the dressed ones.
     kinds = code.operators.generator_types
     own = np.flatnonzero(kinds == kinds[phase[0]])
     others = code.stabilizers[code.check_types != kinds[phase[0]]]
     fixed = _as_code(gf2.vstack([code.gauge_generators[own], others]))
-    return left_right(effort, seed).layers(fixed)[np.searchsorted(own, phase)]
+    timetable = searched_timetable(fixed, staggered=True, interleaved=False, effort=effort, seed=seed)
+    return timetable.layers[np.searchsorted(own, phase)]
 
 
 def _as_code(rows: gf2.Matrix) -> StabilizerCode:
