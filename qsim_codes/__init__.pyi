@@ -19,6 +19,7 @@ from .codes._classical import ClassicalCode as ClassicalCode
 from .codes._classical import inner_product as inner_product
 from .codes._css import CSSCode as CSSCode
 from .codes._stabilizer import StabilizerCode as StabilizerCode
+from .codes._subsystem import SubsystemCode as SubsystemCode
 from .codes.bounds._api import AsymmetricBounds as AsymmetricBounds
 from .codes.bounds._api import Bounds as Bounds
 from .codes.bounds._api import asymmetric_bounds as asymmetric_bounds
@@ -93,6 +94,10 @@ from .families._small import five_qubit as five_qubit
 from .families._small import repetition as repetition
 from .families._small import shor as shor
 from .families._small import steane as steane
+from .families._subsystem import bacon_shor as bacon_shor
+from .families._subsystem import gauge_fixed as gauge_fixed
+from .families._subsystem import subsystem as subsystem
+from .families._subsystem import subsystem_surface as subsystem_surface
 from .families.algebraic._assisted import entanglement_assisted as entanglement_assisted
 from .families.algebraic._enlargement import enlarge as enlarge
 from .families.algebraic._golay import quantum_golay as quantum_golay
