@@ -10,7 +10,7 @@ class Coordinates:
     """A row (x, y) of integers for each qubit, and one for the ancilla of each check. No two are equal."""
 
     qubits: np.ndarray
-    checks: np.ndarray
+    checks: np.ndarray | None = None  # A subsystem code's checks have no ancillas of their own.
 
 
 def read_only(points: np.ndarray) -> np.ndarray:

@@ -136,9 +136,9 @@ class StabilizerCode:
 
     @property
     def check_coordinates(self) -> np.ndarray | None:
-        """A row (x, y) for the ancilla of each check, if the code has ``coordinates``, and otherwise None."""
+        """A row (x, y) for the ancilla of each check, if the family places its ancillas, and otherwise None."""
         points = self._definition.coordinates
-        return read_only(points.checks) if points else None
+        return read_only(points.checks) if points and points.checks is not None else None
 
     @property
     def spec(self) -> str | None:

@@ -10,6 +10,7 @@ import stim
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._symplectic import one_sided
+from qsim_codes.codes._coordinates import Coordinates
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError
@@ -105,7 +106,7 @@ def bacon_shor(d: Side, d_z: Annotated[Side | None, Added] = None) -> SubsystemC
     rows = d_z or d
     x = gf2.kron(classical_repetition(rows).checks, gf2.eye(d))
     z = gf2.kron(gf2.eye(rows), classical_repetition(d).checks)
-    return _of_css(x, z, min(d, rows))
+    return _of_css(x, z, min(d, rows), [*np.ndindex(rows, d)])
 
 
 @families.register
@@ -136,12 +137,13 @@ def subsystem_surface(d: Side) -> SubsystemCode:
             if 0 < (column if is_x else row) < side:
                 present = [qubits[point] for point in corner if point in qubits]
                 (x if is_x else z).extend([present] * bool(present))
-    return _of_css(gf2.from_supports(x, len(qubits)), gf2.from_supports(z, len(qubits)), d)
+    return _of_css(gf2.from_supports(x, len(qubits)), gf2.from_supports(z, len(qubits)), d, [*qubits])
 
 
-def _of_css(x: gf2.Matrix, z: gf2.Matrix, distance: int) -> SubsystemCode:
+def _of_css(x: gf2.Matrix, z: gf2.Matrix, distance: int, places: list[tuple[int, ...]]) -> SubsystemCode:
+    """``places`` has the row and the column of each qubit."""
     code = SubsystemCode(gf2.vstack([one_sided(x, "X"), one_sided(z, "Z")]))
-    return redefined(code, known_distance=distance)
+    return redefined(code, known_distance=distance, coordinates=Coordinates(np.array(places)[:, ::-1]))
 
 
 @families.register

@@ -123,3 +123,11 @@ def test_coordinates_cannot_be_changed():
     for points in (code.coordinates, code.check_coordinates):
         with pytest.raises(ValueError, match="read-only"):
             points[0] = 7
+
+
+@pytest.mark.parametrize("spec", ["bacon_shor(4, 3)", "subsystem_surface(3)"])
+def test_a_gauge_generator_acts_on_neighbours(spec):
+    code = qc.code(spec)
+    assert memory(spec).get_final_qubit_coordinates() == dict(enumerate(code.coordinates.tolist()))
+    supports = (np.flatnonzero(row) % code.n for row in code.gauge_generators.toarray())
+    assert {np.ptp(code.coordinates[support], axis=0).max() for support in supports} == {1}
