@@ -1,3 +1,4 @@
+import collections
 import hashlib
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 import stim
 
 import qsim_codes as qc
+from qsim_codes.circuits.schedules._space_time import _faults, _in_two_rounds
 from tests.circuits.test_schedules import measures_the_checks
 
 BB_72 = 'bivariate_bicycle(6, 6, "x^3+y+y^2", "y^3+x+x^2")'
@@ -90,7 +92,7 @@ def test_overlapping_rounds_take_their_period_each():
 
 @pytest.mark.parametrize(
     ("code", "digest"),
-    [("steane", "1a5e2c13"), ("five_qubit", "f876e5fb"), (BB_72, "3dfdc103"), ("surface(5)", "119e825f")],
+    [("steane", "21761987"), ("five_qubit", "f876e5fb"), (BB_72, "4962a5f1"), ("surface(5)", "0fcfe020")],
 )
 def test_a_search_gives_the_same_layers_on_every_machine(code, digest):
     """Task ids hash the circuit. A change here needs a new spec, or folders in progress would start again."""
@@ -121,3 +123,22 @@ def test_a_staggered_round_adds_no_idling_at_the_ends_of_an_experiment():
             if target.is_qubit_target and target.value < 72:
                 history[target.value] += letter
     assert {each.strip(".") for each in history.values()} == {"R" + "..".join(["gggggg"] * 4) + "M"}
+
+
+@pytest.mark.parametrize(
+    ("code", "schedule"), [("surface(5)", "auto"), (BB_72, "auto"), ("steane", "left_right")]
+)
+def test_the_faults_that_a_search_weighs_are_stims(code, schedule):
+    """The X errors of one round in the middle, as the Z detectors see them, to first order in p."""
+    code, schedule = qc.code(code), qc.schedule(schedule)
+    circuit = qc.circuit(code, p=15e-9, experiment="memory", rounds=6, schedule=schedule)
+    model, expected = circuit.detector_error_model(), collections.Counter()
+    places, x_checks, z_checks = model.get_detector_coordinates(), code.hx.shape[0], code.hz.shape[0]
+    for error in (line for line in model.flattened() if line.type == "error"):
+        seen = [places[target.val] for target in error.targets_copy() if target.is_relative_detector_id()]
+        bits = [int(check - x_checks + z_checks * (time - 2)) for check, time in seen if check >= x_checks]
+        if bits and min(bits) >= 0 and max(bits) < 2 * z_checks:
+            expected[sum(1 << bit for bit in bits)] += round(1e9 * error.args_copy()[0])
+    layers = schedule.layers(code).tolist()
+    faults = _faults(layers[x_checks:], layers[:x_checks], [0] * code.n, schedule.steps_per_round(code))
+    assert _in_two_rounds(faults, z_checks) == expected

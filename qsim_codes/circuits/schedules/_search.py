@@ -1,6 +1,8 @@
 """The search for a short round whose hook errors do little harm. It is limited by work, never by time."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,6 +13,7 @@ from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.circuits.schedules._colouring import coloured_layers
 from qsim_codes.circuits.schedules._hooks import HookTable, Verdict, error_kinds
 from qsim_codes.circuits.schedules._orbits import GateOrbits, symmetric_orbits, without_symmetry
+from qsim_codes.circuits.schedules._space_time import safest
 from qsim_codes.circuits.schedules._timetable import Timetable, pauli_letters
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.kernels.graphs._annealing import AFTER, BEFORE, FREE, RoundGates, anneal
@@ -19,7 +22,7 @@ MOST_PARTNERS = 40
 """Checks so dense that a gate shares its qubit with more others than this, on average, are only coloured."""
 FEW_GATES = 48
 """So few that each attempt starts afresh."""
-ATTEMPTS = 16
+ATTEMPTS, RIVALS = 12, 48
 LEAST_SWEEPS, MOST_SWEEPS, VISITS = 150, 6000, 7_000_000
 
 # A stage is the energy of a violation, and of a hook that lowers the distance, in 1/256 of a bit.
@@ -80,20 +83,21 @@ def searched_timetable(
     shortest = max(int(gf2.row_weights(letters).max()) + 2, int(degrees.max()))
     search = _Search(code, letters, effort, SeededStream(seed))
     lines = search.shortest_lines(range(shortest, coloured.round(code).period + 1), staggered, interleaved)
-    return Timetable(search.best_of(lines), is_pipelined=True) if lines else coloured
+    return Timetable(search.best_of(lines, interleaved), is_pipelined=True) if lines else coloured
 
 
 class _Search:
     def __init__(self, code: StabilizerCode, letters: gf2.Matrix, effort: int, stream: SeededStream) -> None:
-        self._letters, self._effort, self._stream = letters, effort, stream
+        self._code, self._letters, self._effort, self._stream = code, letters, effort, stream
         self._is_css, self._is_z = code.is_css, code.check_types == "Z"
         self._kinds = error_kinds(code, letters, stream)
         self._reached = [kind.distance for kind in self._kinds]
+        chains = 2 + effort + 6 * bool(self._kinds)
+        self._symmetries = symmetric_orbits(letters, chains, stream) if code.is_css else []
 
     def _groups(self) -> list[GateOrbits]:
         """The largest group of symmetries, and with more effort smaller ones, which leave more choice."""
-        groups = symmetric_orbits(self._letters, 2 + self._effort, self._stream) if self._is_css else []
-        sizes = [len(each.firsts) for each in groups]
+        groups, sizes = self._symmetries, [len(each.firsts) for each in self._symmetries]
         most_alike = math.isqrt(self._effort)
         groups = [each for index, each in enumerate(groups) if sizes[:index].count(sizes[index]) < most_alike]
         return [*groups[: 1 + self._effort // 2], without_symmetry(self._letters)]
@@ -162,7 +166,7 @@ class _Search:
         costs = line.hooks.costs(self._reached, are_ignored=not minds_hooks)
         return anneal(gates, costs, line.layers, stages, moves, self._stream.words(1))[0]
 
-    def best_of(self, lines: list[_Line]) -> np.ndarray:
+    def best_of(self, lines: list[_Line], interleaved: bool) -> np.ndarray:
         """Each attempt avoids the light errors that the earlier ones had."""
         if not self._kinds:
             return lines[0].orbits.expanded(lines[0].layers)
@@ -182,7 +186,22 @@ class _Search:
             if key not in candidates:
                 candidates[key] = _Candidate(line, line.layers.copy(), line.hooks.examine(line.layers))
         best = _confirmed_best([*candidates.values()])
-        return best.line.orbits.expanded(best.layers)
+        leader, period = best.line.orbits.expanded(best.layers), best.line.gates.period
+        rivals = self._rivals(period) if interleaved else iter(())
+        distances = min(best.distances), min(kind.distance for kind in self._kinds)
+        return safest(self._code, leader, rivals, period, *distances, self._effort, self._stream)
+
+    def _rivals(self, period: int) -> Iterator[np.ndarray]:
+        """Interleaved layers at random, under each of the largest groups. A lag over 1 would add idling."""
+        most_gates = min([FEW_GATES, *(len(each.firsts) for each in self._symmetries)])
+        groups = [each for each in self._symmetries if len(each.firsts) == most_gates][: 3 + self._effort]
+        tables = [(orbits, HookTable(orbits, self._kinds)) for orbits in groups]
+        tries = (self._line(*table, RoundShape(period, lag, False)) for table in tables for lag in (0, 1))
+        lines = [line for line in tries if line]
+        for draw, line in enumerate(itertools.islice(itertools.cycle(lines), RIVALS * self._effort)):
+            line.layers = line.gates.first_layer[line.orbits.check] + line.orbits.place
+            if not self._anneal(line, fresh=True, minds_hooks=draw // len(lines) % 3 == 0):
+                yield line.orbits.expanded(line.layers)
 
 
 def _confirmed_best(candidates: list[_Candidate]) -> _Candidate:
