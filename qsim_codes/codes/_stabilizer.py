@@ -136,7 +136,7 @@ class StabilizerCode:
 
     @property
     def check_coordinates(self) -> np.ndarray | None:
-        """A row (x, y) for the ancilla of each check, if the family places its ancillas, and otherwise None."""
+        """A row (x, y) for the ancilla of each check, if the family places its ancillas, or else None."""
         points = self._definition.coordinates
         return read_only(points.checks) if points and points.checks is not None else None
 

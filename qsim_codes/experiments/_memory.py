@@ -1,5 +1,6 @@
 """The memory experiment: prepare, measure every check for some rounds, read out."""
 
+import math
 import re
 
 import numpy as np
@@ -11,11 +12,13 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import MEASUREMENTS, instruction, lookbacks
 from qsim_codes.circuits.schedules._auto import auto
 from qsim_codes.circuits.schedules._base import Schedule
-from qsim_codes.circuits.schedules._gauge import GaugeSchedule
+from qsim_codes.circuits.schedules._gauge import GaugeRound, GaugeSchedule
 from qsim_codes.circuits.schedules._timetable import Round, Step
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options, experiments
 from qsim_codes.noise_models._circuit_level import CircuitNoise
+
+_SMALL_P = 1e-6
 
 
 @experiments.register
@@ -28,34 +31,42 @@ def memory() -> Experiment:
 class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
     def __init__(self, code: StabilizerCode, basis: str, options: Options) -> None:
         super().__init__(code, basis, options)
-        self._noiseless: dict[bool, stim.Circuit] = {}
-        self._cycles: dict[bool, tuple[Round, gf2.Matrix]] = {}
+        self._noiseless: dict[str, tuple[stim.Circuit, int]] = {}
 
     def schedule(self, noise: CircuitNoise) -> Schedule:
         return (self.options.schedule or auto()).settled(self.code, not noise.is_phenomenological)
 
     def steps_per_round(self, noise: CircuitNoise) -> int | None:
-        return None if noise.is_phenomenological else self._round(noise)[0].period
+        return None if noise.is_phenomenological else self._written(noise)[1]
 
     def circuit(self, noise: CircuitNoise, p: float) -> stim.Circuit:
-        if (key := noise.is_phenomenological) not in self._noiseless:
-            self._noiseless[key] = _MemoryWriter(self.code, self.basis, *self._round(noise)).circuit(
-                self.rounds
-            )
-        return noise.apply(self._noiseless[key], p)
+        return noise.apply(self._written(noise)[0], p)
 
-    def _round(self, noise: CircuitNoise) -> tuple[Round, gf2.Matrix]:
-        """The round, and the ancillas whose results give each check.
+    def _written(self, noise: CircuitNoise) -> tuple[stim.Circuit, int]:
+        if noise.name not in self._noiseless:
+            schedule = self.schedule(noise)
+            # Phenomenological noise acts between rounds, so they must not overlap.
+            choice = self._round(schedule, may_overlap=not noise.is_phenomenological)
+            if schedule.overlaps_by_noise and choice.round.overlap:
+                apart = self._round(schedule, may_overlap=False)
+                choice = min(choice, apart, key=lambda each: self._mean_faults(each, noise))
+            circuit = _MemoryWriter(self.code, self.basis, *choice).circuit(self.rounds)
+            self._noiseless[noise.name] = circuit, choice.round.period
+        return self._noiseless[noise.name]
 
-        Phenomenological noise acts between rounds, so they must not overlap.
+    def _round(self, schedule: Schedule, may_overlap: bool) -> GaugeRound:
+        if isinstance(schedule, GaugeSchedule):
+            return schedule.gauge_round(self.code, may_overlap)
+        return GaugeRound(schedule.round(self.code, may_overlap), gf2.eye(len(self.code.check_types)))
+
+    def _mean_faults(self, cycle: GaugeRound, noise: CircuitNoise) -> float:
+        """Overlapping rounds measure in more steps, and on some devices each of those is long.
+
+        The basis, the rounds and p are fixed, so that all points of a curve get the same circuit.
         """
-        if (key := noise.is_phenomenological) not in self._cycles:
-            if isinstance(schedule := self.schedule(noise), GaugeSchedule):
-                self._cycles[key] = schedule.gauge_round(self.code, may_overlap=not key)
-            else:
-                own = gf2.eye(len(self.code.check_types))
-                self._cycles[key] = schedule.round(self.code, may_overlap=not key), own
-        return self._cycles[key]
+        circuit = noise.apply(_MemoryWriter(self.code, "Z", *cycle).circuit(3), _SMALL_P * noise.takes_p)
+        channels = (line for line in circuit.flattened() if stim.gate_data(line.name).is_noisy_gate)
+        return math.fsum(sum(line.gate_args_copy()) * len(line.target_groups()) for line in channels)
 
 
 class _MemoryWriter:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import stim
 
 from qsim_codes.codes._stabilizer import StabilizerCode
-from qsim_codes.codes.distance._distance import quick_distance
+from qsim_codes.codes.distance._distance import code_distance
 from qsim_codes.faults._distance import search_faults
 from qsim_codes.faults._model import FaultModel
 from qsim_codes.min_weight._search import DistanceSearch, bounds, worded
@@ -31,9 +31,9 @@ class RoundReport(NamedTuple):
         if not self.distance or self.distance[1] >= self.code_distance:
             return None
         return (
-            f"{self.subject}: {self.distance[1]} faults in the circuit can cause an undetected logical "
-            f"error, although the code needs at least {self.code_distance}. Rates at low p then depend on "
-            'the schedule. A longer search, such as --schedule "auto(effort=10)", may find a better one.'
+            f"{self.subject}: the circuit distance is at most {self.distance[1]}, although the code's is at "
+            f"least {self.code_distance}. Rates at low p then depend on the schedule. A longer search, "
+            'such as --schedule "auto(effort=10)", may find a better one.'
         )
 
 
@@ -47,9 +47,12 @@ def examined(
     search_faults(FaultModel(circuit), search := search or DistanceSearch(workers=1, effort=_QUICK_EFFORT))
     if not search.sectors:
         return RoundReport(subject, steps, None, 0)
-    return RoundReport(subject, steps, bounds(search.sectors), code.known_distance or _proven_distance(code))
+    return RoundReport(subject, steps, bounds(search.sectors), _proven_distance(code, basis))
 
 
 @functools.lru_cache(maxsize=4)
-def _proven_distance(code: StabilizerCode) -> int:
-    return found.lower if (found := quick_distance(code)) else 0
+def _proven_distance(code: StabilizerCode, basis: str) -> int:
+    """A lower bound on the weight of the errors that this basis can fail by."""
+    pauli = {"X": "Z", "Z": "X"}.get(basis) if code.is_css else None
+    found = code_distance(code, pauli, DistanceSearch(workers=1, effort=_QUICK_EFFORT))
+    return max(found.lower, code.known_distance or 0)

@@ -32,7 +32,10 @@ def plan(
     uncorrected: Container[str] = (),
     reports: RoundReports | None = None,
 ) -> Plan:
-    """``earlier`` are the folder's rows. Release 0.1.0 may have written those with ``uncorrected`` ids."""
+    """``earlier`` are the folder's rows. Release 0.1.0 may have written those with ``uncorrected`` ids.
+
+    Only a plan with ``reports`` examines the syndrome circuits and speaks of them, so a run does that once.
+    """
     if not study.codes and not study.circuits:
         raise InputError(
             "the study has no codes. Give --code or --circuit, or codes = [...] in a study file."
@@ -63,7 +66,8 @@ def plan(
         raise InputError("a paired study needs two or more different decoders. Give --decoder for each.")
     together = schema.paired_digest(f"{label} {spec}" for spec, (label, _) in chosen.items())
     pairing = {schema.PAIRED: together} if study.paired else {}
-    study, notices = with_earlier_schedule(study, earlier, uncorrected)
+    notices: list[str] = []
+    study, of_schedules = with_earlier_schedule(study, earlier, uncorrected)
     recorded = EarlierChoices(earlier)
     held = {spec: _held_choices(study, *given) for spec, given in chosen.items()}
     for setting in settings(study):
@@ -97,7 +101,7 @@ def plan(
         if reports:
             reports.add(setting)
     recorded.announce()
-    notices += reports.warnings if reports else []
+    notices += of_schedules + reports.warnings if reports else []
     notices += of_unpooled(result.tasks, (row for row in earlier if row.strong_id in uncorrected))
     for notice in dict.fromkeys(notices):
         warnings.warn(notice, StudyWarning, 3)

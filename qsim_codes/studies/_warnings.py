@@ -22,6 +22,8 @@ def of_task(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
             yield f"{setting} cannot fail: it has no noise that flips an observable." + _HOW_TO_ADD * (
                 schema.NOISE_ADDED not in setting.metadata
             )
+        elif not setting.problem.dem.num_errors and schema.ROUNDS in setting.metadata:
+            yield f"{setting} cannot fail: it has no one-qubit gates, and this noise acts on nothing else."
         else:
             yield f"{setting} cannot fail: no error flips that basis's observables. Try basis XZ."
     if (

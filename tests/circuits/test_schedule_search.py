@@ -92,7 +92,7 @@ def test_overlapping_rounds_take_their_period_each():
 
 @pytest.mark.parametrize(
     ("code", "digest"),
-    [("steane", "21761987"), ("five_qubit", "f876e5fb"), (BB_72, "4962a5f1"), ("surface(5)", "0fcfe020")],
+    [("steane", "21761987"), ("five_qubit", "f876e5fb"), (BB_72, "4962a5f1"), ("surface(5)", "7527d63e")],
 )
 def test_a_search_gives_the_same_layers_on_every_machine(code, digest):
     """Task ids hash the circuit. A change here needs a new spec, or folders in progress would start again."""
@@ -142,3 +142,32 @@ def test_the_faults_that_a_search_weighs_are_stims(code, schedule):
     layers = schedule.layers(code).tolist()
     faults = _faults(layers[x_checks:], layers[:x_checks], [0] * code.n, schedule.steps_per_round(code))
     assert _in_two_rounds(faults, z_checks) == expected
+
+
+@pytest.mark.parametrize(
+    ("noise", "overlaps"),
+    [
+        ("uniform", True),
+        (
+            "device(two_qubit=0.001, t1=100, t2=80, two_qubit_time=0.04, measurement_time=0.7, reset_time=0)",
+            False,
+        ),
+    ],
+)
+def test_auto_overlaps_its_rounds_unless_measurements_are_slow(noise, overlaps):
+    layers = qc.schedule("auto").layers("steane")
+    circuits = [memory("steane", qc.Schedule(layers, pipelined=each), noise=noise) for each in (True, False)]
+    assert circuits[0] != circuits[1]
+    assert memory("steane", noise=noise) == circuits[not overlaps]
+
+
+@pytest.mark.parametrize("spec", ["toric(4)", "hypergraph_product(repetition(3), repetition(3))"])
+def test_no_hook_of_a_matchable_code_upsets_over_two_checks(spec):
+    code = shuffled(spec)
+    model = memory(code).detector_error_model()
+    places = model.get_detector_coordinates()
+    for error in (line for line in model.flattened() if line.type == "error"):
+        checks = [
+            places[target.val][0] for target in error.targets_copy() if target.is_relative_detector_id()
+        ]
+        assert max(np.bincount(np.array(checks) < code.hx.shape[0], minlength=1)) <= 2

@@ -1,6 +1,7 @@
 """Schedules that are searched for, and the default, which prefers a family's own."""
 
 import functools
+from collections.abc import Collection
 
 from qsim_codes.circuits.schedules._base import BuiltInSchedule, Effort, Schedule, schedules
 from qsim_codes.circuits.schedules._colouring import coloured_layers
@@ -66,6 +67,16 @@ class ReleasedDefault(BuiltInSchedule):
         )
 
 
+class ReleasedFor(BuiltInSchedule):
+    """The released default on the codes of these names, and today's on any other."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self._names = names
+
+    def settled(self, code: StabilizerCode, order_matters: bool = True) -> Schedule:
+        return (ReleasedDefault() if code.name in self._names else auto()).settled(code, order_matters)
+
+
 class _Auto(BuiltInSchedule):
     def __init__(self, effort: int, seed: int) -> None:
         self._effort, self._seed = effort, seed
@@ -78,7 +89,9 @@ class _Auto(BuiltInSchedule):
             return ReleasedDefault()
         if isinstance(code.construction, HexagonalFaces):
             return superdense()
-        return stamped(_Searched(self._effort, self._seed), provenance_of(self))
+        searched = _Searched(self._effort, self._seed)
+        searched.overlaps_by_noise = True
+        return stamped(searched, provenance_of(self))
 
     def timetable(self, code: StabilizerCode) -> Timetable:
         return self.settled(code).timetable(code)
@@ -89,7 +102,7 @@ class _Auto(BuiltInSchedule):
 
 @schedules.register
 def auto(effort: Effort = 1, seed: Count = 0) -> Schedule:
-    """The family's own circuit, or else the best that a search finds. More effort always searches."""
+    """The family's own circuit, or else the best that a search finds. More effort searches longer."""
     return _Auto(effort, seed)
 
 

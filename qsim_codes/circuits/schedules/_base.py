@@ -96,6 +96,9 @@ class Schedule:
             )
         return self
 
+    overlaps_by_noise = False
+    """Whether its rounds overlap only under noise in which that gives fewer faults."""
+
     is_recorded = True
     """If not, it is what release 0.1.0 used by default, and rows with it keep that release's ids."""
 

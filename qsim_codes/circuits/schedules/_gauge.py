@@ -28,6 +28,8 @@ class GaugeRound(NamedTuple):
 
 
 class GaugeSchedule(BuiltInSchedule):
+    overlaps_by_noise = True
+
     def __init__(self, effort: int, seed: int) -> None:
         self._effort, self._seed = effort, seed
 

@@ -207,6 +207,10 @@ class HookTable:
             verdicts.append(verdict)
         return verdicts
 
+    def splits(self, layers: np.ndarray) -> int:
+        """How many of these layers' hooks upset over two checks, in a code whose single errors do not."""
+        return sum(int((self._residual[1, entries] == 0).sum()) for _, entries in self._hooks(layers))
+
     def known_distances(self, layers: np.ndarray) -> list[int]:
         """Upper bounds on the distances with these layers' hooks, from every word that has been found."""
         distances = []

@@ -56,8 +56,10 @@ class _Candidate:
     verdicts: list[Verdict]
     is_confirmed: bool = False
     distances: list[int] = field(init=False)
+    splits: int = field(init=False)
 
     def __post_init__(self) -> None:
+        self.splits = self.line.hooks.splits(self.layers)
         self.update()
 
     def update(self) -> None:
@@ -67,8 +69,9 @@ class _Candidate:
         ]
 
     @property
-    def merit(self) -> tuple[list[int], int]:
-        return sorted(self.distances), -math.prod(1 + verdict.abundance for verdict in self.verdicts)
+    def merit(self) -> tuple[list[int], int, int]:
+        abundance = math.prod(1 + verdict.abundance for verdict in self.verdicts)
+        return sorted(self.distances), -self.splits, -abundance
 
 
 def searched_timetable(
@@ -186,10 +189,11 @@ class _Search:
             if key not in candidates:
                 candidates[key] = _Candidate(line, line.layers.copy(), line.hooks.examine(line.layers))
         best = _confirmed_best([*candidates.values()])
-        leader, period = best.line.orbits.expanded(best.layers), best.line.gates.period
-        rivals = self._rivals(period) if interleaved else iter(())
+        layers, period = best.line.orbits.expanded(best.layers), best.line.gates.period
+        has_rivals = interleaved and not all(kind.is_graphlike for kind in self._kinds)  # They might split.
+        rivals = self._rivals(period) if has_rivals else iter(())
         distances = min(best.distances), min(kind.distance for kind in self._kinds)
-        return safest(self._code, leader, rivals, period, *distances, self._effort, self._stream)
+        return safest(self._code, layers, rivals, period, *distances, self._effort, self._stream)
 
     def _rivals(self, period: int) -> Iterator[np.ndarray]:
         """Interleaved layers at random, under each of the largest groups. A lag over 1 would add idling."""

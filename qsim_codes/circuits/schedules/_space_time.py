@@ -126,17 +126,17 @@ def _faults(
         return sum(1 << check + len(seeing) * (when <= layer) for when, check in met[qubit]) | flips[qubit]
 
     chances: dict[int, int] = collections.defaultdict(int)
-    for check, row in enumerate(_while_measuring(seeing)):
+    for check, gates in enumerate(_while_measuring(seeing)):
         misread = 1 << check | 1 << check + len(seeing)
         chances[misread] += _RESET_AND_READOUT
-        for layer, qubit in row:
+        for layer, qubit in gates:
             if qubit < 0:
                 chances[misread] += _IDLE
             for symptom in (misread, after(layer - 1, qubit), after(layer, qubit)) if qubit >= 0 else ():
                 chances[symptom] += _GATE
-    for row in _while_measuring(spreading):
+    for gates in _while_measuring(spreading):
         rest = 0
-        for layer, qubit in reversed(row):
+        for layer, qubit in reversed(gates):
             if qubit < 0:
                 chances[rest] += _IDLE
                 continue

@@ -66,8 +66,10 @@ class Timetable:
     def flaws(self, code: StabilizerCode) -> Iterator[str]:
         """Each test relies on those before it, so only the first flaw may be asked for."""
         letters, n, order = pauli_letters(code), code.num_qudits, self.layers
-        if order.ndim != 2 or len(order) != letters.shape[0] or order.dtype.kind != "i":
-            yield f"it must give a matrix of signed integers with {letters.shape[0]} rows, one for each check"
+        if order.ndim != 2 or len(order) != letters.shape[0]:
+            yield f"it must give a matrix with {letters.shape[0]} rows, one for each check"
+        if order.dtype.kind != "i":
+            yield "its entries must be signed integers, with no decimal point"
         for check, (row, support) in enumerate(zip(order, gf2.supports(letters), strict=True)):
             if (met := sorted(row[row != -1].tolist())) != sorted(support):
                 yield f"check {check} meets the qubits {met!s:.60}, but acts on {support!s:.60}"

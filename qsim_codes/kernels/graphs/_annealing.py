@@ -15,6 +15,7 @@ FREE, BEFORE, AFTER = -1, -2, -3
 VIOLATIONS, HOOK_COST = 0, 1
 _LONGEST_CHAIN = 32
 _LARGEST_HOOK_GAIN = 1024
+_CACHED_GATES = 10_000  # More are visited in turn, since at random each would miss the cache.
 
 
 class RoundGates(NamedTuple):
@@ -171,10 +172,14 @@ def anneal(
     best, chain = -1 if totals[VIOLATIONS] else totals[HOOK_COST], np.zeros(_LONGEST_CHAIN, np.int64)
     for stage in range(len(stages) if gates.width > 1 else 0):
         penalty, weight = stages[stage, 0], stages[stage, 1]
-        for _ in range(moves):
+        for move in range(moves):
             if best == 0:
                 break
-            gate = below(len(layers), random)
+            gate = (
+                below(len(layers), random)
+                if len(layers) <= _CACHED_GATES
+                else (stage * moves + move) % len(layers)
+            )
             chain[0] = gates.check[gate]
             layer = gates.first_layer[chain[0]] + below(gates.width - 1, random)
             layer += layer >= state.layers[gate]
