@@ -207,6 +207,18 @@ class HookTable:
             verdicts.append(verdict)
         return verdicts
 
+    def is_harmless(self, check: int, layers: tuple[int, ...]) -> bool:
+        """Whether, with its gates in these layers, no hook of a check is split or lowers the distance."""
+        if not layers:
+            return True
+        orbit, done = self._orbits.check[self._orbits.labels[self._orbits.letters.indptr[check]]], 0
+        for place in sorted(range(len(layers)), key=layers.__getitem__) if self._all_bits[orbit] else ():
+            done |= 1 << place
+            entry = self._offset[orbit] + min(done, done ^ self._all_bits[orbit])
+            if self._residual[:, entry].min() < self._kinds[self._kind[entry]].distance:
+                return False
+        return True
+
     def splits(self, layers: np.ndarray) -> int:
         """How many of these layers' hooks upset over two checks, in a code whose single errors do not."""
         return sum(int((self._residual[1, entries] == 0).sum()) for _, entries in self._hooks(layers))

@@ -13,6 +13,7 @@ from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.circuits.schedules._colouring import coloured_layers
 from qsim_codes.circuits.schedules._hooks import HookTable, Verdict, error_kinds
 from qsim_codes.circuits.schedules._orbits import GateOrbits, symmetric_orbits, without_symmetry
+from qsim_codes.circuits.schedules._propagation import MOST_LAYERS, propagated
 from qsim_codes.circuits.schedules._space_time import safest
 from qsim_codes.circuits.schedules._timetable import Timetable, pauli_letters
 from qsim_codes.codes._stabilizer import StabilizerCode
@@ -95,6 +96,7 @@ class _Search:
         self._is_css, self._is_z = code.is_css, code.check_types == "Z"
         self._kinds = error_kinds(code, letters, stream)
         self._reached = [kind.distance for kind in self._kinds]
+        self._is_graphlike = bool(self._kinds) and all(kind.is_graphlike for kind in self._kinds)
         chains = 2 + effort + 6 * bool(self._kinds)
         self._symmetries = symmetric_orbits(letters, chains, stream) if code.is_css else []
 
@@ -152,6 +154,13 @@ class _Search:
         if np.diff(starts).max() >= gates.width + shape.lag:
             return None
         line = _Line(orbits, hooks, gates, first_layer[orbits.check] + orbits.place)
+        is_lattice = (
+            self._is_graphlike and gates.width <= MOST_LAYERS and len(line.layers) == self._letters.nnz
+        )
+        if is_lattice and not (shape.is_staggered or shape.lag):
+            layers = propagated(self._letters, gates.width, hooks.is_harmless, self._stream)
+            if layers is not None:
+                return _Line(orbits, hooks, gates, layers)
         violations = self._anneal(line, fresh=True)
         # The hooks' costs can hold the last few violations in place.
         if violations and self._kinds and violations <= 4 + len(orbits.firsts) // 20:
@@ -190,8 +199,8 @@ class _Search:
                 candidates[key] = _Candidate(line, line.layers.copy(), line.hooks.examine(line.layers))
         best = _confirmed_best([*candidates.values()])
         layers, period = best.line.orbits.expanded(best.layers), best.line.gates.period
-        has_rivals = interleaved and not all(kind.is_graphlike for kind in self._kinds)  # They might split.
-        rivals = self._rivals(period) if has_rivals else iter(())
+        # A rival's hooks might be split.
+        rivals = self._rivals(period) if interleaved and not self._is_graphlike else iter(())
         distances = min(best.distances), min(kind.distance for kind in self._kinds)
         return safest(self._code, layers, rivals, period, *distances, self._effort, self._stream)
 
