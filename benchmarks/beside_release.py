@@ -15,8 +15,8 @@ MEMORY = {"experiment": "memory", "rounds": 5}
 # The decoder, the arguments of qc.circuit, and shots for about a second.
 DECODING = [
     ("bp_osd", {"code": GROSS, "noise": "bit_flip", "p": 0.04}, 200_000),
-    ("bp_osd", {"code": "color(d=5)", "noise": "uniform", "p": 0.001} | MEMORY, 10_000),
-    ("relay", {"code": "color(d=5)", "noise": "uniform", "p": 0.001} | MEMORY, 10_000),
+    ("bp_osd", {"code": "color(d=5)", "noise": "uniform", "p": 0.001} | MEMORY, 100_000),
+    ("relay", {"code": "color(d=5)", "noise": "uniform", "p": 0.001} | MEMORY, 100_000),
     ("relay", {"code": GROSS, "noise": "si1000", "p": 0.002} | MEMORY, 2000),
     ("matching", {"code": "surface(d=7)", "noise": "uniform", "p": 0.003} | MEMORY, 100_000),
     ("unique", {"code": "quantum_bch(127, 9)", "noise": "depolarizing", "p": 0.02}, 100_000),
