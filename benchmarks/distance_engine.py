@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks._release import CURRENT, python, release_tree
+from benchmarks._tables import table
 from benchmarks.distance import PROOFS, RACES
 
 TIMER = CURRENT / "benchmarks" / "_distance_timer.py"
@@ -29,10 +30,6 @@ def median(results: list[dict], key: str = "seconds") -> float:
 
 def bounds(result: dict) -> str:
     return f"{result['lower']}" + f" to {result['upper']}" * (result["lower"] != result["upper"])
-
-
-def table(*columns: str) -> None:
-    print(f"\n| {' | '.join(columns)} |\n" + "| --- " * len(columns) + "|")
 
 
 def two_gross_and_circuits(circuits: list[Path]) -> None:

@@ -12,6 +12,7 @@ import stim
 from scipy import stats
 
 import qsim_codes as qc
+from benchmarks._tables import row, table
 
 BICYCLES = {
     "[[72, 12, 6]]": 'bivariate_bicycle(6, 6, "x^3+y+y^2", "y^3+x+x^2")',
@@ -29,14 +30,6 @@ def shuffled(code: qc.StabilizerCode | str, seed: int = 0) -> qc.StabilizerCode:
     if isinstance(code, qc.CSSCode):
         return qc.CSSCode(*(rng.permutation(checks.toarray())[:, order] for checks in (code.hx, code.hz)))
     return qc.StabilizerCode(rng.permutation(code.stabilizers.toarray())[:, np.append(order, code.n + order)])
-
-
-def table(*columns: str) -> None:
-    print(f"\n| {' | '.join(columns)} |\n" + "| --- " * len(columns) + "|")
-
-
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def sampled(options: argparse.Namespace, **keys):

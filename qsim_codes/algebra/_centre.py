@@ -1,14 +1,14 @@
 """Light generators of the centre of a group of Pauli operators, as products of the group's generators."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _symplectic as symplectic
-from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._gf2 import Matrix, as_integers, members
 from qsim_codes.algebra._seeded import SeededStream
 
 # The search is limited by work, so that a code has the same checks on every machine.
@@ -47,17 +47,6 @@ def centre_products(generators: Matrix) -> Matrix:
         chosen = better
     sets = sorted(list(members(each.factors)) for each in pool.with_redundant(chosen))
     return gf2.from_supports(sets, generators.shape[0])
-
-
-def as_integers(rows: Matrix) -> list[int]:
-    """Each row as an integer, with bit j for column j."""
-    return [int.from_bytes(row.tobytes(), "little") for row in gf2.pack(rows)]
-
-
-def members(bits: int) -> Iterator[int]:
-    while bits:
-        yield (lowest := bits & -bits).bit_length() - 1
-        bits ^= lowest
 
 
 class _Pool:

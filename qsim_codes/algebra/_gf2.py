@@ -2,7 +2,7 @@
 
 import copy
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -103,6 +103,18 @@ def pack(matrix: Any) -> np.ndarray:
     packed = np.zeros((height, words), np.uint64)
     np.bitwise_or.at(packed, (rows, columns >> 6), np.uint64(1) << (columns & 63).astype(np.uint64))
     return packed
+
+
+def as_integers(matrix: Any) -> list[int]:
+    """Each row as an integer, with bit j for column j."""
+    return [int.from_bytes(row.tobytes(), "little") for row in pack(matrix)]
+
+
+def members(bits: int) -> Iterator[int]:
+    """The places of an integer's ones, in ascending order."""
+    while bits:
+        yield (lowest := bits & -bits).bit_length() - 1
+        bits ^= lowest
 
 
 def unpack(packed: np.ndarray, width: int) -> Matrix:

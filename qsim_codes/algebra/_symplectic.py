@@ -17,6 +17,12 @@ def halves(operators: Matrix) -> tuple[Matrix, Matrix]:
     return operators[:, :qubits], operators[:, qubits:]
 
 
+def letters(operators: Matrix) -> Matrix:
+    """Each row's Pauli on each qubit, as x + 2z."""
+    x, z = halves(operators)
+    return (x + 2 * z).tocsr()
+
+
 def swapped(operators: Matrix) -> Matrix:
     """Rows (z | x), whose dot product with an operator is the symplectic form."""
     x, z = halves(operators)

@@ -116,8 +116,8 @@ class GaugeOperators(Operators):
     def _lightened(self, operators: Matrix) -> Matrix:
         """Each row times gauge generators and stabilizers, for as long as one lowers its weight."""
         moves = gf2.vstack([self.generators, self.stabilizers])
-        x, z = symplectic.halves(moves)
-        letters, owners = (x + 2 * z).tocsr(), gf2.entry_rows((x + 2 * z).tocsr())
+        letters = symplectic.letters(moves)
+        owners = gf2.entry_rows(letters)
         rows = operators.toarray()
         for row in rows:
             while True:

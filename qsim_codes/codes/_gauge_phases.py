@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.algebra._centre import as_integers, members
+from qsim_codes.algebra._gf2 import as_integers, members
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.codes._subsystem import SubsystemCode
 from qsim_codes.errors import InputError

@@ -4,7 +4,6 @@ import stim
 
 from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._heralds import with_tagged_heralds
-from qsim_codes.circuits._tags import LAYOUT
 from qsim_codes.circuits.encoders._encoder import require_qubits
 from qsim_codes.circuits.schedules._base import Schedule
 from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
@@ -77,7 +76,7 @@ def _qubit_coords(code: StabilizerCode, has_ancillas: bool) -> stim.Circuit:
     """Without a schedule, the qubits past the data are references, heralds or an output block."""
     parts = [code.coordinates, *[code.check_coordinates] * has_ancillas]
     points = (point for part in parts if part is not None for point in part.tolist())
-    lines = (f"QUBIT_COORDS[{LAYOUT}]({x}, {y}) {qubit}\n" for qubit, (x, y) in enumerate(points))
+    lines = (f"QUBIT_COORDS[{tags.LAYOUT}]({x}, {y}) {qubit}\n" for qubit, (x, y) in enumerate(points))
     return stim.Circuit("".join(lines))
 
 

@@ -12,7 +12,6 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.circuits._gates import MEASUREMENTS, instruction, lookbacks
 from qsim_codes.circuits.schedules._auto import auto
 from qsim_codes.circuits.schedules._base import Schedule
-from qsim_codes.circuits.schedules._gauge import GaugeRound, GaugeSchedule
 from qsim_codes.circuits.schedules._timetable import Round, Step
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options, experiments
@@ -46,25 +45,20 @@ class _MemoryBuilder(CircuitBuilder[CircuitNoise]):
         if noise.name not in self._noiseless:
             schedule = self.schedule(noise)
             # Phenomenological noise acts between rounds, so they must not overlap.
-            choice = self._round(schedule, may_overlap=not noise.is_phenomenological)
-            if schedule.overlaps_by_noise and choice.round.overlap:
-                apart = self._round(schedule, may_overlap=False)
-                choice = min(choice, apart, key=lambda each: self._mean_faults(each, noise))
-            circuit = _MemoryWriter(self.code, self.basis, *choice).circuit(self.rounds)
-            self._noiseless[noise.name] = circuit, choice.round.period
+            cycle = schedule.round(self.code, may_overlap=not noise.is_phenomenological)
+            if schedule.overlaps_by_noise and cycle.overlap:
+                apart = schedule.round(self.code, may_overlap=False)
+                cycle = min(cycle, apart, key=lambda each: self._mean_faults(each, noise))
+            circuit = _MemoryWriter(self.code, self.basis, cycle).circuit(self.rounds)
+            self._noiseless[noise.name] = circuit, cycle.period
         return self._noiseless[noise.name]
 
-    def _round(self, schedule: Schedule, may_overlap: bool) -> GaugeRound:
-        if isinstance(schedule, GaugeSchedule):
-            return schedule.gauge_round(self.code, may_overlap)
-        return GaugeRound(schedule.round(self.code, may_overlap), gf2.eye(len(self.code.check_types)))
-
-    def _mean_faults(self, cycle: GaugeRound, noise: CircuitNoise) -> float:
+    def _mean_faults(self, cycle: Round, noise: CircuitNoise) -> float:
         """Overlapping rounds measure in more steps, and on some devices each of those is long.
 
         The basis, the rounds and p are fixed, so that all points of a curve get the same circuit.
         """
-        circuit = noise.apply(_MemoryWriter(self.code, "Z", *cycle).circuit(3), _SMALL_P * noise.takes_p)
+        circuit = noise.apply(_MemoryWriter(self.code, "Z", cycle).circuit(3), _SMALL_P * noise.takes_p)
         channels = (line for line in circuit.flattened() if stim.gate_data(line.name).is_noisy_gate)
         return math.fsum(sum(line.gate_args_copy()) * len(line.target_groups()) for line in channels)
 
@@ -75,9 +69,10 @@ class _MemoryWriter:
     No such measurement serves otherwise, so the checks and logicals are measured whole, without noise.
     """
 
-    def __init__(self, code: StabilizerCode, basis: str, cycle: Round, factors: gf2.Matrix) -> None:
+    def __init__(self, code: StabilizerCode, basis: str, cycle: Round) -> None:
         self._code, self._round = code, cycle
         self._types = code.check_types.tolist()
+        factors = gf2.eye(len(self._types)) if cycle.factors is None else cycle.factors
         n, checks, self._results = code.num_qudits, len(self._types), factors.shape[1]
         self._logical_types = np.repeat(list(basis), code.num_logical_qudits).tolist()
         operators = code.operators.tracked(basis)

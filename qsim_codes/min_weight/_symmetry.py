@@ -7,7 +7,13 @@ from scipy import sparse
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.algebra.graphs._automorphisms import TannerGraph, automorphisms, isomorphism, orbit_labels
+from qsim_codes.algebra.graphs._automorphisms import (
+    TannerGraph,
+    automorphisms,
+    isomorphism,
+    orbit_labels,
+    random_product,
+)
 from qsim_codes.min_weight._sector import Sector, binary_sector
 from qsim_codes.min_weight._threads import MAX_BYTES, ThreadPool
 from qsim_codes.min_weight.methods._collisions import Collisions
@@ -98,9 +104,7 @@ class InvariantSolutions:
 
     def _random_symmetry(self) -> np.ndarray:
         """A power of a random product of the generators. Powers of small order are the most useful."""
-        generators, element = self._sector.symmetries, np.arange(self._sector.n)
-        for index in self._stream.below(len(generators) + 1, 1, 8 + 4 * len(generators))[0]:
-            element = generators[index][element] if index < len(generators) else element[element]
+        element = random_product(self._sector.symmetries, self._stream)
         longest = int(np.bincount(orbit_labels(element[None])).max())
         divisors = [each for each in range(1, longest) if longest % each == 0] or [1]
         power = np.arange(len(element))

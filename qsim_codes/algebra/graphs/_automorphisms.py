@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from qsim_codes import kernels
+from qsim_codes.algebra._seeded import SeededStream
 
 _VISITS_PER_CALL = 20_000
 """The fixed cost of a refinement, in visits to an edge."""
@@ -121,6 +122,14 @@ def orbit_labels(generators: np.ndarray) -> np.ndarray:
     count, width = generators.shape
     moves = np.ones(generators.size, np.bool_), (np.tile(np.arange(width), count), generators.ravel())
     return connected_components(sparse.coo_array(moves, (width, width)), directed=False)[1]
+
+
+def random_product(generators: np.ndarray, stream: SeededStream) -> np.ndarray:
+    """An element of the group, from a random run of multiplications by a generator and of squarings."""
+    element = np.arange(generators.shape[1])
+    for index in stream.below(len(generators) + 1, 1, 8 + 4 * len(generators))[0]:
+        element = generators[index][element] if index < len(generators) else element[element]
+    return element
 
 
 def automorphisms(graph: TannerGraph, work: float) -> ColumnGroup:

@@ -7,7 +7,7 @@ from qsim_codes.circuits.schedules._base import BuiltInSchedule, Effort, Schedul
 from qsim_codes.circuits.schedules._colouring import coloured_layers
 from qsim_codes.circuits.schedules._gauge import gauge
 from qsim_codes.circuits.schedules._superdense import superdense
-from qsim_codes.circuits.schedules._timetable import Round, Timetable
+from qsim_codes.circuits.schedules._timetable import Timetable
 from qsim_codes.codes._construction import GateOrder, HexagonalFaces
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._subsystem import SubsystemCode
@@ -92,12 +92,6 @@ class _Auto(BuiltInSchedule):
         searched = _Searched(self._effort, self._seed)
         searched.overlaps_by_noise = True
         return stamped(searched, provenance_of(self))
-
-    def timetable(self, code: StabilizerCode) -> Timetable:
-        return self.settled(code).timetable(code)
-
-    def round(self, code: StabilizerCode, may_overlap: bool = True) -> Round:
-        return self.settled(code).round(code, may_overlap)
 
 
 @schedules.register

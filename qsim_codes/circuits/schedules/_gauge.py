@@ -1,7 +1,6 @@
 """A subsystem code's round: its gauge generators are measured in phases, and stabilizers are products."""
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +17,6 @@ from qsim_codes.errors import InputError
 from qsim_codes.spec._arguments import Count
 
 _HOOKLESS_WEIGHT = 3  # Up to it, what a fault spreads to is one error, or one times the generator.
-
-
-class GaugeRound(NamedTuple):
-    """Measurement j has the ancilla n + j, and row i of ``factors`` marks those that give stabilizer i."""
-
-    round: Round
-    factors: gf2.Matrix
 
 
 class GaugeSchedule(BuiltInSchedule):
@@ -44,11 +36,8 @@ class GaugeSchedule(BuiltInSchedule):
         )
 
     def round(self, code: StabilizerCode, may_overlap: bool = True) -> Round:
-        return self.gauge_round(code, may_overlap).round
-
-    def gauge_round(self, code: StabilizerCode, may_overlap: bool) -> GaugeRound:
         measured, layers, factors = _planned(self._require_fit(code), self._effort, self._seed)
-        return GaugeRound(_timed(measured, layers, may_overlap), factors)
+        return _timed(measured, layers, factors, may_overlap)
 
     def _require_fit(self, code: StabilizerCode) -> SubsystemCode:
         if not isinstance(code, SubsystemCode):
@@ -108,7 +97,7 @@ def _as_code(rows: gf2.Matrix) -> StabilizerCode:
     return StabilizerCode(Definition(as_checks(rows)))
 
 
-def _timed(measured: StabilizerCode, layers: np.ndarray, may_overlap: bool) -> Round:
+def _timed(measured: StabilizerCode, layers: np.ndarray, factors: gf2.Matrix, may_overlap: bool) -> Round:
     """Each ancilla is reset just before its first gate, and measured just after its last."""
     is_busy, depth = layers >= 0, layers.shape[1]
     resets, ends = is_busy.argmax(axis=1), depth + 1 - is_busy[:, ::-1].argmax(axis=1)
@@ -123,4 +112,4 @@ def _timed(measured: StabilizerCode, layers: np.ndarray, may_overlap: bool) -> R
             ]
     period = max(depth, int((ends - resets).max()) + 1)
     overlap = min(len(steps) - period, len(steps) // 2) if may_overlap else 0
-    return Round(steps, overlap, is_pipelined=may_overlap)
+    return Round(steps, overlap, is_pipelined=may_overlap, factors=factors)

@@ -22,6 +22,7 @@ from qsim_codes.kernels.search._control import CONTROL_SIZE
 from qsim_codes.min_weight._images import Letters
 from qsim_codes.min_weight._sector import Sector
 from qsim_codes.min_weight.methods._collisions import light_solutions
+from qsim_codes.min_weight.methods._quotas import padded_sets
 
 MOST_QUBITS = 2000
 """Past this, a random search seldom meets a low-weight logical operator, so hooks are left as they fall."""
@@ -40,11 +41,9 @@ class Verdict(NamedTuple):
 class ErrorKind:
     """The errors that one kind of check spreads: X or Z errors of a CSS code, or any of another code."""
 
-    def __init__(
-        self, sector: Sector, letters: gf2.Matrix, column_of_gate: np.ndarray, stream: SeededStream
-    ) -> None:
+    def __init__(self, sector: Sector, column_of_gate: np.ndarray, stream: SeededStream) -> None:
         """``column_of_gate`` is the single error that each gate spreads, or -1 if it spreads another kind."""
-        self.column_of_gate, self._letters, self._stream = column_of_gate, letters, stream
+        self.column_of_gate, self._stream = column_of_gate, stream
         self._checks, self._span = sector.checks.shape[0], sector.packed_checks.shape[1]
         self._columns = np.hstack([sector.packed_checks, sector.packed_tags])
         self.is_graphlike = bool(sector.column_weights.max() <= 2)
@@ -91,10 +90,10 @@ def error_kinds(code: StabilizerCode, letters: gf2.Matrix, stream: SeededStream)
         return []
     if not code.is_css:
         sector = Letters(quantum_sector(code, "XZ")).sector
-        return [ErrorKind(sector, letters, np.where(has_hooks, 3 * qubits + letters.data - 1, -1), stream)]
+        return [ErrorKind(sector, np.where(has_hooks, 3 * qubits + letters.data - 1, -1), stream)]
     spreads = {pauli: has_hooks & (letters.data == letter) for letter, pauli in enumerate("XZ", 1)}
     return [
-        ErrorKind(quantum_sector(code, pauli), letters, np.where(gates, qubits, -1), stream)
+        ErrorKind(quantum_sector(code, pauli), np.where(gates, qubits, -1), stream)
         for pauli, gates in spreads.items()
         if gates.any()
     ]
@@ -133,7 +132,7 @@ class HookTable:
         orbits, gates = self._orbits, np.flatnonzero(kind.column_of_gate >= 0)
         logicals = np.unique(np.sort(kind.logicals), axis=0)
         width = max(logicals.max(), kind.column_of_gate.max()) + 1
-        rows = gf2.from_entries(np.nonzero(logicals >= 0)[0], logicals[logicals >= 0], (len(logicals), width))
+        rows = padded_sets(logicals, width)
         entries = self._bit[orbits.labels[gates]], (kind.column_of_gate[gates], orbits.rows[gates])
         met = sparse.coo_array(rows @ sparse.csr_array(entries, (width, orbits.letters.shape[0])))
         checks = orbits.check[orbits.labels[orbits.letters.indptr[met.col]]]

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.algebra.graphs._automorphisms import TannerGraph, automorphisms, orbit_labels
+from qsim_codes.algebra.graphs._automorphisms import TannerGraph, automorphisms, orbit_labels, random_product
 
 _SYMMETRY_WORK = 1e8
 _ELEMENTS_PER_CHAIN = 8
@@ -90,9 +90,7 @@ def symmetric_orbits(letters: gf2.Matrix, chains: int, stream: SeededStream) -> 
     for _ in range(chains if len(generators) else 0):
         chosen, count = generators[:0], letters.nnz
         for _ in range(_ELEMENTS_PER_CHAIN):
-            element = np.arange(letters.nnz)
-            for index in stream.below(len(generators) + 1, 1, 8 + 4 * len(generators))[0]:
-                element = generators[index][element] if index < len(generators) else element[element]
+            element = random_product(generators, stream)
             for power in (element, square := element[element], square[element]):
                 labels = orbit_labels(larger := np.vstack([chosen, power]))
                 if labels.max() + 1 < count and _are_matchings(letters, labels):

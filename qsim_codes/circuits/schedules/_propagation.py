@@ -68,17 +68,13 @@ def _compatible(weight: int, other_weight: int, width: int, overlap: _Overlap) -
     own, others = np.array(_orders(weight, width)), np.array(_orders(other_weight, width))
     gaps = own[:, None, places] - others[None, :, other_places]
     fits = (gaps != 0).all(axis=2) & (((gaps < 0) & anticommute).sum(axis=2) % 2 == 0)
-    return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(fits, axis=1, bitorder="little")]
-
-
-def _members(bits: int) -> list[int]:
-    return [bit for bit in range(bits.bit_length()) if bits >> bit & 1]
+    return gf2.as_integers(fits)
 
 
 def _narrow(sets: list[int], neighbours: list[list[tuple[int, list[int]]]], changed: list[int]) -> bool:
     """Drop each order that some neighbour has no match for. False if a check is left with none."""
     while changed:
-        members = _members(sets[check := changed.pop()])
+        members = list(gf2.members(sets[check := changed.pop()]))
         for other, compatible in neighbours[check]:
             matched = 0
             for member in members:
@@ -103,7 +99,7 @@ def _backtrack(
         if not (undecided := [check for check in checks if sets[check].bit_count() > 1]):
             return sets
         check = min(undecided, key=lambda each: sets[each].bit_count())
-        members = _members(sets[check])
+        members = list(gf2.members(sets[check]))
         choice = 1 << members[draw % len(members)]
         for bits in (sets[check] ^ choice, choice):  # The choice is tried first, and then the rest.
             narrowed = [*sets[:check], bits, *sets[check + 1 :]]

@@ -93,7 +93,7 @@ def _risk_of(
     logicals = code.logical_z[:, code.num_qudits :] if pauli == "X" else code.logical_x[:, : code.num_qudits]
     checks = 2 * int(sees.sum())
     span = (checks + 63) // 64
-    flips = [sum(1 << 64 * span + index for index in row) for row in gf2.supports(logicals.T.tocsr())]
+    flips = [row << 64 * span for row in gf2.as_integers(logicals.T)]
     chances = _in_two_rounds(
         _faults(layers[sees].tolist(), layers[~sees].tolist(), flips, period), checks // 2
     )

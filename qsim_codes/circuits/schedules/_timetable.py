@@ -22,12 +22,15 @@ class Round(NamedTuple):
 
     The data is idle in the first step and the last. The last ``overlap`` steps are shared with the next
     round's first, which measure nothing. If check i reads 1, row i of ``byproducts`` is left on the data.
+    In a subsystem code, measurement j has the ancilla n + j, and row i of ``factors`` marks those that give
+    check i.
     """
 
     steps: list[Step]
     overlap: int = 0
     byproducts: gf2.Matrix | None = None
     is_pipelined: bool = False
+    factors: gf2.Matrix | None = None
 
     @property
     def period(self) -> int:
@@ -125,5 +128,4 @@ class Timetable:
 
 def pauli_letters(code: StabilizerCode) -> gf2.Matrix:
     """Each check's Pauli on each qubit, as x + 2z."""
-    x, z = symplectic.halves(code.stabilizers)
-    return (x + 2 * z).tocsr()
+    return symplectic.letters(code.stabilizers)

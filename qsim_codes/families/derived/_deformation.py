@@ -119,8 +119,7 @@ class _Deformed(Operators):
 
     def _conjugated(self, operators: Matrix) -> tuple[Matrix, np.ndarray]:
         """The rows' images, and which of them change sign."""
-        x, z = symplectic.halves(operators)
-        letters = (x + 2 * z).tocsr()
+        letters = symplectic.letters(operators)
         rows, images = gf2.entry_rows(letters), self._images[letters.indices, letters.data]
         halves = (np.abs(images) & bit > 0 for bit in (1, 2))
         blocks = [gf2.from_entries(rows[held], letters.indices[held], letters.shape) for held in halves]
