@@ -40,6 +40,8 @@ benchmarks: .venv/has-sos .venv/has-peers .venv/has-cluster
 	$(BIN)/python -m benchmarks.overheads
 	$(BIN)/python -m benchmarks.beside_release
 	$(BIN)/python -m benchmarks.distance_engine --two-gross --workers
+	$(BIN)/python -m benchmarks.schedules surfaces bicycles effort growth
+	$(BIN)/python -m benchmarks.heralds
 	$(BIN)/python -m benchmarks.rare
 	$(BIN)/python -m benchmarks.large_csv
 	$(BIN)/python -m benchmarks.linear_time
