@@ -32,6 +32,7 @@ class Capabilities:
     """Whether it reads the DEM's errors. If not, it works from the code, and takes only a whole one."""
     lists: bool = False
     confidence: bool = False
+    """Whether it fills ``DecodeResult.confidence`` for a problem that ``wants_confidence``."""
     erasures: bool = False
     """Whether its ``corrector`` uses erasures and returns low-weight errors, as GMD decoding needs."""
     matching: bool = False

@@ -43,6 +43,7 @@ class DecodingProblem:
     """All that a decoder may know before it sees a shot. What is costly is derived at its first use.
 
     ``outline`` has the sizes and the first tag of the detector error model (DEM), and need have no errors.
+    With ``wants_confidence``, a decoder whose capabilities include it fills ``DecodeResult.confidence``.
     """
 
     def __init__(
@@ -50,24 +51,29 @@ class DecodingProblem:
         outline: stim.DetectorErrorModel,
         derive_dem: Callable[[], stim.DetectorErrorModel],
         code: StabilizerCode | None = None,
+        wants_confidence: bool = False,
     ) -> None:
+        self.wants_confidence = wants_confidence
         self.outline, self._derive_dem, self.given_code = outline, derive_dem, code
         self.num_detectors, self.num_observables = outline.num_detectors, outline.num_observables
 
     @staticmethod
-    def from_dem(dem: stim.DetectorErrorModel, code: StabilizerCode | None = None) -> "DecodingProblem":
-        return DecodingProblem(dem, lambda: dem, code)
+    def from_dem(
+        dem: stim.DetectorErrorModel, code: StabilizerCode | None = None, wants_confidence: bool = False
+    ) -> "DecodingProblem":
+        return DecodingProblem(dem, lambda: dem, code, wants_confidence)
 
     @staticmethod
-    def from_model(model: ErrorModel) -> "DecodingProblem":
+    def from_model(model: ErrorModel, wants_confidence: bool = False) -> "DecodingProblem":
         """The model is written as a DEM only for a decoder that asks for one."""
-        problem = DecodingProblem(tags.outline(model.num_detectors, model.num_observables), model.to_dem)
+        outline = tags.outline(model.num_detectors, model.num_observables)
+        problem = DecodingProblem(outline, model.to_dem, None, wants_confidence)
         problem.model_and_offset = model.without_likely_errors()
         return problem
 
     def part(self, dem: stim.DetectorErrorModel) -> "DecodingProblem":
         """A piece cut from this problem's DEM, whose first tag may still name the code."""
-        return DecodingProblem.from_dem(dem, self.given_code)
+        return DecodingProblem.from_dem(dem, self.given_code, self.wants_confidence)
 
     @cached_property
     def tag(self) -> ExperimentTag:

@@ -17,9 +17,9 @@ class Lists(NamedTuple):
 class DecodeResult(NamedTuple):
     """``predictions`` are bit-packed observable flips, a row per shot. The other arrays have an entry each.
 
-    ``discarded`` and ``gave_up`` are masks, and a shot that was given up on counts as failed. A higher
-    ``confidence`` means a surer prediction. What a decoder does not give is None. ``reason`` is why it
-    gave up on the first such shot.
+    ``discarded`` and ``gave_up`` are masks, and a shot that was given up on counts as failed.
+    ``confidence`` is the natural logarithm of the ratio of the two likeliest logical classes, from 0 to
+    infinity. What a decoder does not give is None. ``reason`` is why it gave up on the first such shot.
     """
 
     predictions: np.ndarray

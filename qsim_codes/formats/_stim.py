@@ -12,7 +12,7 @@ import sinter
 import stim
 
 from qsim_codes.errors import InputError, StudyWarning
-from qsim_codes.formats._recognition import CIRCUIT, ERROR_MODEL, expecting, kind_of
+from qsim_codes.formats._recognition import CIRCUIT, ERROR_MODEL, Kind, expecting, kind_of
 from qsim_codes.formats._text import read_text, require_shallow
 
 MAX_OPERATIONS = 10**9
@@ -105,14 +105,16 @@ def read_circuit(path: Path) -> stim.Circuit:
         return parse_circuit(read_text(path), str(path))
 
 
-def read_circuit_or_model(path: Path) -> stim.Circuit | stim.DetectorErrorModel:
-    """Whichever the file holds. Its suffix decides only if its lines do not."""
-    with expecting(CIRCUIT, path, ERROR_MODEL):
+def read_circuit_or_model(path: Path, wanted: Kind = CIRCUIT) -> stim.Circuit | stim.DetectorErrorModel:
+    """Whichever the file holds. If its lines do not tell, its suffix does, and then what is ``wanted``."""
+    with expecting(wanted, path, CIRCUIT, ERROR_MODEL):
         text = read_text(path)
         if not text.strip():
             raise InputError(f"{path} is empty.")
         kind = kind_of(text.encode(errors="replace")[: 1 << 16], path)
-        if kind == ERROR_MODEL or (kind != CIRCUIT and path.suffix.lower() == ".dem"):
+        if kind not in (CIRCUIT, ERROR_MODEL):
+            kind = {".dem": ERROR_MODEL, ".stim": CIRCUIT}.get(path.suffix.lower(), wanted)
+        if kind == ERROR_MODEL:
             return _parse_model(text, str(path))
         return parse_circuit(text, str(path))
 
