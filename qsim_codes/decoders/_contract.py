@@ -2,7 +2,9 @@
 
 import abc
 import contextlib
+import functools
 import warnings
+from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -32,7 +34,9 @@ class Capabilities:
     """Whether it reads the DEM's errors. If not, it works from the code, and takes only a whole one."""
     lists: bool = False
     confidence: bool = False
-    """Whether it fills ``DecodeResult.confidence`` for a problem that ``wants_confidence``."""
+    """Whether it fills ``DecodeResult.confidence`` for a problem that ``wants_confidence``.
+
+    Compiling may still refuse a problem that it could decode without one."""
     erasures: bool = False
     """Whether its ``corrector`` uses erasures and returns low-weight errors, as GMD decoding needs."""
     matching: bool = False
@@ -45,9 +49,14 @@ class Capabilities:
     def around(*inner: sinter.Decoder, problem: DecodingProblem | None = None) -> "Capabilities":
         """Those of a decoder that hands these the pieces of a DEM, or else this whole problem."""
         parts = [capabilities_of(decoder, problem) for decoder in inner]
+        # Only compiling tells whether a user's decoder has a confidence, or the one that a piece will get.
+        may_be_confident = (
+            part.confidence or not isinstance(decoder, BuiltInDecoder) or (part.chooses and problem is None)
+            for decoder, part in zip(inner, parts, strict=True)
+        )
         return Capabilities(
             least_batch=max(part.least_batch for part in parts),
-            confidence=all(part.confidence for part in parts),
+            confidence=all(may_be_confident),
             matching=any(part.matching for part in parts),
         )
 
@@ -67,7 +76,11 @@ class BuiltInDecoder(sinter.Decoder, abc.ABC):
     def compile_for(self, problem: DecodingProblem) -> "Compiled": ...
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return self.compile_for(DecodingProblem.from_dem(dem))
+        compiled = self.compile_for(DecodingProblem.from_dem(dem))
+        compiled.with_confidence = functools.cache(
+            lambda: _compile_built_in(self, DecodingProblem.from_dem(dem, wants_confidence=True))
+        )
+        return compiled
 
     def __repr__(self) -> str:
         return f"<decoder: {provenance_of(self).full}>"
@@ -85,12 +98,16 @@ class ModelDecoder(BuiltInDecoder):
 
 
 class Compiled(sinter.CompiledDecoder):
-    """``choice`` is what runs, if the decoder chose its method. Compiling that gives the same decoder."""
+    """``choice`` is what runs, if the decoder chose its method. Compiling that gives the same decoder.
+
+    ``with_confidence`` gives the same decoder as compiled for a problem that wants a confidence.
+    """
 
     def __init__(
         self, problem: DecodingProblem, decode: Predict | Decode, choice: sinter.Decoder | None = None
     ) -> None:
         self._decode, self.choice = decode, choice
+        self.with_confidence: Callable[[], Compiled] | None = None
         self._num_detectors, self._num_observables = problem.num_detectors, problem.num_observables
 
     @staticmethod
@@ -131,7 +148,32 @@ class Compiled(sinter.CompiledDecoder):
         return DecodeResult.joined(results)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
-        shots, width = np.asarray(bit_packed_detection_event_data), (self._num_detectors + 7) // 8
+        return self._for_sinter(bit_packed_detection_event_data)[0]
+
+    def decode_with_confidence(
+        self, *, bit_packed_detection_event_data: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The predictions of ``decode_shots_bit_packed``, and how sure each of them is.
+
+        Args:
+            bit_packed_detection_event_data: A uint8 array with a row per shot, as stim packs it.
+
+        Returns:
+            The packed predictions, and a float for each shot: the natural logarithm of the ratio of the
+            two likeliest logical classes. It is 0 for a tie, and infinite if no other class is possible.
+        """
+        if self.with_confidence:
+            confident = self.with_confidence()
+            return confident.decode_with_confidence(
+                bit_packed_detection_event_data=bit_packed_detection_event_data
+            )
+        predictions, confidence = self._for_sinter(bit_packed_detection_event_data)
+        if confidence is None:  # Every shot was given up on, or there was none.
+            confidence = np.zeros(len(predictions))
+        return predictions, np.maximum(confidence, 0)
+
+    def _for_sinter(self, given: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        shots, width = np.asarray(given), (self._num_detectors + 7) // 8
         if shots.dtype != np.uint8 or shots.shape[1:] != (width,):
             raise InputError(
                 f"{self._num_detectors} detectors pack into a uint8 array of shape (shots, {width}), but "
@@ -142,8 +184,10 @@ class Compiled(sinter.CompiledDecoder):
                 f"the shots have bits set past the model's {self._num_detectors} detectors. "
                 "Sample with separate_observables=True, from the circuit that gave the model."
             )
-        predictions, discarded, *_ = (self.decode_or_give_up if _is_held.get() else self.decode)(shots)
-        return predictions if discarded is None else np.column_stack([predictions, discarded])
+        predictions, discarded, confidence, *_ = (self.decode_or_give_up if _is_held.get() else self.decode)(
+            shots
+        )
+        return predictions if discarded is None else np.column_stack([predictions, discarded]), confidence
 
 
 def capabilities_of(decoder: sinter.Decoder, problem: DecodingProblem | None = None) -> Capabilities:
@@ -153,11 +197,21 @@ def capabilities_of(decoder: sinter.Decoder, problem: DecodingProblem | None = N
     return decoder.capabilities if problem is None else decoder.capabilities_for(problem)
 
 
+def _compile_built_in(decoder: BuiltInDecoder, problem: DecodingProblem) -> Compiled:
+    if problem.wants_confidence and not (known := decoder.capabilities_for(problem)).confidence:
+        runs = decoder.compile_for(problem).choice if known.chooses else None
+        name = f"its choice here, {provenance_of(runs).given.name}," if runs else provenance_of(decoder).given
+        raise InputError(
+            f"{name} gives no confidence. Those that do are ensemble, lookup, matching and tensor_network."
+        )
+    return decoder.compile_for(problem)
+
+
 def compile_decoder(decoder: sinter.Decoder, problem: DecodingProblem) -> Compiled:
     """Any sinter decoder. A user's gets a DEM, and the shape of its answers is checked."""
     # A user's CodeDecoder may override sinter's method, and must then be called through it.
     if getattr(decoder.compile_decoder_for_dem, "__func__", None) is BuiltInDecoder.compile_decoder_for_dem:
-        return decoder.compile_for(problem)
+        return _compile_built_in(decoder, problem)
     name, width = provenance_of(decoder).given, (problem.num_observables + 7) // 8
     dem = problem.dem if capabilities_of(decoder, problem).needs_errors else problem.outline
     if problem.given_code is not None:
@@ -167,12 +221,23 @@ def compile_decoder(decoder: sinter.Decoder, problem: DecodingProblem) -> Compil
     except NotImplementedError:
         raise InputError(f"the decoder {name} must implement compile_decoder_for_dem.") from None
     if isinstance(inner, Compiled):  # Its choice is dropped, since the user's decoder may differ from that.
+        if problem.wants_confidence and inner.with_confidence:
+            inner = inner.with_confidence()
         return Compiled(problem, inner.decode_or_give_up)
+    if problem.wants_confidence and not hasattr(inner, "decode_with_confidence"):
+        raise InputError(
+            f"the decoder {name} gives no confidence. Its compiled decoder needs a method "
+            "decode_with_confidence, which returns the predictions and a number for each shot."
+        )
 
     def decode(shots: np.ndarray) -> DecodeResult:
-        token = _is_held.set(True)
+        token, confidence = _is_held.set(True), None
         try:
-            predictions = inner.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+            if problem.wants_confidence:
+                answer = inner.decode_with_confidence(bit_packed_detection_event_data=shots)
+                predictions, confidence = _checked_confidence(answer, len(shots), name)
+            else:
+                predictions = inner.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
         finally:
             _is_held.reset(token)
         shapes = [(len(shots), width), (len(shots), width + 1)]  # sinter's extra byte marks a discard.
@@ -183,6 +248,21 @@ def compile_decoder(decoder: sinter.Decoder, problem: DecodingProblem) -> Compil
                 f"shape {np.shape(predictions)}. Pack with np.packbits(bits, axis=1, bitorder='little')."
             )
         discarded = predictions[:, width:].any(axis=1)
-        return DecodeResult(predictions[:, :width], discarded if discarded.any() else None)
+        return DecodeResult(predictions[:, :width], discarded if discarded.any() else None, confidence)
 
     return Compiled(problem, decode)
+
+
+def _checked_confidence(answer: object, shots: int, name: object) -> tuple[np.ndarray, np.ndarray]:
+    if not isinstance(answer, tuple) or len(answer) != 2:
+        found = type(answer).__name__
+    elif (values := np.asarray(answer[1])).shape != (shots,) or values.dtype.kind not in "biuf":
+        found = f"confidences of {values.dtype} and shape {values.shape}"
+    elif not (values >= 0).all():
+        found = f"the confidence {values[~(values >= 0)][0]}"
+    else:
+        return answer[0], values.astype(np.float64)
+    raise InputError(
+        f"decode_with_confidence of the decoder {name} must return a pair: the predictions, and an array "
+        f"of shape ({shots},) of numbers from 0 to infinity. It returned {found}."
+    )

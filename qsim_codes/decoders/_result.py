@@ -60,6 +60,18 @@ class DecodeResult(NamedTuple):
         )
 
 
+def class_gaps(table: np.ndarray) -> np.ndarray:
+    """The confidence for each row of the classes' probabilities, which are overwritten."""
+    if table.shape[1] == 1:
+        return np.where(table[:, 0] > 0, np.inf, 0)
+    table.partition(-2, axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        second, best = np.log(table[:, -2:], out=table[:, -2:]).T
+        gaps = best - second
+    gaps[np.isnan(gaps)] = 0  # No error has this syndrome.
+    return gaps
+
+
 def least_confidence(parts: Sequence[np.ndarray | None]) -> np.ndarray | None:
     """A prediction made of parts is as sure as the least sure of them, if they all say how sure they are."""
     known = [part for part in parts if part is not None]

@@ -90,6 +90,7 @@ class _Css(BuiltInDecoder):
             x.write(true_flips(from_x.predictions) if sharpen else from_x.predictions, predictions)
             z.write(from_z.predictions, predictions)
             run = [own.confidence for part, own in ((x, from_x), (z, from_z)) if part.is_run]
+            run += [np.full(len(shots), np.inf)] * problem.wants_confidence  # Neither part may have run.
             return DecodeResult(predictions, confidence=least_confidence(run))
 
         return Compiled.of_model(problem, decode)

@@ -7,11 +7,12 @@ import sinter
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
-from qsim_codes.decoders._contract import Capabilities, Compiled, ModelDecoder
+from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders._result import Predict
+from qsim_codes.decoders._result import DecodeResult, class_gaps
 from qsim_codes.decoders.dem._model import ErrorModel
+from qsim_codes.decoders.syndrome._ambiguity import with_erasure_confidence
 from qsim_codes.decoders.syndrome._base import SyndromeProblem
 from qsim_codes.decoders.syndrome._erasure import erasure_decoder
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable
@@ -32,19 +33,23 @@ def lookup() -> sinter.Decoder:
     return _Lookup()
 
 
-class _Lookup(ModelDecoder):
+class _Lookup(BuiltInDecoder):
+    capabilities = Capabilities(confidence=True)
+
     def capabilities_for(self, problem: DecodingProblem) -> Capabilities:
-        return Capabilities(needs_errors=not problem.tag.only_symbol_noise)
+        return Capabilities(needs_errors=not problem.tag.only_symbol_noise, confidence=True)
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:
         if not problem.tag.only_symbol_noise:
-            return super().compile_for(problem)
-        if problem.tag.heralded:  # Every solution is as likely, so no table could do better.
-            return erasure_decoder().compile_for(problem)
-        return Compiled(problem, SymbolTable(SyndromeProblem.of(problem)))
-
-    def _prepare(self, model: ErrorModel) -> Predict:
-        return _Table(model.merged())
+            return Compiled.of_model(problem, _Table(problem.model.merged(), problem.wants_confidence))
+        if not problem.tag.heralded:
+            return Compiled(problem, SymbolTable(SyndromeProblem.of(problem), problem.wants_confidence))
+        solver = erasure_decoder().compile_for(problem)  # Every solution is as likely, so no table is better.
+        if not problem.wants_confidence:
+            return solver
+        return Compiled(
+            problem, with_erasure_confidence(solver.decode_or_give_up, SyndromeProblem.of(problem))
+        )
 
 
 def _require_room(bits: int, mechanisms: int) -> None:
@@ -59,8 +64,8 @@ def _require_room(bits: int, mechanisms: int) -> None:
 class _Table:
     """An index has a bit for each independent observable, then each independent detector or herald."""
 
-    def __init__(self, model: ErrorModel) -> None:
-        self._model = model
+    def __init__(self, model: ErrorModel, wants_confidence: bool) -> None:
+        self._model, self._wants_confidence = model, wants_confidence
         by_column = gf2.mod2(model.symptoms.T)
         heralds, mechanisms = np.unique(model.heralds[model.is_heralded]), len(model.probabilities)
         # Symptoms that begin at different columns are independent, which spares a large model elimination.
@@ -83,8 +88,8 @@ class _Table:
         return np.array([np.flatnonzero(self._columns == column)[0] for column in columns], np.int64)
 
     @cached_property
-    def _likeliest_class(self) -> np.ndarray:
-        """Built at the first shot, so that checking whether a model fits costs nothing."""
+    def _by_syndrome(self) -> tuple[np.ndarray, np.ndarray | None]:
+        """The likeliest class and its gap. Built at the first shot, so that checking a model is free."""
         model = self._model
         patterns = model.symptoms[:, self._columns] @ (1 << np.arange(len(self._columns)))
         distribution = np.zeros(1 << len(self._columns))
@@ -99,11 +104,14 @@ class _Table:
             kernels.add_die(
                 distribution[: 2 * flag], flag, patterns[faces] | flag, model.probabilities[faces]
             )
-        return distribution.reshape(-1, 1 << self._class_bits).argmax(axis=1).astype(np.uint32)
+        table = distribution.reshape(-1, 1 << self._class_bits)
+        return table.argmax(axis=1).astype(np.uint32), class_gaps(table) if self._wants_confidence else None
 
-    def __call__(self, shots: np.ndarray) -> np.ndarray:
+    def __call__(self, shots: np.ndarray) -> DecodeResult:
+        classes, gaps = self._by_syndrome
         syndromes = np.zeros(len(shots), np.uint32)
         for place, column in enumerate(self._columns[self._class_bits :].tolist()):
             syndromes |= (shots[:, column >> 3] >> (column & 7) & 1).astype(np.uint32) << place
-        indices = syndromes << self._class_bits | self._likeliest_class[syndromes]
-        return self._observables_of_index(indices.astype("<u4").view(np.uint8).reshape(-1, 4))
+        indices = syndromes << self._class_bits | classes[syndromes]
+        predictions = self._observables_of_index(indices.astype("<u4").view(np.uint8).reshape(-1, 4))
+        return DecodeResult(predictions, confidence=None if gaps is None else gaps[syndromes])

@@ -8,6 +8,7 @@ from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra import _linear as linear
 from qsim_codes.codes._syndromes import effects
+from qsim_codes.decoders._result import DecodeResult, class_gaps
 from qsim_codes.decoders.syndrome._base import SyndromeProblem
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._readout import digit_bits
@@ -23,7 +24,8 @@ class TableTooLarge(InputError):
 class SymbolTable:
     """An index has a digit over GF(p) for each independent check, above one for each independent logical."""
 
-    def __init__(self, problem: SyndromeProblem) -> None:
+    def __init__(self, problem: SyndromeProblem, wants_confidence: bool = False) -> None:
+        self._wants_confidence = wants_confidence
         self._problem, source = problem, problem.code
         if problem.keyed_radius is not None:
             raise InputError("lookup would need a table for each key. Use list, or for keyed blocks ael.")
@@ -53,9 +55,10 @@ class SymbolTable:
             )
 
     @cached_property
-    def _likeliest_class(self) -> np.ndarray:
-        """Built at the first shot, so that checking whether a code fits costs little."""
-        return self._distribution().reshape(self._field.p**self._syndrome_digits, -1).argmax(axis=1)
+    def _by_syndrome(self) -> tuple[np.ndarray, np.ndarray | None]:
+        """The likeliest class and its gap. Built at the first shot, so that checking a code costs little."""
+        table = self._distribution().reshape(self._field.p**self._syndrome_digits, -1)
+        return table.argmax(axis=1), class_gaps(table) if self._wants_confidence else None
 
     def _distribution(self) -> np.ndarray:
         """Every term is positive, so even the smallest probabilities keep their order."""
@@ -90,11 +93,13 @@ class SymbolTable:
             indices = (p * indices[:, None] + (np.arange(p) + digit) % p).ravel()
         return indices
 
-    def __call__(self, shots: np.ndarray) -> np.ndarray:
+    def __call__(self, shots: np.ndarray) -> DecodeResult:
+        classes, gaps = self._by_syndrome
         readout, p = self._problem.readout, self._field.p
         seen = readout.digits_of(gf2.unpack_bytes(shots, self._checks * digit_bits(p)))
         seen = seen[:, self._places[: self._syndrome_digits]]
-        best = self._likeliest_class[seen @ p ** np.arange(self._syndrome_digits)[::-1]]
-        chosen = best[:, None] // p ** np.arange(len(self._places) - self._syndrome_digits)[::-1] % p
+        rows = seen @ p ** np.arange(self._syndrome_digits)[::-1]
+        chosen = classes[rows][:, None] // p ** np.arange(len(self._places) - self._syndrome_digits)[::-1] % p
         logicals = np.hstack([seen, chosen]) @ self._sums[:, self._checks :] % p
-        return gf2.pack_bytes(readout.bits_of(logicals))
+        predictions = gf2.pack_bytes(readout.bits_of(logicals))
+        return DecodeResult(predictions, confidence=None if gaps is None else gaps[rows])

@@ -60,7 +60,7 @@ class _Window(BuiltInDecoder):
         rounds = rounds_of(model, coordinates)
         if rounds.max(initial=0) < self.size:
             return None
-        sliding = _Sliding(problem.num_detectors, problem.num_observables)
+        sliding = _Sliding(problem)
         known: dict[Hashable, Compiled] = {}
         for piece in windows(model, rounds, self.size, self.commit):
             if len(piece.outputs):
@@ -104,8 +104,9 @@ class _Bits:
 class _Sliding:
     """Keeps a row per shot: the bytes of the detectors not yet explained, then those of the prediction."""
 
-    def __init__(self, num_detectors: int, num_observables: int) -> None:
-        self._num_detectors, self._output_bytes = num_detectors, (num_observables + 7) // 8
+    def __init__(self, problem: DecodingProblem) -> None:
+        self._num_detectors, self._output_bytes = problem.num_detectors, (problem.num_observables + 7) // 8
+        self._wants_confidence = problem.wants_confidence
         self._steps: list[tuple[_Bits, Decode, _Bits]] = []
 
     def add(self, piece: Window, decode: Decode) -> None:
@@ -114,7 +115,8 @@ class _Sliding:
 
     def __call__(self, shots: np.ndarray) -> DecodeResult:
         rows = np.pad(shots, ((0, 0), (0, self._output_bytes)))
-        discarded, confidences = None, []
+        discarded = None
+        confidences: list[np.ndarray | None] = [np.full(len(shots), np.inf)] * self._wants_confidence
         for inputs, decode, outputs in self._steps:
             result = decode(inputs.read(rows))
             outputs.flip(rows, result.predictions)
