@@ -25,7 +25,7 @@ def noise_placement(stats: Iterable[sinter.TaskStats]) -> str:
 
 def _placement(metadata: TaskMetadata) -> str:
     if metadata.is_circuit and not metadata.has_added_noise:
-        return "the circuit's own noise"
+        return f"the {'model' if metadata.is_error_model else 'circuit'}'s own noise"
     name = schema.MEMORY if metadata.is_circuit else str(metadata.get(schema.EXPERIMENT))
     kind = experiments.build(name).noise_kind if experiments.is_built_in(name) else Noise
     if name == schema.EXACT or issubclass(kind, CodeCapacityNoise):
@@ -59,9 +59,13 @@ def scope(stats: Iterable[sinter.TaskStats], per_qubit: bool = False) -> str:
     return "for each logical qubit, " * per_qubit + f"counting {counted or 'the errors that each row names'}"
 
 
-def rate_name(stats: Iterable[sinter.TaskStats], per_qubit: bool = False, per_round: bool = False) -> str:
-    """For an axis."""
-    unit = ("round" if per_round else "shot") + " and logical qubit" * per_qubit
+def rate_name(
+    stats: Iterable[sinter.TaskStats], per_qubit: bool = False, per_round: bool = False, kept: bool = False
+) -> str:
+    """For an axis. ``kept`` says that discarded shots are left out."""
+    unit = (
+        "round" + " of a kept shot" * kept if per_round else "kept " * kept + "shot"
+    ) + " and logical qubit" * per_qubit
     return f"logical error rate per {unit}\n({counted_by(stats) or 'the errors that each basis counts'})"
 
 

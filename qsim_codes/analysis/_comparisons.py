@@ -11,18 +11,28 @@ import sinter
 from qsim_codes.analysis._caveats import Caveat, row_caveats, sentences
 from qsim_codes.analysis._names import decoder_labels, natural
 from qsim_codes.results import _schema as schema
+from qsim_codes.results._rates import decoded_shots
 from qsim_codes.results._schema import metadata_of
 from qsim_codes.results._stats_file import add_to, whole_groups
 
 _Z = 1.959963984540054
 _SETTING = (schema.SOURCE, schema.CODE, schema.NOISE, schema.GATE_NOISE, schema.BASIS, schema.ROUNDS)
-_NAMING = (*_SETTING, schema.SCHEDULE, schema.P, schema.SEED, schema.SAMPLING_SEED)
+_NAMING = (
+    *_SETTING,
+    schema.SCHEDULE,
+    schema.OUTPUT,
+    schema.POSTSELECT,
+    schema.P,
+    schema.SEED,
+    schema.SAMPLING_SEED,
+)
 
 
 @dataclass(frozen=True)
 class Comparison:
     """Two decoders on the same shots. A shot that a decoder discards counts as a failure.
 
+    Shots that were post-selected away on their detectors reach neither decoder, and are not among ``shots``.
     ``only_first`` and ``only_second`` count the shots on which one failed and the other did not.
     ``difference`` is the first's rate minus the second's, per shot and for the errors that the basis counts,
     and ``low`` to ``high`` is its 95% interval. ``first_seconds`` and ``second_seconds`` are the decoding
@@ -50,10 +60,10 @@ def compare(stats: Iterable[sinter.TaskStats]) -> list[Comparison]:
 def paired_groups(stats: Iterable[sinter.TaskStats]) -> list[list[sinter.TaskStats]]:
     totals: dict[str, sinter.TaskStats] = {}
     add_to(totals, stats)
-    return sorted(whole_groups(task for task in totals.values() if task.shots).values(), key=_place)
+    return sorted(whole_groups(filter(decoded_shots, totals.values())).values(), key=setting_order)
 
 
-def _place(group: Sequence[sinter.TaskStats]) -> tuple[list[Any], float]:
+def setting_order(group: Sequence[sinter.TaskStats]) -> tuple[list[Any], float]:
     metadata = metadata_of(group[0])
     others = " ".join(str(metadata.get(key)) for key in _NAMING if key != schema.P)
     return natural(others), metadata.number(schema.P) or 0
@@ -61,7 +71,7 @@ def _place(group: Sequence[sinter.TaskStats]) -> tuple[list[Any], float]:
 
 def decode_seconds(task: sinter.TaskStats) -> float:
     """The time that a paired decoder took per shot, without sampling or scoring."""
-    return task.custom_counts[schema.DECODE_MICROSECONDS] / 1e6 / task.shots
+    return task.custom_counts[schema.DECODE_MICROSECONDS] / 1e6 / decoded_shots(task)
 
 
 def decoder_names(group: Sequence[sinter.TaskStats]) -> dict[str, str]:
@@ -91,14 +101,15 @@ def group_caveats(group: Iterable[sinter.TaskStats]) -> list[Caveat]:
 def _compared(first: sinter.TaskStats, second: sinter.TaskStats) -> Comparison:
     only_first = first.custom_counts[schema.failed_alone_key(second.strong_id)]
     only_second = second.custom_counts[schema.failed_alone_key(first.strong_id)]
+    shots = decoded_shots(first)
     return Comparison(
         first,
         second,
-        first.shots,
+        shots,
         only_first,
         only_second,
-        (only_first - only_second) / first.shots,
-        *paired_interval(only_first, only_second, first.shots),
+        (only_first - only_second) / shots,
+        *paired_interval(only_first, only_second, shots),
         decode_seconds(first),
         decode_seconds(second),
         tuple(sentences(group_caveats([first, second]))),

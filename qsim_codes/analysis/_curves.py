@@ -85,7 +85,11 @@ def panels(stats: Iterable[sinter.TaskStats], x: str | None = None) -> list[Pane
         if (place := metadata.number(*x_keys)) is not None:
             x_key = x or schema.P
         elif metadata.is_circuit:  # With no p, each circuit gets a place of its own along the axis.
-            x_key, place, subject = SOURCE, places.setdefault(str(metadata[SOURCE]), len(places)), ""
+            x_key, place, subject = (
+                SOURCE,
+                places.setdefault(str(metadata[SOURCE]), len(places)),
+                ", ".join(_variants(metadata, x_keys)),
+            )
         elif _needs_no_p(task):  # Noise with no p, which has a panel of its own.
             x_key, place = "none", 0
         else:
@@ -169,23 +173,30 @@ def _subject_labels(rows: list[sinter.TaskStats], x_keys: list[str]) -> list[str
         if len({(task.decoder, str(metadata_of(task).get(key))) for task in rows}) > by_decoder
     ]
     names = _circuit_labels({str(metadata[SOURCE]) for metadata in every if metadata.is_circuit}, x_keys)
+    has_circuits = any(metadata.is_circuit and not metadata.is_error_model for metadata in every)
 
     def label(metadata: TaskMetadata) -> str:
         if metadata.is_circuit:
             has_own_curve = metadata.has_added_noise and schema.P not in x_keys and metadata.get(schema.P)
-            return names[str(metadata[SOURCE])] + f", p={metadata.get(schema.P)}" * bool(has_own_curve)
+            terms = [names[str(metadata[SOURCE])], *[f"p={metadata.get(schema.P)}"] * bool(has_own_curve)]
+            terms += ["error model"] * (metadata.is_error_model and has_circuits)
+            return ", ".join(filter(None, terms + _variants(metadata, x_keys)))
         if not metadata.is_ours:
             return ", ".join(f"{key}={metadata[key]}" for key in varying if key in metadata)
         terms = [str(metadata[schema.CODE])]
         if (rounds := metadata.get(schema.ROUNDS)) and schema.ROUNDS not in x_keys:
             terms.append(f"{rounds} round{'s' * (rounds != 1)}")
-        terms += [f"{key}={metadata[key]}" for key in metadata.variant_keys if key not in x_keys]
+        terms += _variants(metadata, x_keys)
         if x_keys != list(P_KEYS):  # Against another key, each strength of noise has its own curve.
             strengths = (key for key in (schema.P, schema.W) if [key] != x_keys)
             terms += [f"{key}={metadata[key]}" for key in strengths if metadata.get(key) is not None]
         return ", ".join(terms)
 
     return [label(metadata) for metadata in every]
+
+
+def _variants(metadata: TaskMetadata, x_keys: list[str]) -> list[str]:
+    return [f"{key}={metadata[key]}" for key in metadata.variant_keys if key not in x_keys]
 
 
 def _circuit_labels(sources: set[str], x_keys: list[str]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from qsim_codes.circuits import _tags as tags
 from qsim_codes.errors import InputError
 
 ALL, COORDINATE, TAG = "all", "coordinate", "tag="
+NONE = "none"  # A study's way to say that it keeps every shot on purpose.
 
 _TAGGED = re.compile(r"^detector\[([^\]]*)\](?:\([^)]*\))? D(\d+)$", re.MULTILINE)
 

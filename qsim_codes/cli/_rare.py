@@ -21,6 +21,10 @@ def rare(
     rounds: Annotated[list[str] | None, shared.ROUNDS] = None,
     schedule: Annotated[str | None, shared.SCHEDULE] = None,
     decoder: Annotated[list[str] | None, shared.DECODER] = None,
+    postselect: Annotated[
+        str | None,
+        Option(metavar="none", help="Only none, which keeps every shot. run takes the other rules."),
+    ] = None,
     seconds: Annotated[
         float | None, Option(metavar="S", help="Time for each task. Default: until within 10%, at most 300.")
     ] = None,
@@ -47,6 +51,7 @@ def rare(
         rounds=[shared.number_or_text(text) for text in rounds or []],
         schedule=schedule,
         decoders=decoder or "auto",
+        postselect=postselect,
     )
     with contextlib.redirect_stdout(sys.stderr):  # What a decoder prints must not land in the JSON.
         results = qc.rare(study, seconds=seconds, seed=seed, workers=workers, scheduler=scheduler)

@@ -23,9 +23,12 @@ def plot(
     x: Annotated[
         str | None, Option("--x", metavar="KEY", help="The key to plot against. Default: p.")
     ] = None,
+    confidence: Annotated[
+        bool, Option("--confidence", help="Against the fraction discarded, for rows of run --confidence.")
+    ] = False,
 ) -> None:
     """Plot logical error rates against p."""
-    qc.plot(stats, out, per_qubit=per_qubit, per_round=per_round, x=x)
+    qc.plot(stats, out, per_qubit=per_qubit, per_round=per_round, x=x, confidence=confidence)
     print(f"Wrote {out}")
 
 

@@ -41,6 +41,16 @@ def run(
     save_failures: Annotated[
         int | None, Option(metavar="N", help="Keep N failing shots of each task in DIR/failures.")
     ] = None,
+    postselect: Annotated[
+        str | None,
+        Option(
+            metavar="RULE", help="Discard a shot if these detectors fire: all, tag=NAME, coordinate or none."
+        ),
+    ] = None,
+    confidence: Annotated[
+        bool | None,
+        Option("--confidence/--no-confidence", help="Give the rate against the unsure shots discarded."),
+    ] = None,
     per_qubit: Annotated[
         bool | None, Option("--per-qubit/--per-block", help="The rate shown. Default: per block.")
     ] = None,
@@ -56,8 +66,11 @@ def run(
     --code, --circuit, --noise, --p, --basis, --rounds and --decoder may repeat; every combination is a task.
     --experiment exact computes the errors of small codes, and samples nothing.
     """
+    from qsim_codes.analysis._comparisons import paired_groups
+    from qsim_codes.analysis._discards import discard_curves, with_confidence
     from qsim_codes.analysis.thresholds._analysis import analyses
     from qsim_codes.display.text._comparisons import comparison_table
+    from qsim_codes.display.text._discards import discard_table
     from qsim_codes.display.text._rates import table
     from qsim_codes.display.text._thresholds import paragraphs
     from qsim_codes.results import _schema as schema
@@ -84,9 +97,12 @@ def run(
         typer.echo(f"Interrupted. The rows so far are kept in {folder}; run again to resume.", err=True)
         raise typer.Exit(130) from None
     shared.show(table(stats, study.per_qubit))
-    if study.paired:
+    if paired_groups(stats):
         shared.show(comparison_table(stats))
+    if with_confidence(stats):
+        shared.show(discard_table(discard_curves(stats)))
     if study.find_threshold:
         print(paragraphs(analyses(stats)), end="\n\n")
-    results = (schema.STATS_FILE, schema.PLOT_FILE, schema.COMPARISON_FILE, schema.FAILURES_FOLDER)
+    figures = (schema.PLOT_FILE, schema.COMPARISON_FILE, schema.CONFIDENCE_FILE)
+    results = (schema.STATS_FILE, *figures, schema.FAILURES_FOLDER)
     print(f"Results are in {folder}: " + ", ".join(name for name in results if (folder / name).exists()))

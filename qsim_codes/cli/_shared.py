@@ -8,7 +8,10 @@ from typing import Any
 from typer import Option
 
 CODE = Option(metavar="SPEC", help="A code, such as 'toric(d=5)'.")
-CIRCUIT = Option(metavar="FILE.stim", help="A circuit. Without --code, --noise and --p add noise to it.")
+CIRCUIT = Option(
+    metavar="FILE",
+    help="A .stim circuit or a .dem model. Without --code, --noise and --p add noise to a circuit.",
+)
 P = Option("--p", metavar="P", help="The physical error rate.")
 BASIS = Option(metavar="X|Z|XZ", help="Logicals tracked. Default: Z.", show_default=False)
 DECODER = Option(metavar="SPEC", help="A decoder, or module:function. Default: auto.")

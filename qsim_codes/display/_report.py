@@ -13,13 +13,16 @@ from rich.table import Table
 
 from qsim_codes.analysis._comparisons import paired_groups
 from qsim_codes.analysis._curves import has_place, panels
+from qsim_codes.analysis._discards import discard_curves, with_confidence
 from qsim_codes.analysis._quantum_error import in_both_bases
 from qsim_codes.analysis.thresholds._analysis import analyses
 from qsim_codes.display.plots._collapse import draw_collapse
+from qsim_codes.display.plots._discards import draw_discard_curves
 from qsim_codes.display.plots._figures import rendered
 from qsim_codes.display.plots._rates import draw
 from qsim_codes.display.plots._speed import draw_accuracy_against_speed
 from qsim_codes.display.text._comparisons import comparison_table
+from qsim_codes.display.text._discards import discard_table
 from qsim_codes.display.text._exact import quantum_error_table
 from qsim_codes.display.text._rates import table
 from qsim_codes.display.text._thresholds import heading, lines
@@ -78,6 +81,7 @@ def report(
         *_rates(stats, runs, noise_key),
         *_thresholds(stats, size_key, noise_key, ignore_keys),
         *_comparisons(stats),
+        *_discards(stats),
         *_quantum_errors(stats),
         *_provenance(runs),
     ]
@@ -146,6 +150,18 @@ def _comparisons(stats: Stats) -> Iterator[str]:
         yield _element("h2", "Paired comparisons")
         yield _from_terminal(comparison_table(stats))
         yield _image(lambda: draw_accuracy_against_speed(stats), "Accuracy against speed")
+
+
+def _discards(stats: Stats) -> Iterator[str]:
+    if with_confidence(stats):
+        yield _element("h2", "Discarding by confidence")
+        try:
+            curves = discard_curves(stats)
+        except InputError as error:
+            yield _element("p", f"No curve: {error}")
+            return
+        yield _image(lambda: draw_discard_curves(curves), "Error rates against the fraction discarded")
+        yield _from_terminal(discard_table(curves))
 
 
 def _quantum_errors(stats: Stats) -> Iterator[str]:

@@ -115,11 +115,11 @@ def read_circuit_or_model(path: Path, wanted: Kind = CIRCUIT) -> stim.Circuit | 
         if kind not in (CIRCUIT, ERROR_MODEL):
             kind = {".dem": ERROR_MODEL, ".stim": CIRCUIT}.get(path.suffix.lower(), wanted)
         if kind == ERROR_MODEL:
-            return _parse_model(text, str(path))
+            return parse_model(text, str(path))
         return parse_circuit(text, str(path))
 
 
-def _parse_model(text: str, name: str) -> stim.DetectorErrorModel:
+def parse_model(text: str, name: str) -> stim.DetectorErrorModel:
     _require_shallow(text, name)
     lines = [line.strip() for line in text.split("\n")]
     if isinstance(dem := _parsed(lines, stim.DetectorErrorModel), str):

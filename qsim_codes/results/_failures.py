@@ -1,4 +1,4 @@
-"""Files of failing shots: JSON lines, first the task with its circuit, then one shot per line."""
+"""Files of failing shots: JSON lines, first the task with its circuit or model, then one shot per line."""
 
 import json
 import warnings
@@ -41,7 +41,7 @@ def read_failures(path: Path) -> tuple[dict[str, Any], dict[int, Any]]:
             try:
                 entries[number] = load_json(line.removesuffix(","))
             except ValueError as error:
-                if number < len(lines) and (entries or '"circuit"' in line):
+                if number < len(lines) and (entries or '"circuit"' in line or '"model"' in line):
                     raise InputError(
                         f"{path}, line {number}: this is not JSON ({error!s:.60}). Mend or remove that line."
                     ) from None
@@ -52,7 +52,8 @@ def read_failures(path: Path) -> tuple[dict[str, Any], dict[int, Any]]:
                 break
     header = entries.pop(min(entries)) if entries else {}
     header = header if isinstance(header, dict) else {}
-    if not all(isinstance(header.get(key), str) for key in ("circuit", "decoder")):
+    subject = "model" if "model" in header else "circuit"
+    if not all(isinstance(header.get(key), str) for key in (subject, "decoder")):
         raise InputError(
             f"{path} does not hold saved shots. `run --save-failures N` writes them to DIR/failures."
         )
@@ -82,7 +83,11 @@ class FailureFiles:
             self._folder.mkdir(exist_ok=True)
             if not path.exists() or not path.stat().st_size:
                 about = {"format": schema.FORMAT, "decoder": task.decoder, "metadata": task.json_metadata}
-                entries.insert(0, about | {"strong_id": key, "circuit": str(task.circuit)})
+                is_model = schema.metadata_of(task).is_error_model
+                subject = (
+                    {"model": str(task.detector_error_model)} if is_model else {"circuit": str(task.circuit)}
+                )
+                entries.insert(0, about | {"strong_id": key} | subject)
             append(
                 path, "".join(json.dumps(entry, separators=(",", ":")) + "\n" for entry in entries).encode()
             )

@@ -32,6 +32,11 @@ def kept_shots(stats: sinter.TaskStats) -> int:
     return stats.shots - stats.discards
 
 
+def decoded_shots(stats: sinter.TaskStats) -> int:
+    """Those that post-selection on detectors let through to the decoder."""
+    return stats.shots - stats.custom_counts[schema.POSTSELECTED]
+
+
 class Rate(NamedTuple):
     """A rate, and independent trials that would pin it down as well as the shots do."""
 

@@ -17,6 +17,7 @@ STATS_FILE = "stats.csv"
 RUNS_FILE = "runs.jsonl"
 PLOT_FILE = "plot.png"
 COMPARISON_FILE = "comparison.png"
+CONFIDENCE_FILE = "confidence.png"
 REPORT_FILE = "report.html"
 FAILURES_FOLDER = "failures"
 IN_FLIGHT_FOLDER = ".in-flight"
@@ -34,6 +35,7 @@ CODE_CAPACITY, TELEPORT, MEMORY, EXACT = "channel", "teleport", "memory", "exact
 SCHEDULE = "schedule"  # Absent for a family's own order, and where the order changes no rate.
 OUTPUT = "output"  # The code that a state is teleported into.
 SOURCE = "source"  # The name of a circuit that was given whole. Its other keys come from that name.
+ERROR_MODEL = "error_model"  # True where that source is a detector error model, and not a circuit.
 # The noise. Fixed-weight noise has w, and its p is null.
 NOISE, P, W, GATE_NOISE = "noise", "p", "w", "gate_noise"
 NOISE_ADDED = (
@@ -45,6 +47,8 @@ DECODER, DECODER_CHOICE = "decoder", "decoder_choice"
 SEED = "seed"
 SAMPLING_SEED = "sampling_seed"  # In place of the seed, where a circuit's name has its own.
 PAIRED = "paired"  # A digest of the decoders, since with another among them all start afresh.
+POSTSELECT = "postselect"  # The rule that selects the detectors which discard a shot.
+CONFIDENCE = "confidence"  # True where every kept shot is counted by its confidence. It changes no rate.
 
 # Where other people's rows keep the same quantities, in order of preference.
 P_KEYS = (P, "error_rate")
@@ -59,9 +63,11 @@ WRONG_QUBITS_SQUARED = "wrong_logical_qubits_squared"
 GAVE_UP = "gave_up"
 DECODE_MICROSECONDS = "decode_microseconds"
 LIST_HELD_ERROR, LIST_CUT = "list_held_error", "list_cut"
+# The discards that detectors caused, and not the decoder.
+POSTSELECTED = "postselected"
 # Flags: a task has shots from a release that decoded it wrongly, or from other source of a user's decoder.
 OUTDATED_RELEASE, OUTDATED_SOURCE = "outdated_release", "outdated_source"
-# Counts with numbers in their keys, which the functions below write.
+# Counts with numbers in their keys, which the functions below write. _histogram.py has those by confidence.
 LIST_SIZE = re.compile(r"list_size_(\d{1,9})")
 SHOT_RANGE = re.compile(r"shots_(\d+)_to_(\d+)")
 PAIRED_GROUP = re.compile(r"paired_([1-9][0-9]*)_[0-9a-f]{12}")
@@ -77,7 +83,7 @@ CLASSICAL_BOUNDS = ("first_classical_bound", "second_classical_bound")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,3})?")
 _IN_OUR_ROWS = frozenset({CODE, NOISE, BASIS, DECODER, EXPERIMENT})
 _IN_SOME_ROWS = {N, K, D, Q, CSS, KEY_BITS, RADIUS, EXACT_LIMIT, SINGLETON_BOUND, ROUNDS, OBSERVABLES, OUTPUT}
-_IN_SOME_ROWS |= {P, W, GATE_NOISE, DECODER_CHOICE, SEED, SAMPLING_SEED, PAIRED}
+_IN_SOME_ROWS |= {P, W, GATE_NOISE, DECODER_CHOICE, SEED, SAMPLING_SEED, PAIRED, CONFIDENCE}
 
 
 def list_size_key(size: int) -> str:
@@ -128,6 +134,15 @@ class TaskMetadata(dict[str, Any]):
         return SOURCE in self
 
     @property
+    def is_error_model(self) -> bool:
+        """A file's name cannot say so, since its terms are never booleans."""
+        return self.is_circuit and self.get(ERROR_MODEL) is True
+
+    @property
+    def has_confidence(self) -> bool:
+        return not self.is_foreign and self.get(CONFIDENCE) is True
+
+    @property
     def has_added_noise(self) -> bool:
         return self.is_circuit and self.get(NOISE_ADDED) is True and NOISE in self
 
@@ -142,10 +157,11 @@ class TaskMetadata(dict[str, Any]):
 
     @property
     def variant_keys(self) -> list[str]:
-        """In our rows, the schedule and whatever a plug-in's experiment adds. Each changes the rate."""
+        """In our rows, the keys that change a rate: schedule, postselect, and those of a plug-in."""
         if self.is_ours and self[EXPERIMENT] not in (CODE_CAPACITY, TELEPORT, MEMORY, EXACT):
             return sorted(self.keys() - _IN_OUR_ROWS - _IN_SOME_ROWS)
-        return [SCHEDULE] if SCHEDULE in self and self.is_ours else []
+        known = (SCHEDULE, POSTSELECT) if self.is_ours else (POSTSELECT,) if self.is_circuit else ()
+        return [key for key in known if key in self]
 
     @property
     def is_noiseless(self) -> bool:

@@ -66,13 +66,15 @@ class _Prepared:
     def _add(self, result: BatchResult, draw: Draw, indices: range, wanted: tuple[int, ...]) -> None:
         start = time.monotonic()
         detectors, flips = draw(indices)
+        kept, dropped = self._samplers[0].postselector.split(detectors)
+        detectors, flips, places = detectors[kept], flips[kept], np.arange(len(indices))[kept]
         drawing_seconds = (time.monotonic() - start) / len(self._samplers)
         lost = []
         for index, sampler in enumerate(self._samplers):
             own, start = detectors.copy(), time.monotonic()  # A decoder may write to its input.
-            answers = sampler.decode(own)
+            answers = sampler.answers(own)
             seconds = time.monotonic() - start
-            stats = sampler.scorer.score(answers, flips, start - drawing_seconds)
+            stats = sampler.scorer.score(answers, flips, start - drawing_seconds) + dropped
             failed, discarded = verdicts(answers, flips)
             lost.append(failed | discarded)
             if len(self._ids) > 1:
@@ -81,7 +83,7 @@ class _Prepared:
             result.stats[index] += stats
             result.failures[index] += [
                 failure(
-                    indices[shot] if self._chunks else None,
+                    indices[places[shot]] if self._chunks else None,
                     detectors[shot],
                     flips[shot],
                     answers.predictions[shot],

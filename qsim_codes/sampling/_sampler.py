@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import cloudpickle
+import numpy as np
 import sinter
 import stim
 
 from qsim_codes.decoders._contract import capabilities_of
-from qsim_codes.decoders._result import Decode
+from qsim_codes.decoders._result import Decode, DecodeResult
 from qsim_codes.results._in_flight import Note, fresh_seed
+from qsim_codes.results._schema import metadata_of
 from qsim_codes.sampling._choices import Decoding
+from qsim_codes.sampling._postselector import Postselector
 from qsim_codes.sampling._scorer import Scorer
 from qsim_codes.sampling._setting import Setting, decoding_problem
 from qsim_codes.sampling._shot_sources import ShotSource, width_of
@@ -80,12 +83,14 @@ class StudySampler(sinter.Sampler):
     def task_samplers(self, tasks: Sequence[sinter.Task]) -> list["TaskSampler"]:
         """One for each of some tasks that differ only in their decoder."""
         circuit, shared = tasks[0].circuit, self._needs[tasks[0].strong_id()]
-        problem = decoding_problem(circuit, cloudpickle.loads(shared.code))
+        code, wants_confidence = cloudpickle.loads(shared.code), metadata_of(tasks[0]).has_confidence
+        problem = decoding_problem(circuit, code, shared.source, wants_confidence)
         return [
             TaskSampler(
                 circuit,
                 shared.source,
                 self.decoding(task).compile(problem),
+                Postselector(task),
                 Scorer(task),
                 Note(self.notes, [task.strong_id()]),
                 BatchSize(self.least_batch(task), width_of(circuit)),
@@ -101,6 +106,7 @@ class TaskSampler(sinter.CompiledSampler):
     circuit: stim.Circuit
     source: ShotSource
     decode: Decode
+    postselector: Postselector
     scorer: Scorer
     note: Note
     batch: BatchSize
@@ -108,12 +114,19 @@ class TaskSampler(sinter.CompiledSampler):
     def handles_throttling(self) -> bool:
         return True
 
+    def answers(self, detectors: np.ndarray) -> DecodeResult:
+        """Post-selection may leave no shot, and a decoder need not expect that."""
+        if len(detectors):
+            return self.decode(detectors)
+        return DecodeResult(np.zeros((0, (self.circuit.num_observables + 7) // 8), np.uint8))
+
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()
         seed, shots = fresh_seed(), min(suggested_shots, self.batch.shots)
         self.note.hold(seed, shots)
         detectors, flips = self.source.shots(self.circuit, seed)(shots)
-        stats = self.scorer.score(self.decode(detectors), flips, start)
+        kept, dropped = self.postselector.split(detectors)
+        stats = self.scorer.score(self.answers(detectors[kept]), flips[kept], start) + dropped
         self.note.clear()
         self.batch.took(stats.shots, stats.seconds)
         return stats

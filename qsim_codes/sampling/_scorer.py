@@ -9,6 +9,7 @@ import sinter
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._result import DecodeResult
 from qsim_codes.results import _schema as schema
+from qsim_codes.results._histogram import histogram_counts
 from qsim_codes.results._lists import list_counts
 from qsim_codes.results._rates import bits_per_digit
 
@@ -23,6 +24,7 @@ def verdicts(answers: DecodeResult, flips: np.ndarray) -> tuple[np.ndarray, np.n
 class Scorer:
     def __init__(self, task: sinter.Task) -> None:
         metadata, self._observables = schema.metadata_of(task), task.circuit.num_observables
+        self._counts_confidence = metadata.has_confidence
         self._key_start = self._observables - metadata.key_bits
         self._per_qubit, self._digit_bits = metadata.observables_per_qubit, bits_per_digit(metadata)
 
@@ -40,6 +42,11 @@ class Scorer:
             schema.WRONG_QUBITS: wrong.sum(),
             schema.WRONG_QUBITS_SQUARED: wrong @ wrong,
         } | (list_counts(answers.lists, flips) if answers.lists else {})
+        if self._counts_confidence and (is_kept := ~discarded).any():
+            # A batch has no confidences if the decoder gave up on every shot of it.
+            confidence = np.zeros(len(flips)) if gave_up.all() else answers.confidence
+            assert confidence is not None
+            counts |= histogram_counts(confidence[is_kept], failed[is_kept])
         if gave_up.any():
             counts[schema.GAVE_UP_BECAUSE + answers.reason] = 1
         return sinter.AnonTaskStats(

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import cloudpickle
+import numpy as np
 import stim
 
 from qsim_codes.codes._construction import Stages
@@ -13,8 +14,8 @@ from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._build import error_model, outline
-from qsim_codes.results._schema import SOURCE
-from qsim_codes.sampling._shot_sources import FromStim, ShotSource
+from qsim_codes.results._schema import CONFIDENCE, SOURCE
+from qsim_codes.sampling._shot_sources import FromModel, FromStim, ShotSource
 
 _MAX_QUBITS_OF_DENSE_MODEL = 4096
 
@@ -28,10 +29,13 @@ class Setting:
     code: StabilizerCode | None = None
     source: ShotSource = field(default_factory=FromStim)
     steps_per_round: int | None = None
+    postselection_mask: np.ndarray | None = None
+    """Bit-packed, as sinter takes it."""
 
     @cached_property
     def problem(self) -> DecodingProblem:
-        return decoding_problem(self.circuit, self.code)
+        wants_confidence = self.metadata.get(CONFIDENCE) is True
+        return decoding_problem(self.circuit, self.code, self.source, wants_confidence)
 
     @cached_property
     def pickled_code(self) -> bytes:
@@ -48,8 +52,16 @@ class Setting:
         return "{code} under {noise} in basis {basis}".format(**self.metadata)
 
 
-def decoding_problem(circuit: stim.Circuit, code: StabilizerCode | None = None) -> DecodingProblem:
-    return DecodingProblem(outline(circuit), functools.partial(_error_model, circuit, code), code)
+def decoding_problem(
+    circuit: stim.Circuit,
+    code: StabilizerCode | None = None,
+    source: ShotSource | None = None,
+    wants_confidence: bool = False,
+) -> DecodingProblem:
+    if isinstance(source, FromModel):
+        return DecodingProblem.from_dem(source.model, code, wants_confidence)
+    derive = functools.partial(_error_model, circuit, code)
+    return DecodingProblem(outline(circuit), derive, code, wants_confidence)
 
 
 def _error_model(circuit: stim.Circuit, code: StabilizerCode | None) -> stim.DetectorErrorModel:

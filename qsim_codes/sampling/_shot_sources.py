@@ -36,6 +36,26 @@ class FromStim:
 
 
 @dataclass(frozen=True)
+class FromModel:
+    """Each error of a detector error model happens independently. The circuit only holds its place."""
+
+    model: stim.DetectorErrorModel
+
+    @property
+    def name(self) -> str:
+        return hashlib.sha256(str(self.model).encode()).hexdigest()
+
+    def placeholder(self) -> stim.Circuit:
+        """sinter needs a circuit of the model's sizes. One with its errors would keep only six digits."""
+        detectors = stim.Circuit("DETECTOR") * self.model.num_detectors
+        return detectors + stim.Circuit(f"OBSERVABLE_INCLUDE({self.model.num_observables - 1})")
+
+    def shots(self, circuit: stim.Circuit, seed: int | None = None) -> Shots:
+        sampler = self.model.compile_sampler(seed=seed)
+        return lambda shots: sampler.sample(shots, bit_packed=True)[:2]
+
+
+@dataclass(frozen=True)
 class ThroughStim:
     """Drawn errors take the place of the instructions that stand in for them in the circuit."""
 

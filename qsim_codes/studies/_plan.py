@@ -20,10 +20,11 @@ from qsim_codes.sampling._choices import Decoding, EarlierChoices, recorded_deco
 from qsim_codes.sampling._collect import Plan
 from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._postselect import of_forgotten_postselection
 from qsim_codes.studies._schedules import RoundReports, with_earlier_schedule
 from qsim_codes.studies._settings import settings
 from qsim_codes.studies._study import Study, axes, limits
-from qsim_codes.studies._warnings import correction, of_task, of_unpooled
+from qsim_codes.studies._warnings import correction, of_model, of_task, of_unpooled
 
 
 def plan(
@@ -79,6 +80,8 @@ def plan(
         described = setting.metadata | pairing | ({} if study.seed is None else {seed_key: study.seed})
         if len(set(axes(study).basis)) == 1 and (other_basis := other_basis_caveat(setting.metadata)):
             notices.append(other_basis)
+        notices += of_model(setting)
+        notices += of_forgotten_postselection(setting) if study.postselect is None else ()
         for spec, (label, decoder) in chosen.items():
             task_with = functools.partial(_task, setting, label, described | {schema.DECODER: spec})
             if choice := held[spec].get(_sweep_of(setting)):
@@ -111,16 +114,23 @@ def plan(
 def _task(setting: Setting, label: str, metadata: dict[str, Any], choice: str | None) -> sinter.Task:
     # sinter hashes the error model into the task's id. The outline keeps ids independent of
     # stim's analysis, and the sampler derives the real model where a decoder needs it.
+    # A model that was given whole is its own outline.
     metadata = dict(sorted((metadata | ({} if choice is None else {schema.DECODER_CHOICE: choice})).items()))
-    circuit, outline = setting.circuit, setting.problem.outline
-    return sinter.Task(circuit=circuit, decoder=label, detector_error_model=outline, json_metadata=metadata)
+    return sinter.Task(
+        circuit=setting.circuit,
+        decoder=label,
+        detector_error_model=setting.problem.outline,
+        postselection_mask=setting.postselection_mask,
+        json_metadata=metadata,
+    )
 
 
 def settled(decoder: sinter.Decoder, label: str, setting: Setting) -> Decoding:
     try:
         return Decoding.settled(decoder, setting.problem)
     except InputError as error:
-        raise InputError(f"{label} cannot decode {setting}: {error}") from None
+        how = " with a confidence" * setting.problem.wants_confidence
+        raise InputError(f"{label} cannot decode {setting}{how}: {error}") from None
     except Exception as error:
         raise InputError(f"{label} cannot decode {setting}: {type(error).__name__}: {error}") from error
 

@@ -5,11 +5,12 @@ from typing import Annotated
 
 from qsim_codes.analysis._basis import counted_errors
 from qsim_codes.analysis._caveats import GAVE_UP, estimate_caveats, sentences
+from qsim_codes.circuits._postselection import NONE
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._setting import Setting
-from qsim_codes.sampling._shot_sources import FromStim
+from qsim_codes.sampling._shot_sources import FromModel, FromStim
 from qsim_codes.sampling.rare._allocation import DEFAULT_SECONDS, TIGHT, Allocation
 from qsim_codes.sampling.rare._faults import Faults
 from qsim_codes.sampling.rare._job import RareJob
@@ -42,6 +43,11 @@ def rare(
     """
     if not isinstance(study, Study):
         raise InputError(f'rare takes a Study, such as Study(codes="steane", p=1e-4), not {study!r:.60}.')
+    if study.confidence or study.postselect not in (None, NONE):
+        key = "confidence" if study.confidence else "postselect"
+        raise InputError(
+            f"rare estimates the rate among all shots, and cannot discard any. Use run for {key}."
+        )
     seconds = checked(seconds, Annotated[float, Range(0)] | None, "seconds")
     if seconds == 0:
         raise InputError("seconds must be above 0. Leave it out to stop when the interval is tight.")
@@ -53,7 +59,7 @@ def rare(
     for setting in circuits:
         if setting.code and schema.W in setting.metadata:
             raise InputError("this noise fixes the number of errors, so rare has nothing to add. Use run.")
-        if not isinstance(setting.source, FromStim):
+        if not isinstance(setting.source, FromStim | FromModel):
             raise InputError(
                 f"rare needs noise that stim draws, and {setting} is not. Use run with weight(w)."
             )
@@ -89,7 +95,8 @@ def rare(
 
 def job_of(setting: Setting, decoding: Decoding) -> RareJob:
     model = setting.problem.dem  # First, since it refuses a model too dense to derive.
-    job = RareJob(Faults.of(setting.circuit), decoding, model, setting.pickled_code)
+    faults = Faults.of_model(model) if isinstance(setting.source, FromModel) else Faults.of(setting.circuit)
+    job = RareJob(faults, decoding, model, setting.pickled_code)
     strata = job.strata
     if strata.tail(strata.max_weight + 1) > 1e-9:
         raise InputError(

@@ -21,9 +21,9 @@ from qsim_codes.formats._text import load_json
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._store import append, stopping_if_unwritable
 from qsim_codes.results._versions import deciding_versions, versions
-from qsim_codes.spec._provenance import provenance_of, short_digest
+from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import specs_within
-from qsim_codes.studies._study import Study
+from qsim_codes.studies._study import Study, source_name
 
 _SOURCES, _SHOTS_BEFORE = "decoder_sources", "shots_before"
 _ID_LENGTH = 12
@@ -33,6 +33,7 @@ _NEGATIONS = {
     "per_round": "--per-shot",
     "paired": "--unpaired",
     "find_threshold": "--given-p",
+    "confidence": "--no-confidence",
 }
 
 
@@ -167,8 +168,8 @@ def _keys(study: Study) -> dict[str, Any]:
 
 
 def _plain(item: Any) -> Any:
-    if isinstance(item, stim.Circuit):
-        return f"circuit_{short_digest(str(item).encode())}"
+    if isinstance(item, stim.Circuit | stim.DetectorErrorModel):
+        return source_name(item)
     if isinstance(item, os.PathLike):
         return os.fspath(item)
     return item if isinstance(item, str | int | float) else str(provenance_of(item).given)
@@ -180,6 +181,6 @@ def _is_registered_here(key: str, item: Any) -> bool:
 
 
 def _has_spec(item: Any) -> bool:
-    if isinstance(item, stim.Circuit):
+    if isinstance(item, stim.Circuit | stim.DetectorErrorModel):
         return False
     return isinstance(item, str | int | float | os.PathLike) or provenance_of(item).rebuildable

@@ -11,10 +11,11 @@ import stim
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders._contract import compile_decoder
+from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.errors import InputError
 from qsim_codes.formats._recognition import FAILURES, expecting
-from qsim_codes.formats._stim import parse_circuit
+from qsim_codes.formats._stim import parse_circuit, parse_model, require_bounded_model
 from qsim_codes.results._failures import read_failures
 from qsim_codes.results._schema import DECODER_CHOICE
 from qsim_codes.sampling._choices import recorded_decoder
@@ -26,10 +27,13 @@ MAX_BITS = 2**32
 
 
 class Replay(NamedTuple):
-    """Saved shots and what a decoder made of them. The arrays are boolean, with one row per shot."""
+    """Saved shots and what a decoder made of them. The arrays are boolean, with one row per shot.
+
+    ``circuit`` is a detector error model if the study sampled one.
+    """
 
     decoder: str
-    circuit: stim.Circuit
+    circuit: stim.Circuit | stim.DetectorErrorModel
     detectors: np.ndarray
     observables: np.ndarray
     predictions: np.ndarray
@@ -43,7 +47,11 @@ def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = 
     path = Path(path)
     with expecting(FAILURES, path):
         header, shots = read_failures(path)
-    circuit = parse_circuit(header["circuit"], f"the circuit in {path}")
+    if is_model := "model" in header:
+        circuit = parse_model(header["model"], subject := f"the model in {path}")
+        require_bounded_model(circuit, subject)
+    else:
+        circuit = parse_circuit(header["circuit"], subject := f"the circuit in {path}")
     if not shots:
         raise InputError(f"{path} holds no shots. Run the study again with more shots.")
     if len(shots) * (width := circuit.num_detectors + circuit.num_observables) > MAX_BITS:
@@ -56,9 +64,10 @@ def replay(path: str | os.PathLike[str], decoder: sinter.Decoder | str | None = 
     built = _saved_decoder(header, path) if decoder is None else decoders.build(decoder)
     name = str(provenance_of(built).given)
     try:
-        decode = compile_decoder(built, decoding_problem(circuit)).decode
+        problem = DecodingProblem.from_dem(circuit) if is_model else decoding_problem(circuit)
+        decode = compile_decoder(built, problem).decode
     except (ValueError, IndexError) as error:
-        raise InputError(f"{name} cannot decode the circuit in {path}: {error}") from None
+        raise InputError(f"{name} cannot decode {subject}: {error}") from None
     packed, flips = gf2.pack_bytes(detectors), gf2.pack_bytes(observables)
     start = time.monotonic()
     answers = decode(packed)

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn, track
 
 from qsim_codes.analysis._comparisons import paired_groups
+from qsim_codes.analysis._discards import with_confidence
 from qsim_codes.analysis._key_roles import grouped
 from qsim_codes.display.plots._figures import save
 from qsim_codes.display.plots._rates import plot
@@ -188,6 +189,8 @@ def _draw(stats: Iterable[sinter.TaskStats], folder: Path, study: Study) -> None
     }
     if paired_groups(stats):
         figures[schema.COMPARISON_FILE] = lambda path: save(lambda: draw_accuracy_against_speed(stats), path)
+    if with_confidence(stats):
+        figures[schema.CONFIDENCE_FILE] = lambda path: plot(stats, path, confidence=True)
     for name, write in figures.items():
         try:
             write(folder / name)

@@ -1,6 +1,7 @@
 """The circuits of a study, each with the metadata that names it."""
 
 import collections
+import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -15,17 +16,35 @@ from qsim_codes.display.text._codes import sizes
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._base import CircuitBuilder, Experiment, Options
 from qsim_codes.families._registry import families
-from qsim_codes.formats._stim import deriving_error_model, name_metadata, read_circuit, require_bounded
+from qsim_codes.formats._stim import (
+    deriving_error_model,
+    name_metadata,
+    read_circuit_or_model,
+    require_bounded,
+    require_bounded_model,
+)
 from qsim_codes.noise_models._add_noise import DEFAULT_NOISE, circuit_noise
 from qsim_codes.noise_models._base import FixedWeightNoise, Noise
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._setting import Setting
-from qsim_codes.sampling._shot_sources import ByAlgebra, FromStim, ShotSource, ThroughStim
-from qsim_codes.spec._provenance import short_digest
-from qsim_codes.studies._study import Study, axes, experiment_of
+from qsim_codes.sampling._shot_sources import ByAlgebra, FromModel, FromStim, ShotSource, ThroughStim
+from qsim_codes.studies._postselect import postselected
+from qsim_codes.studies._study import Study, axes, experiment_of, source_name
+
+_Given = stim.Circuit | stim.DetectorErrorModel
 
 
 def settings(study: Study) -> Iterator[Setting]:
+    for setting in _subjects(study):
+        if study.confidence:
+            setting = dataclasses.replace(setting, metadata=setting.metadata | {schema.CONFIDENCE: True})
+        if setting.code is None:
+            with deriving_error_model(setting):
+                _ = setting.problem.dem
+        yield postselected(setting, study.postselect)
+
+
+def _subjects(study: Study) -> Iterator[Setting]:
     experiment = experiment_of(study)
     if study.codes:
         yield from _of_codes(study, experiment)
@@ -33,7 +52,7 @@ def settings(study: Study) -> Iterator[Setting]:
         _require_no_code_options(study)
     # Beside codes, noise and p describe the codes' experiment, and the circuits run as they are.
     if study.codes or (study.noise is None and not axes(study).p):
-        yield from itertools.starmap(_checked, _given_circuits(study))
+        yield from itertools.starmap(_of_given, _given_circuits(study))
     else:
         yield from _with_noise(study)
 
@@ -103,49 +122,65 @@ def _require_no_code_options(study: Study) -> None:
     for key in ("basis", *Options._fields):
         if getattr(study, key) != getattr(Study(), key):
             raise InputError(
-                f"{key} applies to codes, but the study has only circuits. Leave it out. "
+                f"{key} applies to codes, but the study has only circuits or error models. Leave it out. "
                 "To label a circuit's results, name its file like p=0.001,rounds=6.stim."
             )
 
 
 def _with_noise(study: Study) -> Iterator[Setting]:
+    given = list(_given_circuits(study))
+    for name in (metadata[schema.SOURCE] for each, metadata in given if not isinstance(each, stim.Circuit)):
+        raise InputError(
+            f"{name} is a detector error model, which has its own probabilities and no gates for noise. "
+            "Leave noise and p out. To label its results, name its file like p=0.001,rounds=6.dem."
+        )
     noises = _distinct(map(circuit_noise, axes(study).noise or [DEFAULT_NOISE]))
     strengths = _strengths(noises, axes(study).p)
-    for (circuit, metadata), noise in itertools.product(_given_circuits(study), noises):
+    for (circuit, metadata), noise in itertools.product(given, noises):
         for p in strengths[noise.name]:
             try:
                 noisy = noise.apply(circuit, p)
             except InputError as error:
                 raise InputError(f"cannot add noise to {metadata[schema.SOURCE]}: {error}") from None
             require_bounded(noisy, f"{metadata[schema.SOURCE]} under {noise.name}")
-            yield _checked(noisy, metadata | _of_noise(noise, p) | {schema.NOISE_ADDED: True})
+            yield _of_given(noisy, metadata | _of_noise(noise, p) | {schema.NOISE_ADDED: True})
 
 
-def _given_circuits(study: Study) -> Iterator[tuple[stim.Circuit, dict[str, Any]]]:
+def _given_circuits(study: Study) -> Iterator[tuple[_Given, dict[str, Any]]]:
     given = axes(study).circuits
-    paths = {path.absolute(): path for path in (Path(s) for s in given if not isinstance(s, stim.Circuit))}
+    paths = {path.absolute(): path for path in (Path(s) for s in given if not isinstance(s, _Given))}
     uses = collections.Counter(path.name for path in paths)
     for path in paths.values():
         source = path.name if uses[path.name] == 1 else path.as_posix()
-        yield without_layout(read_circuit(path)), name_metadata(path.name) | {schema.SOURCE: source}
-    circuits = (without_layout(each) for each in given if isinstance(each, stim.Circuit))
-    for text, circuit in {str(each): each for each in circuits}.items():
-        source = f"circuit_{short_digest(text.encode())}"
-        require_bounded(circuit, source)
-        yield circuit, {schema.SOURCE: source}
+        if isinstance(found := read_circuit_or_model(path), stim.DetectorErrorModel):
+            require_bounded_model(found, path)
+        yield _bare(found), name_metadata(path.name) | {schema.SOURCE: source}
+    objects = (_bare(each) for each in given if isinstance(each, _Given))
+    for source, each in {source_name(each): each for each in objects}.items():
+        (require_bounded if isinstance(each, stim.Circuit) else require_bounded_model)(each, source)
+        yield each, {schema.SOURCE: source}
 
 
-def _checked(circuit: stim.Circuit, metadata: dict[str, Any]) -> Setting:
-    """The setting of someone's circuit, if an error rate has a meaning for it."""
-    setting = Setting(circuit, metadata | {schema.OBSERVABLES: circuit.num_observables})
-    if not circuit.num_observables:
-        raise InputError(
-            f"{setting} has no observables, so no shot can fail and there is no error rate to measure. "
-            "Mark the logical measurement with OBSERVABLE_INCLUDE."
+def _bare(given: _Given) -> _Given:
+    return without_layout(given) if isinstance(given, stim.Circuit) else given
+
+
+def _of_given(given: _Given, metadata: dict[str, Any]) -> Setting:
+    """The setting of someone's circuit or model, if an error rate has a meaning for it."""
+    is_circuit = isinstance(given, stim.Circuit)
+    if not given.num_observables:
+        remedy = (
+            "Mark the logical measurement with OBSERVABLE_INCLUDE" if is_circuit else "Errors name them as L0"
         )
-    with deriving_error_model(setting):
-        _ = setting.problem.dem
-    return setting
+        raise InputError(
+            f"{metadata[schema.SOURCE]} has no observables, so no shot can fail and there is no error rate "
+            f"to measure. {remedy}."
+        )
+    metadata = metadata | {schema.OBSERVABLES: given.num_observables}
+    if is_circuit:
+        return Setting(given, metadata)
+    source = FromModel(given)
+    return Setting(source.placeholder(), metadata | {schema.ERROR_MODEL: True}, source=source)
 
 
 def _distinct(items: Iterable[Any]) -> list[Any]:

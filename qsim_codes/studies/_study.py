@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias, get_args
 import sinter
 import stim
 
+from qsim_codes.circuits._postselection import NONE, checked_rule
 from qsim_codes.circuits.schedules._base import Schedule
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.errors import InputError
@@ -19,11 +20,12 @@ from qsim_codes.formats._recognition import STUDY, expecting
 from qsim_codes.noise_models._base import Noise
 from qsim_codes.results._schema import EXACT
 from qsim_codes.spec._arguments import Count, PositiveCount, Probability, checked
+from qsim_codes.spec._provenance import short_digest
 from qsim_codes.studies._study_file import read_keys
 
 MAX_TASKS = 100_000
 
-CircuitSource: TypeAlias = stim.Circuit | str | os.PathLike[str]
+CircuitSource: TypeAlias = stim.Circuit | stim.DetectorErrorModel | str | os.PathLike[str]
 
 
 class Axes(NamedTuple):
@@ -46,6 +48,7 @@ class Study:
     experiment, where ``rounds`` defaults to "d", the distance, and may be a multiple such as "3d".
     ``circuits`` are stim circuits or their files, which run as they are with each decoder. In a study with
     no codes, ``noise`` (by default uniform) and ``p`` are added to them. A ``device`` needs no ``p``.
+    They may also be detector error models or their .dem files, which take no added noise.
     ``schedule`` orders a round's gates, and ``output`` is the code that the teleport experiment switches to.
     The exact experiment takes dense codes, noise and decoders, and samples nothing.
 
@@ -57,6 +60,10 @@ class Study:
     ``seed`` fixes the shots, whatever the workers. ``paired`` gives every decoder the same shots, until
     each has reached a limit. ``save_failures`` keeps that many failing shots of each task, for ``replay``.
     ``find_threshold`` looks for the crossing, starting from p if given, and spends the shots near it.
+
+    ``postselect`` discards a shot, undecoded, if certain detectors fire: "all", those with a tag as in
+    "tag=NAME", or with "coordinate" those whose fourth coordinate is not 0. "none" keeps every shot.
+    ``confidence`` counts the kept shots by how sure the decoder was, for ``discard_curves``.
     """
 
     codes: Sequence[StabilizerCode | str] | StabilizerCode | str = ()
@@ -79,15 +86,18 @@ class Study:
     per_round: bool = False
     name: str = "study"
     schedule: Schedule | str | None = None
+    postselect: str | None = None
+    confidence: bool = False
 
     def __post_init__(self) -> None:
         self._require_few_tasks()
         for field in dataclasses.fields(self):
             object.__setattr__(self, field.name, _checked(field.name, getattr(self, field.name), field.type))
         for source in axes(self).circuits:
-            if not isinstance(source, stim.Circuit | str | os.PathLike):
+            if not isinstance(source, stim.Circuit | stim.DetectorErrorModel | str | os.PathLike):
                 raise InputError(
-                    f"circuits must be paths of .stim files or stim circuits, not {source!r:.60}."
+                    "circuits must be paths of .stim or .dem files, or stim circuits or error models, "
+                    f"not {source!r:.60}."
                 )
         if self.name.strip(". ") == "" or set(self.name) & set("/\\\0"):
             raise InputError(f"name must be usable as a folder's name, not {self.name!r}.")
@@ -126,6 +136,11 @@ def axes(study: Study) -> Axes:
     return Axes(*(getattr(study, key) or () for key in Axes._fields))
 
 
+def source_name(given: stim.Circuit | stim.DetectorErrorModel) -> str:
+    """What stands for a file's name, for an object from Python."""
+    return f"{'circuit' if isinstance(given, stim.Circuit) else 'model'}_{short_digest(str(given).encode())}"
+
+
 def limits(study: Study) -> sinter.CollectionOptions:
     if study.max_shots is None and study.max_errors is None:
         return sinter.CollectionOptions(max_shots=100_000, max_errors=1_000)
@@ -146,6 +161,8 @@ def experiment_of(study: Study) -> Experiment:
 def _checked(key: str, value: Any, annotation: Any) -> Any:
     if key == "experiment":
         return checked_name(value, EXACT)
+    if key == "postselect":
+        return value if value is None or value == NONE else checked_rule(value)
     # Specs stay as they are given. The default noise stays open, since a flag may change the experiment.
     if key in ("schedule", "output") or (key == "noise" and value is None):
         return value

@@ -8,6 +8,7 @@ import sinter
 import stim
 
 from qsim_codes.decoders._contract import BuiltInDecoder, capabilities_of
+from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures
 from qsim_codes.decoders.dem._matching import has_misleading_splits
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._choices import Decoding
@@ -20,7 +21,7 @@ def of_task(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
     if setting.metadata.get(schema.P) != 0 and not _flips_an_observable(setting.problem.dem):
         if setting.code is None:
             yield f"{setting} cannot fail: it has no noise that flips an observable." + _HOW_TO_ADD * (
-                schema.NOISE_ADDED not in setting.metadata
+                schema.NOISE_ADDED not in setting.metadata and not _is_model(setting)
             )
         elif not setting.problem.dem.num_errors and schema.ROUNDS in setting.metadata:
             yield f"{setting} cannot fail: it has no one-qubit gates, and this noise acts on nothing else."
@@ -35,6 +36,20 @@ def of_task(setting: Setting, decoder: sinter.Decoder) -> Iterator[str]:
             f"one error on {setting.code.name} can flip {checks} checks. matching sees it as several, "
             "and may fail on a single error. bp_osd fits this code."
         )
+
+
+def of_model(setting: Setting) -> Iterator[str]:
+    if _is_model(setting) and (
+        (model := setting.problem.model).is_heralded.any() or apparent_erasures(model).any()
+    ):
+        yield (
+            f"{setting} seems to have heralds. A model's errors are drawn independently, where those of a "
+            "heralded channel exclude each other, so its rate can differ from its circuit's. Run that."
+        )
+
+
+def _is_model(setting: Setting) -> bool:
+    return schema.TaskMetadata(setting.metadata).is_error_model
 
 
 def of_giving_up(decoder: str, shots: str, reason: str | None) -> str:

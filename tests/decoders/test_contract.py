@@ -53,7 +53,10 @@ def without_a_spec():
 def test_wrappers_pass_on_their_inner_decoders_capabilities():
     nested = qc.window(qc.css(x=Counting(7), z=Counting(200)))
     assert capabilities_of(nested) == Capabilities(least_batch=200, confidence=True)
-    assert capabilities_of(qc.css(x=Counting(7), z="matching")) == Capabilities(matching=True)
+    assert capabilities_of(qc.css(x=Counting(7), z="matching")) == Capabilities(
+        confidence=True, matching=True
+    )
+    assert not capabilities_of(qc.css(x=Counting(7), z="bp")).confidence
     assert capabilities_of(qc.window(Counting(7))).least_batch == 7
     assert not capabilities_of(qc.window("auto")).chooses
 

@@ -73,6 +73,8 @@ def sweeps(
         metadata = metadata_of(task)
         terms = {CODE: kinds[str(metadata[CODE])]} if CODE in metadata.keys() - ignore_keys else {}
         terms |= {key: as_number(value) for key, value in metadata.items() if key not in ignored}
+        if metadata.has_confidence:  # It changes no rate. In other people's rows the key may mean anything.
+            terms.pop(schema.CONFIDENCE, None)
         terms |= {NOISE: without_values(str(terms[NOISE]), schema.W)} if NOISE in terms else {}
         return Entry(task, metadata.number(*size_keys), metadata.number(*noise_keys), terms)
 
@@ -98,7 +100,7 @@ def sweeps(
 def _fixed_keys(task: sinter.TaskStats) -> set[str]:
     """In our rows q is the field's size, and each field has its own threshold. Elsewhere it counts qubits."""
     metadata = metadata_of(task)
-    return _SETTINGS | {schema.Q, *metadata.variant_keys} if metadata.is_ours else _SETTINGS
+    return _SETTINGS | {*metadata.variant_keys, *[schema.Q] * metadata.is_ours}
 
 
 def _size(task: sinter.TaskStats, key: str) -> float:

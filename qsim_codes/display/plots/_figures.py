@@ -14,6 +14,7 @@ _SUFFIXES = (".png", ".pdf", ".svg")
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]
 CAVEAT_COLOUR = "#B00020"
+LINES = ["-", "--", ":", "-."]
 MARKERS = "osD^PX*<>h"
 
 
@@ -57,6 +58,24 @@ def add_caveat(axes: Any, text: str, width: int = 70) -> None:
     place = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
     axes.annotate(text, (0.5, 1), ha="center", va="bottom", fontsize=9, color=CAVEAT_COLOUR, **place)
     axes.set_title(axes.get_title(), fontsize=axes.title.get_fontsize(), pad=7 + 11 * len(text.splitlines()))
+
+
+def add_legend(figure: Any, labelled: list[tuple[Any, str]], title: str, columns: int) -> Any:
+    """A legend in as many of ``columns`` as fit the figure's width."""
+    legend = figure.legend(
+        *zip(*labelled, strict=True),
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=9,
+        frameon=False,
+        handlelength=3.5,
+        title=title,
+        title_fontsize=8,
+    )
+    if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+        return legend
+    legend.remove()
+    return add_legend(figure, labelled, title, columns - 1)
 
 
 def label_log_axis(axis: Any) -> None:

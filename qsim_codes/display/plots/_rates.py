@@ -14,26 +14,31 @@ import sinter
 from qsim_codes.analysis._basis import noise_placement, rate_name
 from qsim_codes.analysis._caveats import basis_caveats, code_caveats, marks, shot_caveats
 from qsim_codes.analysis._curves import Panel, Points, panels
+from qsim_codes.analysis._discards import discard_curves
 from qsim_codes.analysis._key_roles import grouped
 from qsim_codes.analysis._names import brief, changed_choices, natural
 from qsim_codes.analysis._saturation import is_saturated, least_per_round, to_per_round
+from qsim_codes.display.plots._discards import draw_discard_curves
 from qsim_codes.display.plots._figures import (
     CAVEAT_COLOUR,
     COLOURS,
+    LINES,
     MARKERS,
     add_caveat,
+    add_legend,
     label_log_axis,
     new_figure,
     require_image_name,
     save,
 )
+from qsim_codes.display.text._table import percent
+from qsim_codes.errors import InputError
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._rates import interval, is_exact, rate_of
 from qsim_codes.results._schema import metadata_of
 from qsim_codes.results._stats_file import given_stats
 
 _LIKELIHOOD_FACTOR = 1000
-_LINES = ["-", "--", ":", "-."]
 _STRENGTHS = (*schema.P_KEYS, "w/n")
 _X_LABELS = {
     schema.P: "physical error rate p",
@@ -55,6 +60,7 @@ def plot(
     per_qubit: bool = False,
     per_round: bool = False,
     x: str | None = None,
+    confidence: bool = False,
 ) -> None:
     """Draw logical error rates, with a panel for each noise model and basis.
 
@@ -66,8 +72,18 @@ def plot(
         per_qubit: Plot the fraction of logical qubits in error against that of physical qubits.
         per_round: Plot the rates per round. Every row must have ``rounds`` or ``r``.
         x: The metadata key along the horizontal axis. By default it is ``p`` or ``error_rate``.
+        confidence: Plot the rates against the fraction discarded, for rows of a study with ``confidence``.
     """
     require_image_name(Path(out))
+    if confidence:
+        if per_qubit or per_round or x is not None:
+            raise InputError(
+                "the plot by confidence shows the rate per kept shot against the fraction discarded. "
+                "Leave out per_qubit, per_round and x."
+            )
+        curves = discard_curves(stats)
+        save(lambda: draw_discard_curves(curves), out)
+        return
     found = panels(given_stats(stats), x)
     save(lambda: draw(found, per_qubit, per_round), out)
 
@@ -84,7 +100,7 @@ def draw(found: list[Panel], per_qubit: bool = False, per_round: bool = False) -
             figure.add_subplot(rows, columns, index + 1), panel, styles, per_qubit, per_round
         )
     labelled = [(handles[key], _label(key, found)) for key in styles if key in handles]
-    legend = _add_legend(figure, labelled, _note(found, per_qubit, per_round), 2 * columns)
+    legend = add_legend(figure, labelled, _note(found, per_qubit, per_round), 2 * columns)
     figure.set_figheight(5 * rows + legend.get_window_extent().height / figure.dpi)
     return figure
 
@@ -95,6 +111,8 @@ def _label(key: tuple[str, str], found: list[Panel]) -> str:
         [caveat for task in rows for caveat in code_caveats(metadata_of(task))] + shot_caveats(rows)
     )
     name = textwrap.shorten(brief(", ".join(filter(None, key))), 200)
+    if any(fractions := sorted(task.discards / task.shots for task in rows)):
+        name += f", discards {' to '.join(dict.fromkeys(map(percent, (fractions[0], fractions[-1]))))}"
     return textwrap.fill(name, 72) + ("\n" + textwrap.fill(f"({caveat})", 72)) * bool(caveat)
 
 
@@ -128,24 +146,6 @@ def _all_exact(found: list[Panel]) -> bool:
     return all(is_exact(task) for panel in found for task in panel.rows)
 
 
-def _add_legend(figure: Any, labelled: list[tuple[Any, str]], title: str, columns: int) -> Any:
-    """A legend in as many of ``columns`` as fit the figure's width."""
-    legend = figure.legend(
-        *zip(*labelled, strict=True),
-        loc="outside lower center",
-        ncols=columns,
-        fontsize=9,
-        frameon=False,
-        handlelength=3.5,
-        title=title,
-        title_fontsize=8,
-    )
-    if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
-        return legend
-    legend.remove()
-    return _add_legend(figure, labelled, title, columns - 1)
-
-
 def _styles(found: list[Panel]) -> Styles:
     """Colour tells codes apart and line style decoders. With one code, colour goes to the decoders."""
     keys = {key for panel in found for key in panel.curves}
@@ -157,7 +157,7 @@ def _styles(found: list[Panel]) -> Styles:
         styles[code, decoder] = {
             "color": COLOURS[colour],
             "marker": marker,
-            "linestyle": _LINES[j % len(_LINES)],
+            "linestyle": LINES[j % len(LINES)],
         }
     return styles
 
@@ -207,7 +207,7 @@ def _draw_panel(
     axes.set_ylabel(
         "quantum error of the whole block (trace distance)"
         if _all_exact([panel])
-        else rate_name(panel.rows, per_qubit, per_round)
+        else rate_name(panel.rows, per_qubit, per_round, any(task.discards for task in panel.rows))
     )
     axes.grid(which="both", alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):

@@ -19,7 +19,7 @@ from qsim_codes.analysis._comparisons import (
 )
 from qsim_codes.display.plots._figures import COLOURS, MARKERS, add_caveat, label_log_axis, new_figure
 from qsim_codes.errors import InputError
-from qsim_codes.results._rates import interval
+from qsim_codes.results._rates import decoded_shots, interval
 from qsim_codes.results._schema import metadata_of
 
 
@@ -54,7 +54,11 @@ def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
         axes.grid(which="both", alpha=0.25)
     place = noise_placement(tasks)
     figure.suptitle(textwrap.fill(", ".join(filter(None, [shared, place])), int(11 * size[0])), fontsize=10)
-    figure.supylabel(rate_name(tasks), fontsize=10, ma="center")
+    figure.supylabel(
+        rate_name(tasks, kept=any(decoded_shots(task) < task.shots for task in tasks)),
+        fontsize=10,
+        ma="center",
+    )
     figure.legend(
         [handles[name] for name in order],
         [textwrap.fill(textwrap.shorten(name, 200), 80) for name in order],
@@ -68,11 +72,12 @@ def draw_accuracy_against_speed(stats: Iterable[sinter.TaskStats]) -> Any:
 
 
 def _draw_point(axes: Any, task: sinter.TaskStats, style: int) -> Any:
-    failed = task.errors + task.discards
+    shots = decoded_shots(task)
+    failed = task.errors + task.discards - (task.shots - shots)
     seconds, colour = decode_seconds(task), COLOURS[style % len(COLOURS)]
-    low, high = interval(failed, task.shots)
+    low, high = interval(failed, shots)
     if failed:
         axes.plot([seconds, seconds], [low, high], color=colour, alpha=0.6)
     else:
         axes.plot(seconds, high, "v", color=colour, fillstyle="none")
-    return axes.plot(seconds, failed / task.shots or math.nan, MARKERS[style % len(MARKERS)], color=colour)[0]
+    return axes.plot(seconds, failed / shots or math.nan, MARKERS[style % len(MARKERS)], color=colour)[0]

@@ -16,7 +16,7 @@ from qsim_codes.analysis._comparisons import (
     setting_names,
 )
 from qsim_codes.display.text._table import new_table
-from qsim_codes.results._schema import metadata_of
+from qsim_codes.results._schema import POSTSELECTED, metadata_of
 
 _NUMBERS = ("only A failed", "only B failed", "A - B", "95% interval", "A, s per shot", "B, s per shot")
 
@@ -40,5 +40,6 @@ def comparison_table(stats: Iterable[sinter.TaskStats]) -> Group:
             cells += [marks(group_caveats([pair.first, pair.second]))] * bool(notes)
             result.add_row(*map(Text, cells))
     place = noise_placement(group[0] for group in groups)
-    title = f"Differences on the same shots, in the rate per shot, {scope(rows)}, under {place}"
+    shot = "kept shot" if any(task.custom_counts[POSTSELECTED] for task in rows) else "shot"
+    title = f"Differences on the same shots, in the rate per {shot}, {scope(rows)}, under {place}"
     return Group(Text(f"{title}\n{shared}"), result, *map(Text, notes))

@@ -84,7 +84,7 @@ def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
 
     found, caveats = quantum_errors(stats), [both_bases_caveats(rows) for rows in in_both_bases(stats)]
     naming = (schema.CODE, schema.OUTPUT, schema.NOISE, schema.GATE_NOISE, schema.ROUNDS, schema.SCHEDULE)
-    keys = [key for key in (*naming, schema.P) if any(key in row.setting for row in found)]
+    keys = [key for key in (*naming, schema.POSTSELECT, schema.P) if any(key in row.setting for row in found)]
     rows = [
         [
             *map(row.setting.get, keys),
@@ -95,8 +95,9 @@ def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
         ]
         for row, own in zip(found, caveats, strict=True)
     ]
+    kept = "kept " * any(task.discards for task in stats)
     title = (
-        f"Quantum decoding error per shot, for the whole block, "
+        f"Quantum decoding error per {kept}shot, for the whole block, "
         f"under {noise_placement(stats) or 'their noise'}, with 95% intervals"
     )
     headings = [*keys, "decoder", "max(X, Z)", "sampled XZ", "X + Z", "bound", "from"]

@@ -11,7 +11,7 @@ from qsim_codes.analysis._caveats import SATURATED, marks, row_caveats, sentence
 from qsim_codes.analysis._names import brief, decoder_labels, head_of
 from qsim_codes.analysis._saturation import least_per_round, to_per_round
 from qsim_codes.display.text._exact import exact_table
-from qsim_codes.display.text._table import new_table
+from qsim_codes.display.text._table import new_table, percent
 from qsim_codes.results import _schema as schema
 from qsim_codes.results._lists import list_sizes
 from qsim_codes.results._rates import interval, is_exact, kept_shots, rate_of
@@ -50,17 +50,17 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
     always = {SOURCE, P, CODE} if has_short_code else {SOURCE, P}
     varying = [key for key in present if key in always or len({row.get(key) for row in rows}) > 1]
     shared = ", ".join(f"{key} = {_cell(key, rows[0].get(key))}" for key in present if key not in varying)
-    spans = "per shot" + " and per round" * has_rounds
+    discards = any(task.discards for task in stats) or schema.POSTSELECT in variants
+    spans = f"per {'kept ' * discards}shot" + " and per round" * has_rounds
     place = f", under {noise_placement(stats)}" if noise_placement(stats) else ""
     title = f"Logical error rate {spans}, {scope(stats, per_qubit)}{place}\n{shared}"
     is_mixed = counted_by(stats) is None
     result = new_table(varying + ["counts"] * is_mixed)
     first_number_column = len(result.columns)
-    discards = any(task.discards for task in stats)
     has_lists = any(map(list_sizes, stats))
     for heading in (
         "shots",
-        *["discards"] * discards,
+        *["discards", "discarded"] * discards,
         "wrong qubits" if per_qubit else "errors",
         *(["per shot", "95% interval", "per round"] if has_rounds else ["rate"]),
         "95% interval",
@@ -81,7 +81,10 @@ def table(stats: Sequence[sinter.TaskStats], per_qubit: bool = False) -> Group:
         cells = ["-" if row.get(key) is None else _shortened(key, row[key], notes) for key in varying]
         cells += [counted_errors(metadata_of(task))] * is_mixed
         errors = task.custom_counts[schema.WRONG_QUBITS] if per_qubit else task.errors
-        cells += [f"{task.shots:,}", *[f"{task.discards:,}"] * discards, f"{errors:,}"]
+        cells += [f"{task.shots:,}"]
+        cells += [f"{task.discards:,}", percent(task.discards / max(task.shots, 1))] * discards + [
+            f"{errors:,}"
+        ]
         if kept_shots(task):
             rate = rate_of(task, per_qubit)
             values = [rate.value, *interval(rate.hits, rate.trials)]

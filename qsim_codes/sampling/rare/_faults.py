@@ -45,6 +45,13 @@ class Faults:
         sites = np.unique(np.array(labels, np.int64), return_inverse=True)[1]
         return _rebased(model.num_detectors, sites, model.probabilities, gf2.mod2(model.symptoms + heralds))
 
+    @staticmethod
+    def of_model(dem: stim.DetectorErrorModel) -> "Faults":
+        """Each error is a site of its own, as when stim samples the model."""
+        model = ErrorModel.from_dem(dem)
+        sites, symptoms = np.arange(len(model.probabilities)), gf2.mod2(model.symptoms_and_heralds())
+        return _rebased(model.num_detectors, sites, model.probabilities, symptoms)
+
 
 def _rebased(num_detectors: int, sites: np.ndarray, probabilities: np.ndarray, symptoms: Matrix) -> Faults:
     """Measure each site from its likeliest outcome, so that odds are finite even for a certain error."""

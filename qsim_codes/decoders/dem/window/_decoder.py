@@ -65,9 +65,19 @@ class _Window(BuiltInDecoder):
         for piece in windows(model, rounds, self.size, self.commit):
             if len(piece.outputs):
                 if (key := piece.fingerprint()) not in known:
-                    known[key] = compile_decoder(self.decoder, problem.part(_as_dem(piece, coordinates)))
+                    known[key] = self._compiled(problem.part(_as_dem(piece, coordinates)))
                 sliding.add(piece, known[key].decode_or_give_up)
         return sliding
+
+    def _compiled(self, piece: DecodingProblem) -> Compiled:
+        try:
+            return compile_decoder(self.decoder, piece)
+        except InputError as error:
+            if not piece.wants_confidence:
+                raise
+            raise InputError(
+                f"in a window, whose observables include later rounds' detectors, {error}"
+            ) from None
 
 
 def _is_one_round(problem: DecodingProblem) -> bool:
