@@ -6,6 +6,15 @@ from .bp._osd import ordered_statistics as ordered_statistics
 from .bp._relay import new_lane_state as new_lane_state
 from .bp._relay import relay as relay
 from .bp._sum_product import sum_product as sum_product
+from .ensemble._degeneracy import count_visits as count_visits
+from .ensemble._degeneracy import new_cycle_pool as new_cycle_pool
+from .ensemble._descent import new_chains as new_chains
+from .ensemble._members import new_part_lanes as new_part_lanes
+from .ensemble._members import run_members as run_members
+from .ensemble._search import add_outputs as add_outputs
+from .ensemble._search import search_classes as search_classes
+from .ensemble._tableau import enlarged_tableau as enlarged_tableau
+from .ensemble._tableau import new_tableau as new_tableau
 from .graphs._flipping import flip_in_parallel as flip_in_parallel
 from .graphs._flipping import flip_sequentially as flip_sequentially
 from .graphs._growth import grow_graph as grow_graph

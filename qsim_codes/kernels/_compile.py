@@ -57,6 +57,11 @@ def helper(function: F) -> F:
     return numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function)
 
 
+def routine(function: F) -> F:
+    """A helper that is too large to copy into each of its callers."""
+    return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+
+
 @intrinsic
 def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest set bit of a nonzero word."""

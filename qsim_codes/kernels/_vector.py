@@ -19,6 +19,7 @@ LANES = 32
 _LANE = ir.IntType(16)
 _VECTOR = ir.VectorType(_LANE, LANES)
 _WIDE = ir.VectorType(ir.IntType(32), LANES)
+_EIGHT_WORDS = ir.VectorType(ir.IntType(32), 8)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _MASK = ir.IntType(LANES)
 
@@ -81,6 +82,18 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
     return numba.void(array, numba.int64), emit
 
 
+@intrinsic
+def xor_eight_words(_: Any, array: Any, target: Any, source: Any) -> Any:
+    """``array[target : target + 8] ^= array[source : source + 8]`` in a contiguous uint32 array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data, words = context.make_array(signature.args[0])(context, builder, args[0]).data, _EIGHT_WORDS
+        places = [builder.bitcast(builder.gep(data, [index]), words.as_pointer()) for index in args[1:]]
+        builder.store(builder.xor(*(builder.load(at, align=4, typ=words) for at in places)), places[0], align=4)
+
+    return numba.void(array, numba.int64, numba.int64), emit
+
+
 def _lowering(result: Any, parameters: tuple[Any, ...], build: Callable[..., Any]) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return build(builder, *args)
@@ -96,9 +109,9 @@ def _binary(result: Any, build: Callable[..., Any]) -> Any:
     return intrinsic(lambda _, a, b: _lowering(result, (_vector, _vector), build))
 
 
-def _llvm(name: str) -> Callable[..., Any]:
+def _llvm(name: str, result: Any = _VECTOR) -> Callable[..., Any]:
     def call(builder: Any, *args: Any) -> Any:
-        function_type = ir.FunctionType(_VECTOR, [arg.type for arg in args])
+        function_type = ir.FunctionType(result, [arg.type for arg in args])
         function = cgutils.get_or_insert_function(builder.module, function_type, f"llvm.{name}.v{LANES}i16")
         return builder.call(function, args)
 
@@ -130,6 +143,7 @@ saturating_add = _binary(_vector, _llvm("sadd.sat"))
 saturating_subtract = _binary(_vector, _llvm("ssub.sat"))
 floored_subtract = _binary(_vector, _llvm("usub.sat"))  # Unsigned: max(a - b, 0)
 quarter = _unary(_vector, _vector, lambda builder, a: builder.lshr(a, _VECTOR([2] * LANES)))
+minimum = _binary(_vector, _llvm("smin"))
 maximum = _binary(_vector, _llvm("smax"))
 unsigned_minimum = _binary(_vector, _llvm("umin"))
 unsigned_maximum = _binary(_vector, _llvm("umax"))
@@ -139,6 +153,8 @@ signed_high_product = _binary(_vector, _high_product("sext"))
 wrapping_add = _binary(_vector, lambda builder, a, b: builder.add(a, b))
 wrapping_product = _binary(_vector, lambda builder, a, b: builder.mul(a, b))
 equal_lanes = _binary(numba.uint32, _compare("=="))
+lesser_lanes = _binary(numba.uint32, _compare("<"))
+least_lane = _unary(numba.int16, _vector, _llvm("vector.reduce.smin", _LANE))
 
 
 @intrinsic

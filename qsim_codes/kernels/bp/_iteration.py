@@ -17,8 +17,8 @@ _LOG_TWO = round(0.69 * SOFT_UNIT)
 def iterate(checks: Rows, lanes: Lanes, scaling: int, limit: int, soft: bool) -> None:
     """Update each check in turn. Messages are held to ``limit``.
 
-    Min-sum scales them by ``scaling / 32768``. With ``soft``, which must be a constant, the least
-    reliable edge gets the sum-product message instead, and the others share the one over all edges.
+    They are scaled by ``scaling / 32768``, unless that is 0. With ``soft``, which must be a constant, the
+    least reliable edge gets the sum-product message instead, and the others share the one over all edges.
     """
     posteriors, minima, masks, incoming = lanes.posteriors, lanes.minima, lanes.edge_masks, lanes.incoming
     starts, columns = checks
@@ -46,7 +46,9 @@ def iterate(checks: Rows, lanes: Lanes, scaling: int, limit: int, soft: bool) ->
         if soft:
             new_least, new_second = _soft_minimum(least, second), second
         else:
-            new_least, new_second = _scaled(least, factor), _scaled(second, factor)
+            new_least, new_second = least, second
+        if scaling:
+            new_least, new_second = _scaled(new_least, factor), _scaled(new_second, factor)
         v.store(minima, 2 * check, new_least)
         v.store(minima, 2 * check + 1, new_second)
         for edge in range(first, stop):

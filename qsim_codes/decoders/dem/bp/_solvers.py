@@ -8,6 +8,7 @@ import numpy as np
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders.dem._model import ErrorModel, log_odds_against
 from qsim_codes.kernels.bp._arrays import LIKELY_ERROR, UNUSED, BpGraph, Rows, ShotBuffer
@@ -23,7 +24,7 @@ _STUCK_BYTES = 1 << 20
 ONE = 2**15  # The kernels' fixed point for scalings and memory strengths.
 
 
-def as_graph(model: ErrorModel) -> BpGraph:
+def as_graph(model: ErrorModel, as_integers: Callable[[np.ndarray], np.ndarray] | None = None) -> BpGraph:
     """One column for each distinct symptom that a detector can see, with herald-conditioned priors."""
     model = as_heralds(model, apparent_erasures(model)).merged().with_choices_as_checks()
     detectors = model.num_detectors
@@ -39,7 +40,8 @@ def as_graph(model: ErrorModel) -> BpGraph:
         herald_odds = np.log(silent[model.heralds[conditioned]] / model.probabilities[conditioned])
     needed = ~_implied_coins(columns, column_of[conditioned], model.heralds[conditioned], herald_odds)
     conditioned[conditioned], herald_odds = needed, herald_odds[needed]
-    priors, herald_priors = np.split(fixed_point(np.concatenate([log_odds, herald_odds])), [len(log_odds)])
+    integers = (as_integers or fixed_point)(np.concatenate([log_odds, herald_odds]))
+    priors, herald_priors = np.split(integers, [len(log_odds)])
 
     by_herald = np.argsort(model.heralds[conditioned], kind="stable")
     heralds = model.heralds[conditioned][by_herald]
@@ -85,6 +87,11 @@ def fixed_point(log_odds: np.ndarray) -> np.ndarray:
     """Log-likelihood ratios as the kernels' integers."""
     largest = np.abs(log_odds[np.isfinite(log_odds)]).max(initial=1e-6)
     return np.rint(np.clip(log_odds * (_LARGEST_PRIOR / largest), -_RULED_OUT, _RULED_OUT)).astype(np.int16)
+
+
+def odd_words(stream: SeededStream, count: int) -> np.ndarray:
+    """Odd 16-bit integers, whose products in a kernel stand for independent uniform ones."""
+    return (stream.words(count) >> np.uint64(48) | np.uint64(1)).astype(np.int16)
 
 
 def message_limit(graph: BpGraph) -> int:

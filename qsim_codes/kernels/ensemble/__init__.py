@@ -1,0 +1,1 @@
+"""The ensemble decoder: belief propagation on a rewired graph, and a search among logical classes."""
