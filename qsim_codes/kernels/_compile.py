@@ -59,7 +59,9 @@ def helper(function: F) -> F:
 
 def routine(function: F) -> F:
     """A helper that is too large to copy into each of its callers."""
-    return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(
+        function
+    )
 
 
 @intrinsic

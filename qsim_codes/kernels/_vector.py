@@ -89,7 +89,9 @@ def xor_eight_words(_: Any, array: Any, target: Any, source: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         data, words = context.make_array(signature.args[0])(context, builder, args[0]).data, _EIGHT_WORDS
         places = [builder.bitcast(builder.gep(data, [index]), words.as_pointer()) for index in args[1:]]
-        builder.store(builder.xor(*(builder.load(at, align=4, typ=words) for at in places)), places[0], align=4)
+        builder.store(
+            builder.xor(*(builder.load(at, align=4, typ=words) for at in places)), places[0], align=4
+        )
 
     return numba.void(array, numba.int64, numba.int64), emit
 

@@ -87,13 +87,15 @@ def new_solutions(count: int, mechanisms: MechanismTable) -> Solutions:
 class SearchLimits(NamedTuple):
     """A tableau starts with ``least_columns`` and ``per_event`` more for each detection event.
 
-    It has at most ``most_columns``, unless those do not explain the shot. A descent tries ``kicks`` chains.
+    It has at most ``most_columns``, unless those do not explain the shot. A descent tries a chain for every
+    ``columns_per_kick`` columns, and at most ``kicks``.
     """
 
     least_columns: int
     per_event: int
     most_columns: int
     kicks: int
+    columns_per_kick: int
 
 
 LONGEST_CHAIN = 3

@@ -14,7 +14,7 @@ from qsim_codes.kernels._compile import helper, kernel, lowest_bit, routine, wit
 from qsim_codes.kernels._random import below
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT
 from qsim_codes.kernels.ensemble._arrays import LONGEST_CHAIN, MechanismTable, SearchLimits, Solutions
-from qsim_codes.kernels.ensemble._descent import Chains, allow_cheapened, begin_chain, undo_chain
+from qsim_codes.kernels.ensemble._descent import Chains, allow_cheapened, begin_chain, kicks_for, undo_chain
 from qsim_codes.kernels.ensemble._tableau import (
     BLOCKS,
     COARSE_BITS,
@@ -28,6 +28,7 @@ from qsim_codes.kernels.ensemble._tableau import (
 )
 
 _HEAVIEST = 7 * SOFT_UNIT >> COARSE_BITS  # A cycle that adds more weight is taken once in a thousand tries.
+_CLEAR_GAP = 0.4
 _MOST_CYCLES = 1 << 12
 _QUANTILES = 1 << 12
 
@@ -90,7 +91,7 @@ def count_visits(
                 if tableau.free[column >> 5] >> (column & 31) & 1:
                     chains.columns[0] = column
                     _record(tableau, chains.columns[:1], cycles, difference)
-            _collect(tableau, chains, limits.kicks, cycles, difference)
+            _collect(tableau, chains, kicks_for(tableau, limits), cycles, difference)
         _sample(tableau, cycles, sweeps, leaders, best, visits[index])
     return len(shots)
 
@@ -169,7 +170,7 @@ def _sample(
     for mechanism in leaders.columns[best, : leaders.sizes[best]]:
         gains[mechanism] = -gains[mechanism]
     visits[0] = visits[1] = 0
-    for _ in range(sweeps):
+    for sweep in range(1, sweeps + 1):
         for cycle in range(cycles.count[0]):
             first, stop = np.uint64(cycles.starts[cycle]), np.uint64(cycles.starts[cycle + 1])
             is_logical = cycles.is_logical[cycle]
@@ -181,3 +182,8 @@ def _sample(
                     gains[cycles.mechanisms[entry]] = -gains[cycles.mechanisms[entry]]
                 in_rival ^= is_logical
         visits[in_rival] += 1
+        # The estimate's error falls as the root of the sweeps, so a clear gap needs fewer of them.
+        if not sweep % 16 and visits[0] and visits[1]:
+            gap = bias / SOFT_UNIT + np.log(visits[0] / visits[1])
+            if gap * gap * sweep > _CLEAR_GAP**2 * sweeps:
+                return

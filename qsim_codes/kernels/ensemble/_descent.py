@@ -10,7 +10,7 @@ import numpy as np
 
 from qsim_codes.kernels import _vector as v
 from qsim_codes.kernels._compile import helper, routine
-from qsim_codes.kernels.ensemble._arrays import LONGEST_CHAIN, NO_RIVAL
+from qsim_codes.kernels.ensemble._arrays import LONGEST_CHAIN, NO_RIVAL, SearchLimits
 from qsim_codes.kernels.ensemble._tableau import (
     BLOCKS,
     Tableau,
@@ -36,6 +36,11 @@ class Chains(NamedTuple):
 def new_chains(tableau: Tableau) -> Chains:
     blocks, (columns, rival) = len(tableau.free), np.zeros((2, LONGEST_CHAIN), np.int64)
     return Chains(columns, v.vectors(blocks), rival, *np.zeros((3, blocks), np.uint32))
+
+
+@helper
+def kicks_for(tableau: Tableau, limits: SearchLimits) -> int:
+    return min(limits.kicks, 32 * tableau.shape[BLOCKS] // limits.columns_per_kick)
 
 
 @routine

@@ -148,7 +148,10 @@ def _update(
             marginal = v.splat(sector.marginals[part])
             if has_heralds:
                 marginal = v.minimum(marginal, v.load(state.alone, part))
-            now, before = v.maximum(messages, v.saturating_subtract(zero, marginal)), v.load(state.beliefs, part)
+            now, before = (
+                v.maximum(messages, v.saturating_subtract(zero, marginal)),
+                v.load(state.beliefs, part),
+            )
             step = v.signed_high_product(v.saturating_subtract(now, before), v.splat(1 << 14))
             v.store(state.beliefs, part, v.select(fresh, now, v.saturating_add(before, step)))
 

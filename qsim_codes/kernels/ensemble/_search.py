@@ -10,7 +10,7 @@ import numpy as np
 from qsim_codes.kernels._compile import kernel, routine
 from qsim_codes.kernels.bp._arrays import Rows
 from qsim_codes.kernels.ensemble._arrays import NO_RIVAL, MechanismTable, SearchLimits, Solutions
-from qsim_codes.kernels.ensemble._descent import Chains, descend
+from qsim_codes.kernels.ensemble._descent import Chains, descend, kicks_for
 from qsim_codes.kernels.ensemble._tableau import Tableau, commit, put_first, solve, start_shot, write_solution
 
 
@@ -43,14 +43,14 @@ def search_classes(
             placed = _pool_first(tableau, pool, leaders, best) if merges else 0
             if not solve(mechanisms, tableau, shot, beliefs[index, member % members], placed, columns):
                 return index
-            kicks = 2 * limits.kicks if merges else limits.kicks
-            rival = chains.rival[: descend(tableau, chains, bits, kicks, np.bool_(False))]
+            kicks = kicks_for(tableau, limits)
+            rival = chains.rival[: descend(tableau, chains, bits, (1 + merges) * kicks, np.bool_(False))]
             write_solution(tableau, bits, rival[:0], pool, 2 * member)
             pool.weights[2 * member + 1] = NO_RIVAL
             if len(rival):
                 if merges:
                     commit(tableau, rival)
-                    descend(tableau, chains, bits, limits.kicks, np.bool_(True))
+                    descend(tableau, chains, bits, kicks, np.bool_(True))
                     rival = rival[:0]
                 write_solution(tableau, bits, rival, pool, 2 * member + 1)
             if not merges:

@@ -132,19 +132,26 @@ def solve(
 
 
 @routine
-def _rank(mechanisms: MechanismTable, tableau: Tableau, beliefs: np.ndarray, placed: int, columns: int) -> None:
+def _rank(
+    mechanisms: MechanismTable, tableau: Tableau, beliefs: np.ndarray, placed: int, columns: int
+) -> None:
     """A counting sort by the weight that the beliefs leave a mechanism, which stops at ``columns``."""
     scores, counts, parts = tableau.scores, tableau.counts, mechanisms.parts
-    for score in range(_SCORES):
-        counts[score] = 0
     for mechanism in range(len(scores)):
-        weight = np.int32(tableau.weights[mechanism]) + beliefs[parts[mechanism, 0]] + beliefs[parts[mechanism, 1]]
+        weight = (
+            np.int32(tableau.weights[mechanism]) + beliefs[parts[mechanism, 0]] + beliefs[parts[mechanism, 1]]
+        )
         scores[mechanism] = min(max((weight + _SCORES) >> 1, 0), _SCORES - 2)
     for column in range(placed):
         scores[tableau.order[column]] = _SCORES - 1
+    best = np.uint16(_SCORES - 1)
+    for mechanism in range(len(scores)):
+        best = min(best, scores[mechanism])
+    for score in range(np.uint64(best), np.uint64(_SCORES)):
+        counts[score] = 0
     for score in scores:
         counts[score] += 1
-    total, worst = placed, -1
+    total, worst = placed, np.int64(best) - 1
     while total < columns:
         worst += 1
         counts[worst], total = total, total + counts[worst]
@@ -367,7 +374,9 @@ def logical_class(tableau: Tableau, label_bits: int) -> int:
 
 
 @routine
-def write_solution(tableau: Tableau, label_bits: int, chain: np.ndarray, solutions: Solutions, index: int) -> None:
+def write_solution(
+    tableau: Tableau, label_bits: int, chain: np.ndarray, solutions: Solutions, index: int
+) -> None:
     """Store the solution that adding the chain's cycles would give."""
     chosen, size, weight = solutions.columns[index], 0, 0
     for column in chain:

@@ -36,18 +36,19 @@ class _Effort(NamedTuple):
     screens: tuple[Propagation, ...]
     rounds: tuple[_Round, ...]
     kicks: int
+    columns_per_kick: int
     summed_below: float = 0
     sweeps: int = 0
 
 
 _SUM_PRODUCT = Propagation(iterations=8, soft=True, scaling=0, noise=0)
-_MIN_SUM = Propagation(iterations=12, soft=False, scaling=round(0.95 * ONE), noise=3 * SOFT_UNIT)
+_MIN_SUM = Propagation(iterations=12, soft=False, scaling=round(0.95 * ONE), noise=2 * SOFT_UNIT)
 # Short and damped, since on a graph with short cycles sure beliefs rank the mechanisms worse.
 _RANKING = Propagation(iterations=6, soft=True, scaling=round(0.85 * ONE), noise=4 * SOFT_UNIT)
 _EFFORTS = {
-    1: _Effort((_MIN_SUM,), (_Round(1),), 10),
-    2: _Effort((_SUM_PRODUCT, _MIN_SUM), (_Round(2, 6, 1), _Round(4, 4, 0.7), _Round(10)), 30, 3, 200),
-    3: _Effort((), (_Round(4, 8, 1), _Round(12, 6, 0.7), _Round(32)), 60, 5, 1000),
+    1: _Effort((_MIN_SUM,), (_Round(1),), 10, 16),
+    2: _Effort((_SUM_PRODUCT, _MIN_SUM), (_Round(2, 5, 1), _Round(4, 0, 0.7), _Round(10)), 50, 16, 2.5, 200),
+    3: _Effort((), (_Round(3, 12, 1), _Round(9, 6, 0.8), _Round(16, 4, 0.7), _Round(32)), 100, 4, 4, 1000),
 }
 
 
@@ -73,12 +74,20 @@ class _Escalation:
     def __init__(self, model: ErrorModel, effort: _Effort, seed: int, wants_confidence: bool) -> None:
         rewired = rewire(model, seed)
         self._effort, self._wants_confidence = effort, wants_confidence
-        self._screens = effort.screens if rewired.parts_decide else ()
         self._mechanisms, self._members = rewired.mechanisms, Members(rewired, seed)
-        likely = (rewired.likely_errors[:, : model.num_detectors], rewired.likely_errors[:, model.num_detectors :])
+        likely = (
+            rewired.likely_errors[:, : model.num_detectors],
+            rewired.likely_errors[:, model.num_detectors :],
+        )
         self._likely = [gf2.multiplying(gf2.mod2(half.T)) for half in likely if rewired.likely_errors.nnz]
         checks = len(self._mechanisms.graph.checks.starts)
-        self._limits = SearchLimits(128, 24, 128 + 5 * checks // 2, effort.kicks)
+        # A search costs more iterations on a larger model, so there it pays to wait longer for convergence.
+        self._screens = [
+            screen._replace(iterations=round(screen.iterations * min(max(checks / 512, 1), 4)))
+            for screen in effort.screens
+            if rewired.parts_decide
+        ]
+        self._limits = SearchLimits(128, 24, 128 + 5 * checks // 2, effort.kicks, effort.columns_per_kick)
         self._step = max(1, _LEADER_BYTES // (8 * checks))
         self._output_bytes = (model.num_observables + 7) // 8
 
@@ -89,7 +98,8 @@ class _Escalation:
         searched = np.arange(len(shots)) if self._wants_confidence else np.flatnonzero(in_doubt)
         for start in range(0, len(searched), self._step):
             some = searched[start : start + self._step]
-            found, gaps = self._search(words[some])
+            distinct, places = np.unique(words[some], axis=0, return_inverse=True)
+            found, gaps = (answers[places.ravel()] for answers in self._search(distinct))
             predictions[some[in_doubt[some]]] = found[in_doubt[some]]
             if confidence is not None:  # The search may doubt an answer that the screens gave.
                 confidence[some] = np.where((predictions[some] == found).all(axis=1), gaps, 0)
@@ -114,14 +124,18 @@ class _Escalation:
         effort, leaders = self._effort, new_solutions(2 * len(words), self._mechanisms)
         shots, votes = np.arange(len(words)), np.zeros((len(words), 0), np.int64)
         for stage in effort.rounds:
+            if not len(shots):
+                break
             members = range(votes.shape[1], votes.shape[1] + stage.members)
-            votes = np.hstack([votes, self._members.search(words, shots, members, _RANKING, self._limits, leaders)])
+            votes = np.hstack(
+                [votes, self._members.search(words, shots, members, _RANKING, self._limits, leaders)]
+            )
             share = (votes == leaders.labels[2 * shots, None]).mean(axis=1)
             goes_on = (_gaps(leaders)[shots] < stage.gap) | (share < stage.share)
             shots, votes = shots[goes_on], votes[goes_on]
         gaps = _gaps(leaders)
         close = np.flatnonzero(gaps < effort.summed_below)
-        wider = SearchLimits(*(2 * limit for limit in self._limits[:3]), 4 * effort.kicks)
+        wider = SearchLimits(*(2 * limit for limit in self._limits[:4]), effort.columns_per_kick // 2)
         gaps[close] += self._members.degeneracy(words, close, _RANKING, wider, effort.sweeps, leaders)
         return self._members.outputs(leaders, 2 * np.arange(len(words)) + (gaps < 0)), np.abs(gaps)
 

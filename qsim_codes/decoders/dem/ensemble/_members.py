@@ -9,7 +9,13 @@ from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders.dem.bp._solvers import odd_words
 from qsim_codes.decoders.dem.ensemble._rewiring import Rewired
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT
-from qsim_codes.kernels.ensemble._arrays import MemberRuns, Propagation, SearchLimits, Solutions, new_solutions
+from qsim_codes.kernels.ensemble._arrays import (
+    MemberRuns,
+    Propagation,
+    SearchLimits,
+    Solutions,
+    new_solutions,
+)
 
 _BELIEF_BYTES = 1 << 24
 _MOST_MEMBERS = 1024
@@ -46,9 +52,14 @@ class Members:
         leaders: Solutions,
     ) -> np.ndarray:
         """Improve the shots' two leading solutions. Returns the class that each member finds on each."""
-        pool, votes = new_solutions(2 * len(members) + 2, self._mechanisms), np.zeros((len(shots), len(members)), np.int64)
+        pool, votes = (
+            new_solutions(2 * len(members) + 2, self._mechanisms),
+            np.zeros((len(shots), len(members)), np.int64),
+        )
         for some, beliefs in self._beliefs(words, shots, members, settings):
-            self._with_room(kernels.search_classes, limits, words, shots[some], beliefs, (pool, leaders), votes[some])
+            self._with_room(
+                kernels.search_classes, limits, words, shots[some], beliefs, (pool, leaders), votes[some]
+            )
         return votes
 
     def degeneracy(
@@ -64,7 +75,9 @@ class Members:
         visits = np.zeros((len(shots), 2), np.int64)
         for some, beliefs in self._beliefs(words, shots, range(1), settings):
             arguments = (self._cycles, sweeps, leaders)
-            self._with_room(kernels.count_visits, limits, words, shots[some], beliefs, arguments, visits[some])
+            self._with_room(
+                kernels.count_visits, limits, words, shots[some], beliefs, arguments, visits[some]
+            )
         return np.log((visits[:, 0] + 1) / (visits[:, 1] + 1))
 
     def outputs(self, solutions: Solutions, chosen: np.ndarray) -> np.ndarray:

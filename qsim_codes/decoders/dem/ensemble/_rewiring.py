@@ -39,10 +39,14 @@ def rewire(model: ErrorModel, seed: int) -> Rewired:
     inputs = np.flatnonzero(graph.check_of_input >= 0)
     checks = _matrix(graph.checks_by_column, len(inputs))
     outputs = _matrix(graph.outputs_by_column, model.num_observables)
-    detectors = gf2.from_entries(gf2.entry_rows(checks), inputs[checks.indices], (checks.shape[0], model.num_detectors))
+    detectors = gf2.from_entries(
+        gf2.entry_rows(checks), inputs[checks.indices], (checks.shape[0], model.num_detectors)
+    )
     heralded = _matrix(graph.herald_columns, checks.shape[0])
     is_likely = graph.herald_priors < 0
-    likely = gf2.from_entries(_owners(graph.herald_columns)[is_likely], graph.herald_columns.entries[is_likely], heralded.shape)
+    likely = gf2.from_entries(
+        _owners(graph.herald_columns)[is_likely], graph.herald_columns.entries[is_likely], heralded.shape
+    )
     graph = graph._replace(herald_priors=np.abs(graph.herald_priors))
 
     in_first = detector_sectors(model)
@@ -57,7 +61,9 @@ def rewire(model: ErrorModel, seed: int) -> Rewired:
     places = np.column_stack([part_of[0], part_of[1] + len(first.marginals)])
     places[np.column_stack(part_of) < 0] = missing
     mechanisms = MechanismTable(graph, *_labels(outputs), places.astype(np.uint32))
-    return Rewired(mechanisms, (first, second), parts_decide, gf2.product(likely, gf2.hstack([detectors, outputs])))
+    return Rewired(
+        mechanisms, (first, second), parts_decide, gf2.product(likely, gf2.hstack([detectors, outputs]))
+    )
 
 
 def _in_soft_units(log_odds: np.ndarray) -> np.ndarray:
@@ -82,7 +88,10 @@ def _halves(detectors: Matrix, outputs: Matrix, in_first: np.ndarray) -> tuple[l
     seen = [_masked(detectors, mask) for mask in (in_first, ~in_first)]
     groups = [_distinct_parts(half)[1] + 1 for half in seen]
     to_first = _conflicts(groups[0], outputs) <= _conflicts(groups[1], outputs)
-    halves = [gf2.hstack([seen[0], _masked(outputs, to_first)]), gf2.hstack([seen[1], _masked(outputs, ~to_first)])]
+    halves = [
+        gf2.hstack([seen[0], _masked(outputs, to_first)]),
+        gf2.hstack([seen[1], _masked(outputs, ~to_first)]),
+    ]
     parts = sum(_distinct_parts(half)[0].shape[0] for half in halves)
     if parts <= _MOST_EXTRA_PARTS * sum(group.max(initial=0) for group in groups):
         return halves, True
@@ -117,7 +126,9 @@ def _sector(
 
     ties = np.flatnonzero((own >= 0) & (other >= 0))
     ties = ties[np.argsort(own[ties], kind="stable")]
-    partners = Rows(np.searchsorted(own[ties], np.arange(count + 1)).astype(np.uint32), other[ties].astype(np.uint32))
+    partners = Rows(
+        np.searchsorted(own[ties], np.arange(count + 1)).astype(np.uint32), other[ties].astype(np.uint32)
+    )
 
     # A shuffled schedule converges sooner than one that sweeps through the circuit's time.
     used = np.unique(parts[:, :detectors].indices)
