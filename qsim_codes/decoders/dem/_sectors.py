@@ -29,32 +29,6 @@ def sectors(model: ErrorModel) -> tuple[np.ndarray, np.ndarray]:
     return first | is_herald, ~first | is_herald
 
 
-def detector_sectors(model: ErrorModel) -> np.ndarray:
-    """A mask of the detectors of one sector, for a decoder that any split leaves correct.
-
-    It also splits models that are CSS only after a Clifford deformation, and those with no observable.
-    """
-    detectors = model.num_detectors
-    kinds = np.array([tags.fields(tag).get(tags.CHECK, "") for tag in model.tags[:detectors]], np.str_)
-    seen = gf2.mod2(model.symptoms[:, :detectors])
-    if not seen.nnz or np.isin(kinds[seen.indices], ("X", "Z")).all():
-        return kinds == "Z"
-    labels = _indivisible_components(set(map(tuple, gf2.supports(seen))), detectors)
-    return labels == np.bincount(labels).argmax()
-
-
-def _indivisible_components(known: set[tuple[int, ...]], width: int) -> np.ndarray:
-    joined = DisjointSet(range(width))
-    for symptom in sorted(known, key=len):
-        pieces: dict[int, list[int]] = {}
-        for column in symptom:
-            pieces.setdefault(joined[column], []).append(column)
-        if any(tuple(piece) not in known for piece in pieces.values()):
-            for root in pieces:
-                joined.merge(symptom[0], root)
-    return np.array([joined[column] for column in range(width)])
-
-
 def _inferred(model: ErrorModel) -> np.ndarray:
     used = np.unique(model.parts[:, : model.num_detectors].indices)
     if model.num_observables:

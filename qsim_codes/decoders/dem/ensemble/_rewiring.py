@@ -9,7 +9,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem._sectors import detector_sectors
+from qsim_codes.decoders.dem.ensemble._split import split_detectors
 from qsim_codes.decoders.dem.bp._solvers import as_graph, odd_words, rows
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT, UNUSED, BpGraph, Rows
 from qsim_codes.kernels.ensemble._arrays import MechanismTable, PartGraph
@@ -49,7 +49,7 @@ def rewire(model: ErrorModel, seed: int) -> Rewired:
     )
     graph = graph._replace(herald_priors=np.abs(graph.herald_priors))
 
-    in_first = detector_sectors(model)
+    in_first = split_detectors(detectors, model.tags[: model.num_detectors])
     halves, parts_decide = _halves(detectors, outputs, in_first)
     halves.sort(key=lambda half: half[:, model.num_detectors :].nnz)
     symptoms, part_of = zip(*map(_distinct_parts, halves), strict=True)
