@@ -247,7 +247,7 @@ def compile_decoder(decoder: sinter.Decoder, problem: DecodingProblem) -> Compil
                 f"the decoder {name} must return a uint8 array of shape {shapes[0]}, but returned {found} of "
                 f"shape {np.shape(predictions)}. Pack with np.packbits(bits, axis=1, bitorder='little')."
             )
-        discarded = predictions[:, width:].any(axis=1)
+        discarded = np.asarray(predictions[:, width:].any(axis=1))
         return DecodeResult(predictions[:, :width], discarded if discarded.any() else None, confidence)
 
     return Compiled(problem, decode)

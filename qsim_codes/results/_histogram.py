@@ -1,11 +1,10 @@
 """The custom counts that sort a task's kept shots, and their failures, by the decoder's confidence."""
 
-import re
-
 import numpy as np
 import sinter
 
 from qsim_codes.errors import InputError
+from qsim_codes.results import _schema as schema
 from qsim_codes.results._rates import kept_shots
 
 # In tenths: where each stretch begins and ends, and the width of its bins. Stored rows depend on them.
@@ -19,8 +18,6 @@ _STRETCHES = [
 ]
 _EDGES = np.concatenate([*(np.arange(*stretch) / 10 for stretch in _STRETCHES), [np.inf]])
 _ROUNDING = 1e-6  # So that equal confidences on an edge stay together, however they were summed.
-_FAILED = "_failed"
-_KEY = re.compile(rf"confidence_(inf|[0-9]{{1,9}}(?:\.[0-9]{{1,9}})?)({_FAILED})?")
 
 
 def histogram_counts(confidence: np.ndarray, failed: np.ndarray) -> dict[str, int]:
@@ -31,8 +28,8 @@ def histogram_counts(confidence: np.ndarray, failed: np.ndarray) -> dict[str, in
     """
     bins = np.searchsorted(_EDGES, np.maximum(confidence, 0) + _ROUNDING, side="right") - 1
     return {
-        f"confidence_{_EDGES[at]:g}{suffix}": int(counts[at])
-        for suffix, counts in (("", np.bincount(bins)), (_FAILED, np.bincount(bins[failed])))
+        schema.confidence_key(_EDGES[at], of_failures): int(counts[at])
+        for of_failures, counts in ((False, np.bincount(bins)), (True, np.bincount(bins[failed])))
         for at in np.flatnonzero(counts)
     }
 
@@ -40,7 +37,7 @@ def histogram_counts(confidence: np.ndarray, failed: np.ndarray) -> dict[str, in
 def histogram_of(stats: sinter.TaskStats) -> list[tuple[float, int, int]]:
     """The lower edge, the shots and the failures of each bin that has shots, from the least confident."""
     bins: dict[float, list[int]] = {}
-    for key in filter(None, map(_KEY.fullmatch, stats.custom_counts)):
+    for key in filter(None, map(schema.CONFIDENCE_BIN.fullmatch, stats.custom_counts)):
         bins.setdefault(float(key[1]), [0, 0])[bool(key[2])] += stats.custom_counts[key[0]]
     shots, failures = (sum(counts[column] for counts in bins.values()) for column in (0, 1))
     is_sound = all(0 <= failed <= count for count, failed in bins.values())

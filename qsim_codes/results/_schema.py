@@ -67,10 +67,11 @@ LIST_HELD_ERROR, LIST_CUT = "list_held_error", "list_cut"
 POSTSELECTED = "postselected"
 # Flags: a task has shots from a release that decoded it wrongly, or from other source of a user's decoder.
 OUTDATED_RELEASE, OUTDATED_SOURCE = "outdated_release", "outdated_source"
-# Counts with numbers in their keys, which the functions below write. _histogram.py has those by confidence.
+# Counts with numbers in their keys, which the functions below write.
 LIST_SIZE = re.compile(r"list_size_(\d{1,9})")
 SHOT_RANGE = re.compile(r"shots_(\d+)_to_(\d+)")
 PAIRED_GROUP = re.compile(r"paired_([1-9][0-9]*)_[0-9a-f]{12}")
+CONFIDENCE_BIN = re.compile(r"confidence_(inf|[0-9]{1,9}(?:\.[0-9]{1,9})?)(_failed)?")
 # Followed by a decoder's reason. sinter's workers can send nothing but counts; this one is never stored.
 GAVE_UP_BECAUSE = "gave_up_because "
 
@@ -92,6 +93,11 @@ def list_size_key(size: int) -> str:
 
 def shot_range_key(shots: range) -> str:
     return f"shots_{shots.start}_to_{shots.stop}"
+
+
+def confidence_key(edge: float, failed: bool) -> str:
+    """Counts the kept shots, or the failures, in the bin with this lower edge."""
+    return f"confidence_{edge:g}" + "_failed" * failed
 
 
 def paired_digest(names: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import stim
 
@@ -31,7 +31,7 @@ from qsim_codes.sampling._shot_sources import ByAlgebra, FromModel, FromStim, Sh
 from qsim_codes.studies._postselect import postselected
 from qsim_codes.studies._study import Study, axes, experiment_of, source_name
 
-_Given = stim.Circuit | stim.DetectorErrorModel
+_Given: TypeAlias = stim.Circuit | stim.DetectorErrorModel
 
 
 def settings(study: Study) -> Iterator[Setting]:

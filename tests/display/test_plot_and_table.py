@@ -26,7 +26,8 @@ def test_axes_are_logarithmic_and_say_what_the_rate_is():
     [axes] = figure_of(row(p=0.2, errors=100, discards=500), row(p=0.1)).axes
     assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
     assert axes.get_xlabel() == "physical error rate p (code-capacity noise)"
-    assert axes.get_ylabel() == "logical error rate per shot\n(logical X errors only)"
+    assert axes.get_ylabel() == "logical error rate per kept shot\n(logical X errors only)"
+    assert axes.figure.legends[0].get_texts()[0].get_text() == "steane, bp, discards 0% to 50%"
     assert axes.lines[-1].get_xydata().tolist() == [[0.1, 0.01], [0.2, 0.2]]
 
 
@@ -94,10 +95,11 @@ def test_the_table_says_what_the_rate_is_and_leaves_out_discards(capsys):
     show(table([row(code="[bold]", errors=100, discards=500)]))
     lines = [line.strip() for line in capsys.readouterr().out.splitlines() if line.strip()]
     assert (
-        lines[0] == "Logical error rate per shot, counting logical X errors only, under code-capacity noise"
+        lines[0]
+        == "Logical error rate per kept shot, counting logical X errors only, under code-capacity noise"
     )
     assert lines[1] == "n = 7, k = 1, noise = bit_flip, basis = Z, decoder = bp"
-    assert lines[-1].split()[:6] == ["[bold]", "0.1", "1,000", "500", "100", "0.2"]
+    assert lines[-1].split()[:7] == ["[bold]", "0.1", "1,000", "500", "50%", "100", "0.2"]
 
 
 def test_another_key_can_be_the_axis():

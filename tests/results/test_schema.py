@@ -55,7 +55,7 @@ def test_the_schema_names_every_key_that_the_release_stored():
     rows = [task for path in released for task in sinter.read_stats_from_csv_files(path)]
     keys = {key for task in rows if "source" not in task.json_metadata for key in task.json_metadata}
     keys |= {key for task in rows for key in task.custom_counts}
-    patterns = (schema.LIST_SIZE, schema.SHOT_RANGE, schema.PAIRED_GROUP)
+    patterns = (schema.LIST_SIZE, schema.SHOT_RANGE, schema.PAIRED_GROUP, schema.CONFIDENCE_BIN)
     others = {key for key in keys - KEYS if not any(pattern.fullmatch(key) for pattern in patterns)}
     assert others == others & {schema.failed_alone_key(task.strong_id) for task in rows}
     assert {"exact_limit", "decode_microseconds", "twirled_error", "list_size_1"} <= keys

@@ -5,6 +5,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import stim
 
 import qsim_codes as qc
 from benchmarks._loopback import loopback_cluster
@@ -122,3 +123,11 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch, cluster):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(qc.InputError, match=r"qsim-codes\[cluster\]"):
         qc.run(STUDY, out=tmp_path, scheduler=cluster.address)
+
+
+def test_a_cluster_post_selects_a_model_and_counts_by_confidence_as_this_process_does(cluster, tmp_path):
+    model = stim.DetectorErrorModel("error(0.1) D0\nerror(0.2) D0 D1\nerror(0.1) D1 L0\ndetector[flag] D0")
+    study = qc.Study(circuits=model, postselect="tag=flag", confidence=True, seed=1, max_shots=3000)
+    [remote], [local] = qc.run(study, out=tmp_path, scheduler=cluster.address), sampled(study)
+    assert remote.discards == local.discards == pytest.approx(0.26 * 3000, rel=0.15)
+    assert qc.discard_curves([remote])[0].points == qc.discard_curves([local])[0].points

@@ -76,7 +76,7 @@ def test_a_file_saved_on_windows_is_the_same_circuit(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("", {}, "has no observables"),
+        ("", {}, "is empty"),
         ("M 0\nDETECTOR rec[-1]", {}, "has no observables"),
         ("H 1\n" + COIN, {}, r"non-deterministic detectors \(D0\)"),
         ("H 0\n" + COIN, {}, r"non-deterministic observables \(L0\)"),

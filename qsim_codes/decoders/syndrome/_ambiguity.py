@@ -18,7 +18,9 @@ def with_erasure_confidence(decode: Decode, problem: SyndromeProblem) -> Decode:
     columns = linear.dense(effects(code, code.operators.tracked(readout.basis)))
 
     def confident(shots: np.ndarray) -> DecodeResult:
-        unknown = np.tile(np.repeat(readout.read(shots).erased, code.symbol_size, axis=1), 2)
+        erased = readout.read(shots).erased
+        assert erased is not None
+        unknown = np.tile(np.repeat(erased, code.symbol_size, axis=1), 2)
         confidence = np.full(len(shots), np.inf)
         for logical in range(checks, columns.shape[1]):
             # Is there an error on the erased symbols with no syndrome, which changes this logical?
