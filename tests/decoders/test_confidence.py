@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import sinter
 import stim
+from scipy.special import logit
 
 import qsim_codes as qc
 from qsim_codes.decoders._contract import compile_decoder
@@ -27,6 +28,7 @@ GRAPHS = {
     "error(0.13) D2 D3",
     "four sides": "error(0.1) D0 L0\nerror(0.2) D1 L1\nerror(0.07) D2\nerror(0.3) D0 D3\nerror(0.25) D1 D3\n"
     "error(0.13) D2 D3\nerror(0.02) D3 L0 L1",
+    "an observable on every side": "error(0.1) D0 L0\nerror(0.2) D0 D1\nerror(0.05) D1 L1",
     "both sides at one detector": "error(0.1) D0\nerror(0.02) D0 L0",
     "an unseen flip": CHAIN + "error(0.04) L0",
     "a likely error": CHAIN.replace("0.2", "0.8"),
@@ -116,6 +118,17 @@ def test_erased_symbols_leave_a_tie_just_when_they_reach_the_distance_of_an_mds_
     )
     heralds = np.unpackbits(detectors, axis=1, count=setting.circuit.num_detectors, bitorder="little")[:, -6:]
     assert result.confidence.tolist() == np.where(heralds.sum(axis=1) >= 3, 0, np.inf).tolist()
+
+
+def test_correlated_matching_takes_the_mean_of_its_two_passes():
+    """The other class adds three edges to the edge D2 D3, and the last of them is correlated with it."""
+    text = "error(0.1) D0\nerror(0.1) D0 D1\nerror(0.01) D1 L0\n"
+    text += "error(0.01) D1 L0 ^ D2 D3\nerror(0.09) D2 D3"
+    last, other = 2 * 0.01 * 0.99, 0.01 * 0.91 + 0.09 * 0.99
+    first_pass = -logit(last)
+    second_pass = -logit(0.01 / other) + logit(other)  # Given the last edge, it has even odds.
+    expected = 2 * math.log(9) + (first_pass + second_pass) / 2
+    assert confident("matching(correlated=True)", text, [[0, 0, 1, 1]]) == pytest.approx([expected], abs=1e-4)
 
 
 def test_the_gap_of_correlated_matching_predicts_its_failures():
