@@ -4,7 +4,7 @@
 Both add rows to one CSV file, from which `report` prints the tables and draws the figure.
 
 PUBLISHED is a CSV file with the columns circuit, decoder, shots and failures, beside the circuits that it
-names. The circuits lose their detectors' coordinates, except for Tesseract, which orders detectors by them.
+names. The circuits lose their detectors' coordinates.
 """
 
 import argparse
@@ -19,8 +19,8 @@ import numpy as np
 import stim
 
 import qsim_codes as qc
+from benchmarks import _tables as tables
 from benchmarks._race import pin_to_one_core
-from benchmarks._tables import print_header, print_row
 
 RELAY, TESSERACT, RELEASED = "relay(osd_order=7)", 'tesseract(preset="long")', "auto of 0.1"
 EFFORTS = [f"ensemble(effort={effort})" for effort in (1, 2, 3)]
@@ -31,16 +31,15 @@ class Entrant:
     """A decoder on a circuit, in batches that grow until they take about ``turn`` seconds."""
 
     def __init__(self, path: Path, spec: str, turn: float, seed: int) -> None:
-        text = path.read_text()
-        circuit = stim.Circuit(text if spec == TESSERACT else re.sub(r"DETECTOR\([^)]*\)", "DETECTOR", text))
+        circuit = stim.Circuit(re.sub(r"DETECTOR\([^)]*\)", "DETECTOR", path.read_text()))
         try:
-            model, is_graph = circuit.detector_error_model(decompose_errors=True), True
+            model = circuit.detector_error_model(decompose_errors=True)
         except ValueError:
-            model, is_graph = circuit.detector_error_model(), False
-        if spec == RELEASED:  # Where it did not choose relay, it makes the same choice today.
-            entries = len(re.findall(r" [DL]\d", str(model.flattened())))
-            spec = "auto" if is_graph else f"relay(solutions={3 if entries <= 20_000 else 1}, osd_order=7)"
-        self._decoder = qc.decoder(spec).compile_decoder_for_dem(dem=model)
+            model = circuit.detector_error_model()
+        self._decoder = qc.decoder("auto" if spec == RELEASED else spec).compile_decoder_for_dem(dem=model)
+        if spec == RELEASED and "ensemble" in repr(self._decoder.choice):  # Its other choices are today's.
+            solutions = 3 if len(re.findall(r" [DL]\d", str(model.flattened()))) <= 20_000 else 1
+            self._decoder = qc.decoder(f"relay({solutions=}, osd_order=7)").compile_decoder_for_dem(dem=model)
         self._sampler, self._turn = circuit.compile_detector_sampler(seed=seed), turn
         self._batch, self.shots, self.failures, self.seconds = 1 if spec == TESSERACT else 256, 0, 0, 0.0
 
@@ -98,22 +97,22 @@ def excess(counts: np.ndarray, published: dict[str, str]) -> tuple[float, float]
 
 def report(published: list[dict[str, str]], out: Path) -> None:
     sums, specs = totals(out), [RELEASED, *EFFORTS]
-    print_header("circuit", "decoder", "failures", "shots", "over the published rate", "95% interval")
+    tables.table("circuit", "decoder", "failures", "shots", "over the published rate", "95% interval")
     for row in published:
         for spec in specs:
             if (counts := sums.get(("accuracy", row["circuit"], spec))) is not None:
                 ratio, factor = excess(counts, row)
                 cells = (f"{counts[1]:,.0f}", f"{counts[0]:,.0f}", f"{ratio:.2f}")
-                print_row(row["circuit"], spec, *cells, f"{ratio / factor:.2f} to {ratio * factor:.2f}")
+                tables.row(row["circuit"], spec, *cells, f"{ratio / factor:.2f} to {ratio * factor:.2f}")
     rates = {key[1:]: shots / seconds for key, (shots, _, seconds) in sums.items() if key[0] == "speed"}
     pairs = [(EFFORTS[1], RELAY), (EFFORTS[0], RELEASED), (EFFORTS[2], EFFORTS[1]), (EFFORTS[1], TESSERACT)]
-    print_header("circuit", "shots per second", *(" over ".join(pair) for pair in pairs), "Tesseract's shots")
+    tables.table("circuit", "shots per second", *(" over ".join(pair) for pair in pairs), "Tesseract's shots")
     for name in (row["circuit"] for row in published if (row["circuit"], TESSERACT) in rates):
         ratios = (f"{rates[name, ours] / rates[name, theirs]:,.2f}" for ours, theirs in pairs)
-        print_row(
+        tables.row(
             name, f"{rates[name, EFFORTS[1]]:,.0f}", *ratios, f"{sums['speed', name, TESSERACT][0]:.0f}"
         )
-    draw(published, sums, rates, out.with_suffix(".png"))
+    draw(published, sums, rates, out.with_name("accuracy-and-speed.png"))
 
 
 def draw(published: list[dict[str, str]], sums: dict, rates: dict, path: Path) -> None:
@@ -146,7 +145,7 @@ def main() -> None:
     parser.add_argument("--failures", type=int, default=100)
     parser.add_argument("--seconds", type=float, help="for each decoder on each circuit")
     parser.add_argument("--seed", type=int, default=2026)
-    parser.add_argument("--out", type=Path, default=Path("results/ensemble.csv"))
+    parser.add_argument("--out", type=Path, default=Path("results/ensemble/counts.csv"))
     options = parser.parse_args()
     pin_to_one_core()
     rows = list(csv.DictReader(options.published.read_text().splitlines()))

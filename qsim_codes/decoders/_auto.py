@@ -26,12 +26,11 @@ from qsim_codes.spec._arguments import Added
 
 _LOOKUP_BITS = 20
 _DENSE_DETECTORS = 2048
-_SMALL_MODEL_EDGES = 20_000
 
 
 @decoders.register
 def auto(hold: Annotated[bool, Added] = False) -> sinter.Decoder:
-    """The decoder that suits the model: lookup, matching, relay, bp_osd or one made for the code.
+    """The decoder that suits the model: lookup, matching, ensemble, bp_osd or one made for the code.
 
     A study records the choice as ``decoder_choice``, and a resumed folder keeps the choices of its rows.
     The choice may differ between releases, so name the decoder in a study that must be repeated exactly.
@@ -134,9 +133,7 @@ _FROM_THE_ERRORS: _Rows = [
     (lambda it: it.tag.alternant and not it.tag.noisy_gates, "unique"),  # Dense checks defeat BP.
     (lambda it: it.is_graph and _has_split_errors(it.problem.model), "matching(correlated=True)"),
     (lambda it: it.is_graph, "matching(correlated=False)"),
-    # Further solutions lower the failures, and cost a small model little.
-    (lambda it: it.problem.model.symptoms.nnz <= _SMALL_MODEL_EDGES, "relay(solutions=3, osd_order=7)"),
-    (lambda it: True, "relay(solutions=1, osd_order=7)"),
+    (lambda it: True, "ensemble"),
 ]
 
 

@@ -9,8 +9,8 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.ensemble._split import split_detectors
 from qsim_codes.decoders.dem.bp._solvers import as_graph, odd_words, rows
+from qsim_codes.decoders.dem.ensemble._split import split_detectors
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT, UNUSED, BpGraph, Rows
 from qsim_codes.kernels.ensemble._arrays import MechanismTable, PartGraph
 
