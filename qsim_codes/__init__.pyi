@@ -2,6 +2,9 @@ from .algebra.graphs._bipartite import BipartiteGraph as BipartiteGraph
 from .algebra.graphs._expanders import Expansion as Expansion
 from .analysis._comparisons import Comparison as Comparison
 from .analysis._comparisons import compare as compare
+from .analysis._discards import DiscardCurve as DiscardCurve
+from .analysis._discards import DiscardPoint as DiscardPoint
+from .analysis._discards import discard_curves as discard_curves
 from .analysis._quantum_error import QuantumError as QuantumError
 from .analysis._quantum_error import quantum_errors as quantum_errors
 from .analysis.thresholds._analysis import Threshold as Threshold

@@ -19,9 +19,9 @@ from tests.decoders.support import memory, predict, sample
             lambda: qc.circuit(
                 qc.CSSCode([], np.kron(np.eye(8), qc.steane().hz.toarray())), "bit_flip", 0.05
             ),
-            "relay",
+            "ensemble",
         ),
-        (lambda: qc.circuit("color(7)", p=0.1), "relay"),
+        (lambda: qc.circuit("color(7)", p=0.1), "ensemble"),
         (lambda: qc.circuit("spielman(32)", p=0.05), 'error_reduction(method="bp"'),
     ],
 )

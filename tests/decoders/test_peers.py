@@ -13,9 +13,11 @@ from tests.decoders.support import (
     PEER_MODULES,
     all_syndromes,
     clearly_better,
+    compile_for,
     failed,
     if_installed,
     memory,
+    packed,
     predict,
     sample,
 )
@@ -82,6 +84,17 @@ def test_tesseract_gets_the_beam_and_its_own_defaults(shots, beam):
     direct = package.tesseract.TesseractConfig(dem=dem, det_beam=beam).compile_decoder()
     expected = direct.decode_batch(syndromes.astype(bool))
     assert np.array_equal(predict(f"tesseract(beam={beam})", dem, syndromes), expected)
+
+
+@pytest.mark.parametrize("preset", ["short", "long"])
+def test_tesseract_presets_are_the_package_s_own(shots, preset):
+    package = pytest.importorskip("tesseract_decoder")
+    dem, syndromes = shots[0], shots[-1]
+    direct = package.make_tesseract_sinter_decoders_dict()[f"tesseract-{preset}-beam"]
+    expected = compile_for(direct, dem)(packed(syndromes))
+    assert np.array_equal(packed(predict(f'tesseract(preset="{preset}")', dem, syndromes)), expected)
+    with pytest.raises(qc.InputError, match="only one"):
+        qc.decoder(f'tesseract(7, "{preset}")')
 
 
 @pytest.mark.parametrize("spec", PEERS)

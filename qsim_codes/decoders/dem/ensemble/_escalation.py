@@ -22,6 +22,7 @@ class Escalation:
         rewired = rewire(model, seed)
         self._effort, self._wants_confidence = effort, wants_confidence
         self._mechanisms, self._members = rewired.mechanisms, Members(rewired, seed)
+        self._single_faults = rewired.single_faults
         likely = (
             rewired.likely_errors[:, : model.num_detectors],
             rewired.likely_errors[:, model.num_detectors :],
@@ -66,7 +67,8 @@ class Escalation:
             if member == 0:
                 predictions[agreed] = found
             agreed = agreed[converged & (found == predictions[agreed]).all(axis=1)]
-        in_doubt[agreed] = not self._screens
+        if self._screens:
+            in_doubt[agreed] = self._single_faults.contradict(words[agreed], predictions[agreed])
         return predictions, in_doubt
 
     def _search(self, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

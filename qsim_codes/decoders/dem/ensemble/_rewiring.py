@@ -1,4 +1,4 @@
-"""A detector error model as the ensemble's kernels take it: its mechanisms, and their parts in two sectors."""
+"""A detector error model as the ensemble's kernels take it: mechanisms, and their parts in two sectors."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ from qsim_codes.algebra._gf2 import Matrix
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.decoders.dem.bp._solvers import as_graph, odd_words, rows
+from qsim_codes.decoders.dem.ensemble._single_faults import SingleFaults
 from qsim_codes.decoders.dem.ensemble._split import split_detectors
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT, UNUSED, BpGraph, Rows
 from qsim_codes.kernels.ensemble._arrays import MechanismTable, PartGraph
@@ -32,6 +33,7 @@ class Rewired:
     sectors: tuple[PartGraph, PartGraph]
     parts_decide: bool
     likely_errors: Matrix
+    single_faults: SingleFaults
 
 
 def rewire(model: ErrorModel, seed: int) -> Rewired:
@@ -61,9 +63,8 @@ def rewire(model: ErrorModel, seed: int) -> Rewired:
     places = np.column_stack([part_of[0], part_of[1] + len(first.marginals)])
     places[np.column_stack(part_of) < 0] = missing
     mechanisms = MechanismTable(graph, *_labels(outputs), places.astype(np.uint32))
-    return Rewired(
-        mechanisms, (first, second), parts_decide, gf2.product(likely, gf2.hstack([detectors, outputs]))
-    )
+    likely_errors = gf2.product(likely, gf2.hstack([detectors, outputs]))
+    return Rewired(mechanisms, (first, second), parts_decide, likely_errors, SingleFaults(detectors, outputs))
 
 
 def _in_soft_units(log_odds: np.ndarray) -> np.ndarray:
@@ -99,7 +100,7 @@ def _halves(detectors: Matrix, outputs: Matrix, in_first: np.ndarray) -> tuple[l
 
 
 def _conflicts(groups: np.ndarray, outputs: Matrix) -> np.ndarray:
-    """For each output, the mechanisms that differ on it from most of their group. Group 0 has no detectors."""
+    """For each output, the mechanisms that differ on it from most of their group. Group 0 is unseen."""
     sizes = np.bincount(groups, minlength=1)
     entries = (np.ones(outputs.nnz), (groups[gf2.entry_rows(outputs)], outputs.indices))
     flips = sparse.csr_array(entries, (len(sizes), outputs.shape[1])).tocoo()
