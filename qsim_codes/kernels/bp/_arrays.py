@@ -68,3 +68,22 @@ class Legs(NamedTuple):
     gamma_span: int
     multipliers: np.ndarray
     seeds: np.ndarray
+
+
+EXPLAINED, UNEXPLAINED, NOT_BINARY = range(3)
+"""What became of a syndrome."""
+
+
+class Frame(NamedTuple):
+    """Between a user's syndromes and corrections, and a decoder's packed shots and predictions.
+
+    The decoder sees the syndrome plus ``offset``, which is packed in bytes. Bit j of its prediction stands
+    for the user's column ``columns[j]``, whose checks are row j of ``checks_by_column``. ``residual`` is
+    room for one shot.
+    """
+
+    num_checks: int
+    checks_by_column: Rows
+    columns: np.ndarray
+    offset: np.ndarray
+    residual: np.ndarray

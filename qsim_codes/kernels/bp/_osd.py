@@ -76,10 +76,10 @@ def ordered_statistics(
                 if column >= 0:
                     _reduce(graph.checks_by_column, column, images, reduced)
                     _add(syndrome, reduced)
-                    _flip_outputs(graph.outputs_by_column, column, predictions[shot])
+                    flip_entries(graph.outputs_by_column, column, predictions[shot])
         for row in pivot_rows[:rank]:
             if syndrome[row >> 6] & bit(row):
-                _flip_outputs(graph.outputs_by_column, column_of_row[row], predictions[shot])
+                flip_entries(graph.outputs_by_column, column_of_row[row], predictions[shot])
 
 
 @helper
@@ -213,7 +213,8 @@ def _best_combination(
 
 
 @helper
-def _flip_outputs(by_column: Rows, column: int, prediction: np.ndarray) -> None:
+def flip_entries(by_column: Rows, column: int, prediction: np.ndarray) -> None:
+    """Add a column's entries to a row of packed bytes."""
     for edge in range(by_column.starts[column], by_column.starts[column + 1]):
         output = by_column.entries[edge]
         prediction[output >> 3] ^= 1 << (output & 7)

@@ -1,16 +1,14 @@
 """Belief propagation, alone or with ordered-statistics decoding."""
 
-import functools
 from dataclasses import dataclass
 
+import numpy as np
 import sinter
 
-from qsim_codes import kernels
-from qsim_codes.decoders._contract import ModelDecoder
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.bp._solvers import ONE, Iterations, Scaling, Solver, as_graph, message_limit
+from qsim_codes.decoders.dem.bp._solvers import Iterations, PropagatingDecoder, Scaling, Solver, as_graph
+from qsim_codes.kernels.bp._arrays import Legs
 from qsim_codes.spec._arguments import Count
 
 
@@ -25,15 +23,15 @@ def bp(iterations: Iterations = 30, scaling: Scaling = 0.85) -> sinter.Decoder:
 
 
 @dataclass(frozen=True, repr=False)
-class MinSum(ModelDecoder):
+class MinSum(PropagatingDecoder):
     iterations: int
     scaling: float
     order: int | None
 
-    def _prepare(self, model: ErrorModel) -> Predict:
-        graph = as_graph(model)
-        state = (kernels.new_lanes(graph), self.iterations, round(self.scaling * ONE), message_limit(graph))
-        return Solver(graph, functools.partial(kernels.min_sum, graph, *state), self.order)
+    def solver(self, model: ErrorModel) -> Solver:
+        none = np.zeros(0, np.int16)
+        one_leg = Legs(self.iterations, 0, 1, 0, 0, 0, none, none)
+        return Solver(as_graph(model), one_leg, self.scaling, self.order)
 
 
 @decoders.register

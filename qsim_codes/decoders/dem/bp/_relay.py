@@ -1,6 +1,5 @@
 """Relay-BP."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -8,13 +7,10 @@ from typing import Annotated
 import numpy as np
 import sinter
 
-from qsim_codes import kernels
 from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.decoders._contract import ModelDecoder
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.bp._solvers import ONE, Iterations, Scaling, Solver, as_graph, message_limit
+from qsim_codes.decoders.dem.bp._solvers import ONE, Iterations, PropagatingDecoder, Scaling, Solver, as_graph
 from qsim_codes.errors import InputError
 from qsim_codes.kernels.bp._arrays import Legs
 from qsim_codes.spec._arguments import Count, Range
@@ -75,15 +71,12 @@ class RelaySettings:
 
 
 @dataclass(frozen=True, repr=False)
-class _Relay(ModelDecoder):
+class _Relay(PropagatingDecoder):
     settings: RelaySettings
     osd_order: int | None
 
-    def _prepare(self, model: ErrorModel) -> Predict:
+    def solver(self, model: ErrorModel) -> Solver:
         graph = as_graph(model)
         # Memory acts on the gap between posterior and prior, and with priors of 0 there is never one.
         graph.herald_priors[graph.herald_priors == 0] = _NEARLY_EVEN
-        lanes = (kernels.new_lanes(graph), kernels.new_lane_state(graph))
-        legs, scaling = self.settings.as_legs(len(graph.priors)), round(self.settings.scaling * ONE)
-        propagate = functools.partial(kernels.relay, graph, *lanes, legs, scaling, message_limit(graph))
-        return Solver(graph, propagate, self.osd_order)
+        return Solver(graph, self.settings.as_legs(len(graph.priors)), self.settings.scaling, self.osd_order)

@@ -1,16 +1,20 @@
 """A detector error model as the belief-propagation kernels take it, and driving them over a batch."""
 
+import abc
+import functools
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
 from qsim_codes import kernels
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.algebra._gf2 import Matrix
+from qsim_codes.decoders._contract import ModelDecoder
+from qsim_codes.decoders._result import Predict
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders.dem._model import ErrorModel, log_odds_against
-from qsim_codes.kernels.bp._arrays import LIKELY_ERROR, UNUSED, BpGraph, Rows, ShotBuffer
+from qsim_codes.kernels.bp._arrays import LIKELY_ERROR, UNUSED, BpGraph, Frame, Legs, Rows, ShotBuffer
 from qsim_codes.spec._arguments import Range
 
 Iterations = Annotated[int, Range(1, 10**9)]
@@ -101,10 +105,22 @@ def as_words(shots: np.ndarray) -> np.ndarray:
 
 
 class Solver:
-    """The buffers for one graph. Shots that do not converge go to OSD, unless ``order`` is None."""
+    """The buffers for one graph. Shots that do not converge go to OSD, unless ``order`` is None.
 
-    def __init__(self, graph: BpGraph, propagate: Callable[[ShotBuffer], int], order: int | None) -> None:
-        self._graph, self._propagate = graph, propagate
+    Legs without seeds have no memory, and stand for plain min-sum.
+    """
+
+    def __init__(self, graph: BpGraph, legs: Legs, scaling: float, order: int | None) -> None:
+        self._graph, self._legs, lanes = graph, legs, kernels.new_lanes(graph)
+        self._scales = round(scaling * ONE), message_limit(graph)
+        if len(legs.seeds):
+            self._propagate: Callable[[ShotBuffer], int] = functools.partial(
+                kernels.relay, graph, lanes, kernels.new_lane_state(graph), legs, *self._scales
+            )
+        else:
+            self._propagate = functools.partial(
+                kernels.min_sum, graph, lanes, legs.first_iterations, *self._scales
+            )
         self._order = None if order is None else min(order, len(graph.priors))
         room = 0 if order is None else kernels.LANES + _STUCK_BYTES // (2 * len(graph.priors) + 8)
         self._rank = np.full(1, -1)
@@ -124,3 +140,24 @@ class Solver:
             if self._order is not None:
                 kernels.ordered_statistics(graph, self._order, batch, stuck, self._rank)
         return predictions
+
+    def for_one_shot(self, frame: Frame) -> tuple[Any, ...]:
+        """What ``one_by_propagation`` holds, to give the same answers. The graph must have no heralds."""
+        from qsim_codes.kernels.bp._one_shot import new_beliefs
+
+        graph, words, beliefs = self._graph, as_words(frame.offset[None]), new_beliefs(self._graph)
+        prediction = np.zeros((1, (len(frame.columns) + 7) // 8), np.uint8)
+        cursor, stuck = np.zeros(4, np.int64), np.zeros(1, np.int64)
+        batch = ShotBuffer(words, prediction, cursor, stuck, beliefs.posteriors.reshape(1, -1))
+        shot, order = words.view(np.uint8)[0], -1 if self._order is None else self._order
+        return frame, shot, graph, beliefs, self._legs, *self._scales, order, batch, self._rank
+
+
+class PropagatingDecoder(ModelDecoder):
+    """A decoder that is one ``Solver``."""
+
+    @abc.abstractmethod
+    def solver(self, model: ErrorModel) -> Solver: ...
+
+    def _prepare(self, model: ErrorModel) -> Predict:
+        return self.solver(model)
