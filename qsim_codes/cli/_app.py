@@ -12,6 +12,7 @@ from qsim_codes.cli import (
     _bounds,
     _circuit,
     _code,
+    _decode,
     _distance,
     _hayden_preskill,
     _init,
@@ -64,6 +65,7 @@ app.command("schedule")(_schedule.schedule)
 app.command("bounds")(_bounds.bounds)
 app.command("plot")(_results.plot)
 app.command("rare")(_rare.rare)
+app.command("decode")(_decode.decode)
 app.command("threshold")(_results.threshold)
 app.command("quantum-error")(_results.quantum_error)
 app.command("hayden-preskill")(_hayden_preskill.hayden_preskill)

@@ -59,7 +59,7 @@ def _choose(columns: gf2.Matrix) -> str:
         return "lookup"
     if gf2.row_weights(columns).max(initial=0) <= 2:
         return "matching"
-    # Where belief propagation stalls, as on colour codes, relay's legs cost far more than a small elimination.
+    # Where belief propagation stalls, as on colour codes, relay's legs cost more than a small elimination.
     return "bp_osd(order=7)" if columns.nnz <= _OSD_ENTRIES else "relay(osd_order=7)"
 
 

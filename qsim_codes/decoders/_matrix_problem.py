@@ -55,9 +55,10 @@ def _as_priors(value: Any, shape: tuple[int, int]) -> np.ndarray:
             f"shape {priors.shape}." + " Is checks transposed?" * (priors.shape == shape[:1])
         )
     for at in np.flatnonzero(~((priors >= 0) & (priors <= 1)))[:1]:
+        where = f" (column {at})" * priors.ndim
         raise InputError(
-            f"priors must be probabilities from 0 to 1, not {priors.flat[at]}{f' (column {at})' * priors.ndim}"
-            ". A log-likelihood ratio L is the probability 1 / (1 + exp(L))."
+            f"priors must be probabilities from 0 to 1, not {priors.flat[at]}{where}. "
+            "A log-likelihood ratio L is the probability 1 / (1 + exp(L))."
         )
     return np.broadcast_to(priors, shape[1:]).copy()
 

@@ -22,10 +22,10 @@ CIRCUIT = Kind("a stim circuit", "Sample it with `qsim-codes run --circuit {path
 STATISTICS = Kind("a sinter statistics file", "`qsim-codes plot` and `qsim-codes threshold` take it.")
 STUDY = Kind("a study file", "Run it with `qsim-codes run {path}`.")
 FAILURES = Kind("a file of saved failures", "Decode them again with `qsim-codes replay {path}`.")
-_FROM_CIRCUIT = "Give the circuit that it came from to `qsim-codes run --circuit`."
 ERROR_MODEL = Kind("a stim detector error model (.dem)", "Sample it with `qsim-codes run --circuit {path}`.")
 SHOTS = Kind(
-    "a file of stim's shots (.b8, .r8, .ptb64, .hits or .dets)", f"No command takes one. {_FROM_CIRCUIT}"
+    "a file of stim's shots (.b8, .r8, .ptb64, .hits or .dets)",
+    "Decode it with `qsim-codes decode MODEL --detectors {path}`.",
 )
 COMPRESSED = Kind("a compressed file", "Unpack it first.")
 SPREADSHEET = Kind("a spreadsheet's workbook", "Save the sheet as CSV.")

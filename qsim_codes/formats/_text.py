@@ -70,8 +70,8 @@ def _require_not_binary(data: bytes, path: Path) -> None:
     head = data[:4096]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]|\0{4}", head)) > len(head) / 50:
         raise InputError(
-            f"{path} is a binary file of no known format, and not text. If it holds stim's shots, give the "
-            "circuit that they came from to `qsim-codes run --circuit`."
+            f"{path} is a binary file of no known format, and not text. If it holds stim's shots, give it "
+            "to `qsim-codes decode` as --detectors."
         ) from None
 
 

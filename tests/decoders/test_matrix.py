@@ -76,7 +76,7 @@ def test_every_decoder_explains_every_possible_syndrome_of_an_awkward_matrix(spe
 @pytest.mark.parametrize("spec", DECODERS)
 def test_every_decoder_takes_more_columns_than_a_word_has_bits(spec):
     if spec == "lookup":
-        with pytest.raises(qc.InputError, match="lookup.* cannot decode this matrix.* limits are 26 bits"):
+        with pytest.raises(qc.InputError, match=r"lookup.* cannot decode this matrix.* limits are 26 bits"):
             qc.matrix_decoder(qc.repetition(70).hz, 0.01, spec)
         return
     checks, errors = qc.repetition(70).hz, np.eye(70, dtype=np.uint8)[[0, 33, 69]]
@@ -228,7 +228,7 @@ class AllOnes(sinter.Decoder):
 def test_a_users_decoder_is_checked_too():
     decoder = qc.matrix_decoder(np.eye(3), 0.1, AllOnes())
     assert decoder.decode([1, 1, 1]).tolist() == [1, 1, 1]
-    with pytest.raises(qc.GaveUp, match="in row 1.* 2 of 3 are unexplained"):
+    with pytest.raises(qc.GaveUp, match=r"in row 1.* 2 of 3 are unexplained"):
         decoder.decode([[1, 1, 1], [1, 0, 0], [0, 1, 0]])
 
 
