@@ -1,6 +1,7 @@
 """matrix_decoder against ldpc's BpOsdDecoder, one syndrome a call, on the same syndromes."""
 
 import argparse
+import gc
 import time
 
 import ldpc
@@ -12,7 +13,7 @@ from scipy import sparse
 import qsim_codes as qc
 from benchmarks._tables import row, table
 
-TURNS = 5
+TURNS = 20
 
 
 def of_code(spec, p):
@@ -29,20 +30,20 @@ def of_circuit(name, circuit):
 def cases(files):
     """Each with the number of its syndromes."""
     for spec, rates, shots in [
-        ("steane", (0.01, 0.1), 20_000),
+        ("steane", (0.001, 0.01, 0.1), 100_000),
         ("surface(5)", (0.01, 0.05), 10_000),
-        ("surface(7)", (0.01, 0.05), 10_000),
+        ("surface(7)", (0.001, 0.05), 10_000),
         ("toric(12)", (0.01, 0.05), 2000),
         ("color(7)", (0.01, 0.05), 10_000),
         ("bb(72)", (0.01, 0.04), 10_000),
-        ("gross", (0.001, 0.01, 0.04, 0.08), 5000),
+        ("gross", (0.0001, 0.01, 0.04, 0.08), 5000),
     ]:
         yield from ((*of_code(spec, p), shots) for p in rates)
-    for spec, p, shots in [("surface(5)", 0.001, 500), ("surface(5)", 0.005, 300), ("bb(72)", 0.002, 50)]:
+    for spec, p, shots in [("surface(5)", 0.001, 500), ("surface(5)", 0.005, 300), ("bb(72)", 0.002, 40)]:
         circuit = qc.circuit(spec, p=p, experiment="memory", rounds=5)
         yield *of_circuit(f"{spec}, 5 rounds, p = {p}", circuit), shots
     for file in files:
-        yield *of_circuit(file, stim.Circuit.from_file(file)), 30
+        yield *of_circuit(file, stim.Circuit.from_file(file)), 20
 
 
 def theirs(checks, priors, schedule):
@@ -75,6 +76,7 @@ def main():
     parser.add_argument("--decoder", action="append", default=["auto", "bp_osd"], help="A further spec.")
     parser.add_argument("--only", default="", help="Only the cases whose names hold this text.")
     options = parser.parse_args()
+    gc.disable()  # As timeit does.
     specs = options.decoder
     table(
         "matrix",
@@ -104,7 +106,7 @@ def main():
             name,
             "{:,} × {:,}".format(*checks.shape),  # noqa: RUF001
             ours["auto"].choice.partition("(")[0],
-            f"{times[peer]:,.1f}",
+            f"{times[peer]:,.{2 if times[peer] < 10 else 0}f}",
             *(f"{times[peer] / took:.1f}" for took in (*map(times.get, specs), batch)),
             f"{shots:,}",
             *(int((logicals @ (errors ^ found[key]).T % 2).any(axis=0).sum()) for key in (peer, *specs)),

@@ -1,5 +1,6 @@
 """Decoding the syndromes of a parity-check matrix, with any decoder of error models."""
 
+import itertools
 import threading
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -24,9 +25,9 @@ _BATCH_CELLS = 1 << 24
 
 # On a small matrix the call takes longer than the decoding, and the same syndromes keep coming.
 _REMEMBERED_CHECKS, _REMEMBERED_BYTES = 128, 1 << 23
+_BLOCK_BYTES = 500  # For the empty syndrome, the commonest. Copying more would let other threads in.
 _PLAIN_TYPES = frozenset(np.dtype(f"<{code}") for code in "?bBhHiIlLqQ")
 
-_Array = np.ndarray
 _OneShot = Callable[[bytes, np.ndarray], int]
 """Takes a syndrome's bytes and a copy of the likely columns, which it makes the correction."""
 
@@ -87,7 +88,7 @@ class MatrixDecoder:
             )
         remembers = self.shape[0] <= _REMEMBERED_CHECKS and isinstance(self._decoder, BuiltInDecoder)
         self._room = remembers * _REMEMBERED_BYTES // (8 * self.shape[0] + self.shape[1] + 384)
-        self._remembered: dict[bytes, np.ndarray] = {}
+        self._remembered: dict[bytes, Callable[[], np.ndarray]] = {}
         self._lock = threading.Lock()
         try:
             self._compiled, self._one_shot = _compile(self._decoder, self._problem, self._lock)
@@ -123,12 +124,15 @@ class MatrixDecoder:
             GaveUp: Some error has it, but the decoder found none, as ``bp`` may.
         """
         # Every step here shows in the time of a small code, as keyword-only arguments would.
-        if type(syndromes) is not _Array:
+        try:
+            known = syndromes.shape == self._syndrome_shape and self._remembered.get(syndromes.tobytes())
+        except AttributeError:
+            known = None
+        if known and not return_posteriors and not return_explained:
+            return known()
+        if type(syndromes) is not np.ndarray:
             syndromes = as_numbers(syndromes, "syndromes")
         if syndromes.shape == self._syndrome_shape:
-            known = self._remembered.get(syndromes.tobytes())
-            if known is not None and not (return_posteriors or return_explained):
-                return known.copy()
             corrections, explained = self._decode_one(syndromes)
             if explained and not (return_posteriors or return_explained):
                 return corrections
@@ -143,12 +147,15 @@ class MatrixDecoder:
         return tuple(answer) if len(answer) > 1 else corrections
 
     def _decode_one(self, syndrome: np.ndarray) -> tuple[np.ndarray, bool]:
-        data, correction = syndrome.tobytes(), self._likely.copy()
+        if known := self._remembered.get(data := syndrome.tobytes()):
+            return known(), True
+        correction = self._likely.copy()
         status = self._one_shot(data if syndrome.dtype in _PLAIN_TYPES else _bytes(syndrome), correction)
         if status != EXPLAINED:
             _require_binary(syndrome, 0)
         elif self._room > 0:
-            self._remembered[data], self._room = correction.copy(), self._room - 1
+            self._room -= 1
+            self._remembered[data] = correction.copy().copy if data.strip(b"\0") else _copies(correction)
         return correction, status == EXPLAINED
 
     def _decode_rows(self, syndromes: np.ndarray) -> tuple[np.ndarray, Any]:
@@ -186,10 +193,19 @@ class MatrixDecoder:
                 f"no error explains {which}: no column with a prior strictly between 0 and 1 changes {what}, "
                 f"and it has the wrong value. If checks can be misread, give each a column. {remedy}"
             )
-        raise GaveUp(
-            f"{self.choice} found no correction for {which}, though one exists. bp_osd and auto always "
-            f"find one. {remedy}"
+        known = (
+            "Some error has it" if checks == [] else "The matrix is too large to tell whether an error has it"
         )
+        raise GaveUp(
+            f"{self.choice} found no correction for {which}. {known}. bp_osd and auto find a correction "
+            f"whenever one exists. {remedy}"
+        )
+
+
+def _copies(row: np.ndarray) -> Callable[[], np.ndarray]:
+    """Hands out the rows of ever new blocks, which takes half as long as a copy of each."""
+    block = np.tile(row, (max(1, _BLOCK_BYTES // (len(row) + 1)), 1))
+    return itertools.chain.from_iterable(map(np.ndarray.copy, itertools.repeat(block))).__next__
 
 
 def _bytes(syndrome: np.ndarray) -> bytes:

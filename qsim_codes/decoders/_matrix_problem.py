@@ -14,6 +14,7 @@ from qsim_codes.errors import InputError
 from qsim_codes.kernels.bp._arrays import Frame, Rows
 
 _POSTERIOR_PASSES = 30
+_DENSE_BITS = 1 << 30
 
 
 def as_numbers(value: Any, name: str) -> np.ndarray:
@@ -96,8 +97,13 @@ class MatrixProblem:
     def _redundancies(self) -> Matrix:
         return gf2.dependencies(gf2.mod2(self.columns.T))
 
-    def contradiction(self, syndrome: np.ndarray) -> list[int]:
-        """Checks whose parity no possible error changes, though this syndrome does. Empty if none exist."""
+    def contradiction(self, syndrome: np.ndarray) -> list[int] | None:
+        """Checks whose parity no possible error changes, though this syndrome does.
+
+        It is empty if there are none, and None if the matrix is too large for dense elimination.
+        """
+        if len(syndrome) * sum(self.columns.shape) > _DENSE_BITS:
+            return None
         broken = np.flatnonzero(self._redundancies @ (syndrome.astype(np.uint8) ^ self._offset) & 1)
         return min(gf2.supports(self._redundancies[broken]), key=len, default=[])
 

@@ -93,7 +93,7 @@ def test_recordings_are_plotted_by_the_keys_in_their_names_and_apart_from_each_o
     [panel] = panels(qc.read_stats("out"))
     curves = {label: [p for p, _ in points] for (label, _), points in panel.curves.items()}
     assert curves == {"recorded=chip": [0.01, 0.02], "recorded=other": [0.01]}
-    assert command("plot out")[0] == command("report out")[0] == 0
+    assert command("plot out/stats.csv --out p.png")[0] == command("report out")[0] == 0
 
 
 def test_postselection_and_confidence_keep_a_line_for_each_shot(command):

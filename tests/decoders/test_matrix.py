@@ -103,8 +103,16 @@ def test_a_syndrome_that_belief_propagation_leaves_is_not_blamed_on_the_matrix()
     errors[0, [9, 20, 27]] ^= 1
     syndromes = errors @ checks.T % 2
     for given in (syndromes, syndromes[0]):
-        with pytest.raises(qc.GaveUp, match=r"bp\(iterations=1, scaling=0.01\) found no correction"):
+        with pytest.raises(
+            qc.GaveUp, match=r"bp\(iterations=1, scaling=0.01\) found no .* Some error has it"
+        ):
             qc.matrix_decoder(checks, 0.05, "bp(1, 0.01)").decode(given)
+
+
+def test_a_huge_matrix_is_not_eliminated_for_the_sake_of_a_message():
+    ring = sparse.eye_array(30_000) + sparse.eye_array(30_000, k=1) + sparse.eye_array(30_000, k=-29_999)
+    with pytest.raises(qc.GaveUp, match="too large to tell"):
+        qc.matrix_decoder(ring, 0.1, "bp").decode(np.arange(30_000) == 0)
 
 
 @pytest.mark.parametrize(
@@ -181,6 +189,10 @@ def test_a_syndrome_may_have_any_numeric_type_and_its_answer_is_the_callers_own(
     for kind in ["?", "u1", "i2", "i4", "i8", ">i4", "f4", "f8"] * 3:
         correction = decoder.decode(HAMMING.astype(kind)[:, 3])
         assert correction.tolist() == [0, 0, 0, 1, 0, 0, 0]
+        correction[:] = 1
+    for _ in range(200):
+        correction = decoder.decode(np.zeros(3, np.uint8))
+        assert correction.tolist() == [0] * 7
         correction[:] = 1
 
 
