@@ -34,6 +34,10 @@ OTHER_PROGRAMS = (
 READERS_FILES = {
     "d=5,p=0.001,rounds=5.stim": lambda: str(qc.circuit("surface(5)", p=0.001, experiment="memory")),
     "other.stim": lambda: str(qc.circuit("surface(3)", p=0.01)),
+    "events.01": lambda: (
+        ("0" * qc.circuit("surface(5)", p=0.001, experiment="memory").num_detectors + "\n") * 2
+    ),
+    "flips.01": lambda: "0\n1\n",
     "theirs.csv": lambda: (
         (ROOT / "results" / "toric-threshold" / "stats.csv")
         .read_text()

@@ -140,7 +140,7 @@ class MatrixDecoder:
             corrections, explained = self._decode_rows(as_numbers(syndromes, "syndromes"))
         if not (return_explained or np.all(explained)):
             self._refuse(syndromes, np.atleast_1d(explained))
-        answer = [corrections]
+        answer: list[Any] = [corrections]
         if return_posteriors:
             answer.append(self._problem.posteriors(np.atleast_2d(syndromes)).reshape(corrections.shape))
         answer += [explained] * bool(return_explained)
