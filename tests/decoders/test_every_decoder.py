@@ -146,7 +146,7 @@ def test_no_noise_means_no_failures(spec, noise):
 
 def test_most_sparse_erasures_are_corrected(spec):
     dem, detectors, observables = sample(qc.circuit("surface(d=3)", "erasure", 0.04, "XZ"), 1500)
-    if not refuses(spec, dem, ["correlated"]) and "sharpen" not in spec:
+    if not refuses(spec, dem, ["correlated", "tensor_network"]) and "sharpen" not in spec:
         assert failed(spec, dem, detectors, observables).sum() < observables.any(axis=1).sum() / 5
 
 
@@ -214,7 +214,8 @@ def test_a_qubit_in_17_checks(spec):
 )
 def test_halves_the_failures_of_stims_own_circuits(spec, task, rounds):
     dem, detectors, observables = sample(memory(task, rounds=rounds), 5000)
-    assert failed(spec, dem, detectors, observables).sum() < observables.sum() / 2
+    if not refuses(spec, dem, ["tensor_network"] * task.startswith("surface")):
+        assert failed(spec, dem, detectors, observables).sum() < observables.sum() / 2
 
 
 def test_works_through_sinters_file_interface(spec):

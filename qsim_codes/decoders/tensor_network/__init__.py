@@ -1,0 +1,1 @@
+"""The tensor-network decoder of planar codes."""

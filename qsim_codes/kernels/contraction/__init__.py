@@ -1,0 +1,1 @@
+"""Contraction of tensor networks, with one network in each lane of a vector."""
