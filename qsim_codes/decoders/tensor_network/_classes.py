@@ -19,7 +19,7 @@ class LikeliestClass:
     """The observables of some error with the shot's syndrome, plus those of the best class beside it."""
 
     def __init__(
-        self, model: ErrorModel, networks: list[Network], layouts: dict[int, Layout], chi: int
+        self, model: ErrorModel, networks: list[Network], layouts: dict[int, Layout], chi: int | None
     ) -> None:
         self._model, observed = model, gf2.zeros(model.num_observables, model.num_detectors)
         solutions = [_solution(network, model.num_detectors) for network in networks]
@@ -57,7 +57,9 @@ class LikeliestClass:
 class _Block:
     """Networks whose classes flip the same observables, so that only the sum of their classes counts."""
 
-    def __init__(self, parts: list[tuple[Network, gf2.Matrix]], layouts: dict[int, Layout], chi: int) -> None:
+    def __init__(
+        self, parts: list[tuple[Network, gf2.Matrix]], layouts: dict[int, Layout], chi: int | None
+    ) -> None:
         sums = [0]
         for flip in (flip for network, _ in parts for flip in network.flips):
             if flip not in sums:

@@ -11,7 +11,7 @@ from qsim_codes.spec._arguments import Range
 
 
 @decoders.register
-def tensor_network(chi: Annotated[int, Range(1, 256)] = 24) -> sinter.Decoder:
+def tensor_network(chi: Annotated[int, Range(1, 256)] | None = None) -> sinter.Decoder:
     """Near maximum likelihood for planar codes, such as surface and colour codes, at code capacity.
 
     It sums the probabilities of all errors in each logical class, under any independent Pauli noise on each
@@ -19,8 +19,8 @@ def tensor_network(chi: Annotated[int, Range(1, 256)] = 24) -> sinter.Decoder:
     of the two likeliest classes. Other models are refused.
 
     Args:
-        chi: The bond dimension of the matrix product state. Time grows as its cube. A code is contracted
-            exactly wherever that is about as fast.
+        chi: The bond dimension of the matrix product state. Time grows as its cube. By default it is 16, or
+            32 if a qubit has over four checks, as in colour codes. A narrow code is contracted exactly.
 
     Returns:
         The decoder.
@@ -34,7 +34,7 @@ def tensor_network(chi: Annotated[int, Range(1, 256)] = 24) -> sinter.Decoder:
 class _TensorNetwork(BuiltInDecoder):
     capabilities = Capabilities(least_batch=8, confidence=True)
 
-    def __init__(self, chi: int) -> None:
+    def __init__(self, chi: int | None) -> None:
         self.chi = chi
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:

@@ -39,6 +39,15 @@ class _Step(NamedTuple):
         return self.left * (self.bond if self.move.kind == "absorb" else self.right) << len(self.move.after)
 
 
+class ClassWeights(NamedTuple):
+    """With a row for each shot and a column for each class: the logarithm of the weight's magnitude, its
+    sign, and the sum over all truncations of the share of the state's squared norm that was dropped."""
+
+    logs: np.ndarray
+    signs: np.ndarray
+    dropped: np.ndarray
+
+
 class TruncatedSweep:
     """``cost`` counts the multiplications for one class, and ``fits`` says if memory allows them."""
 
@@ -81,8 +90,8 @@ class TruncatedSweep:
                 start += len(tables[-1][0])
         return Program(np.array(rows), *map(np.concatenate, zip(*tables, strict=True)))
 
-    def contract(self, errors: np.ndarray, dtype: type[np.floating]) -> tuple[np.ndarray, np.ndarray]:
-        """For each class beside each error, the logarithm of its weight's magnitude, and the sign."""
+    def contract(self, errors: np.ndarray, dtype: type[np.floating]) -> ClassWeights:
+        """The weight of each class beside each error."""
         from qsim_codes.kernels.contraction._boundary import PADDING, contract
         from qsim_codes.kernels.contraction._floats import workspace
 
@@ -92,6 +101,6 @@ class TruncatedSweep:
         parities[:bits] ^= np.tile(classes.astype(parities.dtype), len(errors))
         inputs = np.ascontiguousarray((self.sweep.opening @ parities).T)
         spaces = workspace(2 * (PADDING + self._centre_size), dtype), workspace(self._stacks_size, dtype)
-        logs, signs = np.empty(len(inputs)), np.empty(len(inputs), np.int8)
-        contract(self._program, inputs, *spaces, 1e4 * float(np.finfo(dtype).tiny), logs, signs)
-        return logs.reshape(-1, 1 << bits), signs.reshape(-1, 1 << bits)
+        found = np.empty((3, len(inputs)))
+        contract(self._program, inputs, *spaces, 1e4 * float(np.finfo(dtype).tiny), *found)
+        return ClassWeights(*found.reshape(3, len(errors), 1 << bits))

@@ -18,6 +18,7 @@ from qsim_codes.kernels.contraction._floats import (
     if_greater,
     negated,
     over,
+    plus,
     put,
     root,
     times,
@@ -120,11 +121,11 @@ def _project_out(matrix: np.ndarray, at: int, height: int, unit: np.ndarray, fou
 def _as_columns(program: Program, step: np.ndarray, centre: np.ndarray, matrix: np.ndarray) -> Any:
     """The centre as columns (kept bits, right) over (group, left), interleaved by four.
 
-    Returns the largest squared norm of a column, and which column has it.
+    Returns the largest squared norm of a column, which column has it, and the sum over all columns.
     """
     left, right, group = step[2], step[3], step[4]
     height, width, zero = group * left, step[1] * right, filled(centre, 0)
-    best = pivot = zero
+    best = pivot = total = zero
     for column in range(width + -width % PADDING):
         at, norm = column // PADDING * PADDING * height + column % PADDING, zero
         for value in range(group):
@@ -138,7 +139,8 @@ def _as_columns(program: Program, step: np.ndarray, centre: np.ndarray, matrix: 
             if_greater(norm, best, norm, best),
             if_greater(norm, best, filled(centre, column), pivot),
         )
-    return best, pivot
+        total = plus(total, norm)
+    return best, pivot, total
 
 
 @helper
@@ -151,10 +153,14 @@ def _emit(
     found: np.ndarray,
     tiny: float,
 ) -> Any:
-    """Gram-Schmidt with each lane's own pivots, stopped at the bond. Returns the factor that was applied."""
+    """Gram-Schmidt with each lane's own pivots, stopped at the bond.
+
+    Returns the factor by which it scaled the centre, and the share of the squared norm that it dropped.
+    """
     right, bond, height, width = step[3], step[5], step[4] * step[2], step[1] * step[3]
     zero, one, least = filled(centre, 0), filled(centre, 1), filled(centre, tiny)
-    best, pivot = _as_columns(program, step, centre, matrix)
+    best, pivot, total = _as_columns(program, step, centre, matrix)
+    rest = total
     scale = if_greater(best, least, over(one, root(best)), zero)
     for k in range(bond):
         unit = stacks[step[7] + k * height :]
@@ -167,7 +173,7 @@ def _emit(
         inverse = if_greater(best, least, over(one, root(best)), zero)
         for row in range(height):
             put(unit, row, times(get(unit, row), inverse))
-        best = pivot = zero
+        best = pivot = rest = zero
         target, place = k * right, 0
         for first in range(0, width, PADDING):
             _project_out(matrix, first * height, height, unit, found)
@@ -178,8 +184,8 @@ def _emit(
                     target, place = target + bond * right, 0
                 norm = get(found, PADDING + index)
                 pivot = if_greater(norm, best, filled(centre, first + index), pivot)
-                best = if_greater(norm, best, norm, best)
-    return scale
+                best, rest = if_greater(norm, best, norm, best), plus(rest, norm)
+    return scale, if_greater(total, least, over(rest, total), one)
 
 
 @kernel
@@ -191,8 +197,9 @@ def contract(
     tiny: float,
     logs: np.ndarray,
     signs: np.ndarray,
+    dropped: np.ndarray,
 ) -> None:
-    """For each row of ``inputs``, the logarithm of the network's magnitude, and its sign.
+    """For each row of ``inputs``, the logarithm of the network's magnitude, its sign, and the dropped shares.
 
     ``space`` holds two padded centres and 8 more vectors. A squared norm below ``tiny`` counts as 0.
     """
@@ -202,12 +209,15 @@ def contract(
         lanes = min(WIDTH, len(inputs) - first)
         put(old, 0, filled(space, 1))
         for lane in range(lanes):
-            logs[first + lane] = 0
+            logs[first + lane] = dropped[first + lane] = 0
         for step in program.steps:
             if step[0] == EMIT:
-                put(found, 0, _emit(program, step, stacks, old, new, found, tiny))
+                scale, share = _emit(program, step, stacks, old, new, found, tiny)
+                put(found, 0, scale)
+                put(found, 1, share)
                 for lane in range(lanes):
                     logs[first + lane] -= np.log(np.float64(found[0, lane]))
+                    dropped[first + lane] += found[1, lane]
                 continue
             if step[0] == APPLY:
                 for lane in range(WIDTH):

@@ -85,6 +85,7 @@ def _choice(operator: str) -> Callable[..., Any]:
     return lambda builder, a, b, yes, no: builder.select(builder.fcmp_ordered(operator, a, b), yes, no)
 
 
+plus = intrinsic(lambda _, a, b: _lanewise(ir.IRBuilder.fadd, a, b))
 times = intrinsic(lambda _, a, b: _lanewise(ir.IRBuilder.fmul, a, b))
 over = intrinsic(lambda _, a, b: _lanewise(ir.IRBuilder.fdiv, a, b))
 negated = intrinsic(lambda _, a: _lanewise(ir.IRBuilder.fneg, a))
