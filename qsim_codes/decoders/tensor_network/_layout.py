@@ -11,60 +11,26 @@ from scipy.sparse import csgraph, linalg
 
 from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.decoders.tensor_network._network import Echelon, Network
+from qsim_codes.decoders.tensor_network._rim import outer_walk
 
 Arc = tuple[int, int]
 """Consecutive qubits of the rim: the place of the first, and their number."""
 
 
 class Layout:
-    """A connected plane graph. Qubits are its nodes from 0 up, and checks its negative nodes."""
+    """A connected planar graph. Qubits are its nodes from 0 up, and checks its negative nodes."""
 
-    def __init__(self, embedding: nx.PlanarEmbedding, nodes: set[int]) -> None:
-        self._embedding, self._nodes = embedding, np.array(sorted(nodes))
+    def __init__(self, graph: nx.Graph, nodes: set[int]) -> None:
+        self._whole, self._nodes = graph, np.array(sorted(nodes))
 
     @cached_property
     def _graph(self) -> nx.Graph:
-        return nx.Graph({node: list(self._embedding[node]) for node in self._nodes.tolist()})
+        return nx.Graph({node: list(self._whole[node]) for node in self._nodes.tolist()})
 
     @cached_property
     def rim(self) -> list[int]:
-        """The qubits around the longest face, which is taken as the outside."""
-        walked: set[tuple[int, int]] = set()
-        sides = (side for edge in self._graph.edges for side in (edge, edge[::-1]) if side not in walked)
-        walks = [self._embedding.traverse_face(*side, walked) for side in sides]
-        leaves = {node: next(iter(own)) for node, own in self._graph.adjacency() if len(own) == 1}
-        faces = [list(dict.fromkeys(node for node in walk if node not in leaves)) for walk in walks]
-        outside, *inner = sorted(faces, key=len, reverse=True) or [[]]
-        while self._turn_over(outside, inner):
-            pass
-        places = {node: place for place, node in enumerate(outside or self._nodes.tolist())}
-        # A qubit with one check can be drawn in any face of that check.
-        places |= {leaf: places[check] for leaf, check in leaves.items() if check in places}
-        return sorted((node for node in places if node >= 0), key=lambda node: (places[node], node))
-
-    def _turn_over(self, outside: list[int], faces: list[list[int]]) -> bool:
-        """Lengthen the outside by mirroring a part that hangs on two of its nodes, as corners do, if any."""
-        places = {node: place for place, node in enumerate(outside)}
-        for face in faces:
-            shared = [index for index, node in enumerate(face) if node in places]
-            for first, last in zip(
-                shared, [*shared[1:], *(each + len(face) for each in shared[:1])], strict=True
-            ):
-                hidden = (face + face)[first + 1 : last][::-1]
-                start, end = face[last % len(face)], face[first]
-                span = (places[end] - places[start]) % len(outside)
-                if 0 < span <= len(hidden):
-                    part = nx.node_connected_component(
-                        nx.restricted_view(self._graph, (start, end), ()), hidden[0]
-                    )
-                    walk = outside[places[start] :] + outside[: places[start]]
-                    rest = (face + face)[last : first + len(face) + 1]
-                    for other in faces:
-                        if not part.isdisjoint(other):
-                            other.reverse()
-                    outside[:], face[:] = [start, *hidden, *walk[span:]], rest + walk[1:span][::-1]
-                    return True
-        return False
+        """The qubits around the outside."""
+        return [node for node in outer_walk(self._graph) if node >= 0]
 
     @cached_property
     def _adjacency(self) -> sparse.csr_array:
@@ -126,8 +92,7 @@ def planar_layouts(checks: list[int]) -> dict[int, Layout] | None:
     faces = sorted(set(map(tuple, supports.values())))
     graph = nx.empty_graph(len(checks))
     graph.add_edges_from((~face, qubit) for face, qubits in enumerate(faces) for qubit in qubits)
-    is_planar, embedding = nx.check_planarity(graph)
-    if not is_planar:
+    if not nx.is_planar(graph):
         return None
-    layouts = [(nodes, Layout(embedding, nodes)) for nodes in nx.connected_components(graph)]
+    layouts = [(nodes, Layout(graph, nodes)) for nodes in nx.connected_components(graph)]
     return {node: layout for nodes, layout in layouts for node in nodes if node >= 0}
