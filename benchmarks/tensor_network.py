@@ -82,11 +82,11 @@ def beside_qecsim(shots):
     for peer, decoder, chi, own_chi, count in [
         (RotatedPlanarCode(9, 9), RotatedPlanarRMPSDecoder, 8, None, shots),
         (Color666Code(9), Color666MPSDecoder, 8, None, shots),
-        (RotatedPlanarCode(17, 17), RotatedPlanarRMPSDecoder, 16, 16, 1 + shots // 8),
-        (Color666Code(13), Color666MPSDecoder, 16, 16, 1 + shots // 8),
+        (RotatedPlanarCode(17, 17), RotatedPlanarRMPSDecoder, 16, 16, 1 + shots // 16),
+        (Color666Code(13), Color666MPSDecoder, 48, 48, 1 + shots // 16),
     ]:
         code = qc.StabilizerCode(peer.stabilizers)
-        errors = depolarized(max(count, 8 * shots if own_chi is None else shots), code.n, P)
+        errors = depolarized(max(count, 8 * shots if own_chi is None else shots // 4), code.n, P)
         failed, speed = ours(code, f"tensor_network(chi={own_chi})", errors)
         other, other_speed = theirs(peer, decoder(chi=chi), errors[:count])
         figures = failed[:count].sum(), other.sum(), f"{speed:,.0f}", f"{other_speed:.1f}"
@@ -96,7 +96,7 @@ def beside_qecsim(shots):
 def truncation(shots, p=0.18):
     """The excess is in the expected failures, which the exact class probabilities give for each shot."""
     table("code", "chi", "excess failures", "median error of the confidence", "shots per second")
-    for spec, chis in [("surface(13)", (4, 8, 16)), ("color(11)", (8, 16, 32))]:
+    for spec, chis in [("surface(13)", (4, 8, 16)), ("color(11)", (16, 32, 48))]:
         problem = DecodingProblem.from_dem(error_model(qc.circuit(spec, "depolarizing", p, "XZ")))
         model = qubit_model(problem)
         qubits, layouts = laid_out(problem, model)
@@ -121,7 +121,7 @@ def main(shots=20_000, qecsim_shots=64):
         beside_qecsim(qecsim_shots)
     else:
         print("\nqecsim is not installed, so no speed is compared with it. Run `pip install qecsim`.")
-    truncation(1 + shots // 40)
+    truncation(max(1, shots // 50))
 
 
 if __name__ == "__main__":

@@ -231,6 +231,14 @@ def test_refuses_other_models_with_the_reason(circuit, reason):
         compiled(sample(circuit(), 1)[0])
 
 
+@pytest.mark.parametrize(("spec", "chi"), [("surface(15)", 16), ("color(13)", 48)])
+def test_the_default_bond_dimension_follows_the_code(spec, chi, monkeypatch):
+    seen = []
+    monkeypatch.setattr(_plan, "_tried", lambda _, sweep: (seen.append(sweep.chi), False))
+    compiled(sample(qc.circuit(spec, "depolarizing", 0.1, "XZ"), 1)[0])
+    assert seen == [chi]
+
+
 def test_refuses_too_many_classes():
     with pytest.raises(qc.InputError, match="over 256"):
         compiled(stim.DetectorErrorModel("\n".join(f"error(0.1) D0 L{index}" for index in range(10))))

@@ -16,9 +16,9 @@ _TRIAL_SHOTS = 8
 
 
 class TruncationTrial(NamedTuple):
-    """Whether some class came out lighter than one of its own errors, and the mean share that was dropped."""
+    """The share of the errors that outweighed their whole class, and the mean share of the norm dropped."""
 
-    is_wrong: bool
+    lost: float
     dropped: float
 
 
@@ -40,7 +40,7 @@ class Approximation:
         errors = np.stack([patterns & 1, patterns >> 1], axis=2).reshape(_TRIAL_SHOTS, -1).astype(np.uint8)
         logs, _, dropped = (each[:, 0] for each in self._first.contract(errors, self._dtype))
         least = np.log(weights[np.arange(len(weights)), patterns]).sum(axis=1)
-        return TruncationTrial(bool((logs < least - 1).any()), dropped.mean())
+        return TruncationTrial((logs < least - 1).mean(), dropped.mean())
 
     def __call__(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The log weight of each class beside each error, and the shots whose best class stays in doubt."""

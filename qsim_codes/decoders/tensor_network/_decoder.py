@@ -20,7 +20,7 @@ def tensor_network(chi: Annotated[int, Range(1, 256)] | None = None) -> sinter.D
 
     Args:
         chi: The bond dimension of the matrix product state. Time grows as its cube. By default it is 16, or
-            32 if a qubit has over four checks, as in colour codes. A narrow code is contracted exactly.
+            48 if a qubit has over four checks, as in colour codes. A narrow code is contracted exactly.
 
     Returns:
         The decoder.

@@ -23,6 +23,7 @@ _WIDEST_TRELLIS = 20  # Its two states then take 128 MiB.
 _ALWAYS_EXACT = 2**18  # So many states take about 0.1 ms a shot.
 _MULTIPLICATIONS_PER_STATE = 8
 _LEAST_TYPICAL_PROBABILITY = 1e-9
+_MOST_LOST = 0.3
 _MOST_DROPPED = 0.03  # Beyond this, failures were a tenth or more above the optimum.
 
 
@@ -40,12 +41,12 @@ def planned(network: Network, layout: Layout, chi: int | None) -> Weigh:
     if states * _MULTIPLICATIONS_PER_STATE < truncated.cost << len(network.logicals):
         return Trellis(network, order)
     try:
-        approximation, dropped = _tried(network, truncated)
+        approximation, is_heavy = _tried(network, truncated)
     except InputError:
         if states == np.inf:
             raise
         return Trellis(network, order)
-    if dropped > _MOST_DROPPED:
+    if is_heavy:
         if states < np.inf:
             return Trellis(network, order)
         warnings.warn(
@@ -60,11 +61,11 @@ def planned(network: Network, layout: Layout, chi: int | None) -> Weigh:
 def _default_chi(network: Network) -> int:
     """A colour code's qubit has six checks and a surface code's four, and the bonds must carry them."""
     checks = ((site.symptoms[0] | site.symptoms[1]) >> network.num_observables for site in network.sites)
-    return 32 if max(own.bit_count() for own in checks) > 4 else 16
+    return 48 if max(own.bit_count() for own in checks) > 4 else 16
 
 
-def _tried(network: Network, truncated: TruncatedSweep) -> tuple[Approximation, float]:
-    """The approximation and the share that it drops, unless it cannot work at all."""
+def _tried(network: Network, truncated: TruncatedSweep) -> tuple[Approximation, bool]:
+    """The approximation and whether it truncates heavily, unless it cannot work at all."""
     if not truncated.fits:
         raise InputError(
             f"tensor_network needs over 512 MiB for this code at chi={truncated.chi}. Lower chi; if that "
@@ -77,12 +78,12 @@ def _tried(network: Network, truncated: TruncatedSweep) -> tuple[Approximation, 
             f"{_LEAST_TYPICAL_PROBABILITY:.0e}, rounding hides the errors. Use a larger p, or auto."
         )
     approximation = Approximation(truncated)
-    if (trial := approximation.trial(weights)).is_wrong:
+    if (trial := approximation.trial(weights)).lost > _MOST_LOST:
         raise InputError(
             f"tensor_network's chi={truncated.chi} loses the likeliest errors of this code and noise: in a "
-            "trial, a logical class came out lighter than one of its own errors. Raise chi, or use bp_osd."
+            "trial, logical classes came out lighter than one of their errors. Raise chi, or use bp_osd."
         )
-    return approximation, trial.dropped
+    return approximation, trial.lost > 0 or trial.dropped > _MOST_DROPPED
 
 
 def narrowest_order(network: Network, layout: Layout, sides: list[Arc]) -> list[int]:

@@ -4,6 +4,8 @@ A graph has many drawings if parts of it hang on one or two nodes, as the corner
 test may fold those parts inwards, so they are turned out again.
 """
 
+import itertools
+
 import networkx as nx
 
 
@@ -48,7 +50,7 @@ def _turn_over(graph: nx.Graph, outside: list[int], faces: list[list[int]]) -> b
     for face in faces:
         twice = face + face
         shared = [index for index, node in enumerate(twice) if node in places]
-        for first, last in zip(shared[: len(shared) // 2], shared[1:], strict=False):
+        for first, last in itertools.pairwise(shared[: len(shared) // 2 + 1]):
             hidden, start, end = twice[first + 1 : last][::-1], twice[last], twice[first]
             span = (places[end] - places[start]) % len(outside)
             if 0 < span <= len(hidden):
