@@ -10,7 +10,7 @@ from qsim_codes.decoders.tensor_network._approximate import Approximation
 from qsim_codes.decoders.tensor_network._exact import Trellis, trellis_widths
 from qsim_codes.decoders.tensor_network._layout import Arc, Layout
 from qsim_codes.decoders.tensor_network._network import Network
-from qsim_codes.decoders.tensor_network._sweep import Sweep
+from qsim_codes.decoders.tensor_network._sweep import LayerSweep
 from qsim_codes.decoders.tensor_network._truncated import TruncatedSweep
 from qsim_codes.errors import InputError, StudyWarning
 
@@ -96,5 +96,5 @@ def narrowest_order(network: Network, layout: Layout, sides: list[Arc]) -> list[
 
 def cheapest_sweep(network: Network, layout: Layout, arcs: list[Arc], chi: int) -> TruncatedSweep:
     """It starts where the logical operators lie, so that each class is fixed before anything is truncated."""
-    sweeps = (TruncatedSweep(Sweep(network, layout.layers(arc)), chi) for arc in arcs[:_TRIED])
+    sweeps = (TruncatedSweep(LayerSweep(network, layout.layers(arc)), chi) for arc in arcs[:_TRIED])
     return min(sweeps, key=lambda sweep: sweep.cost)

@@ -29,7 +29,7 @@ class Move(NamedTuple):
     group: list[int]
 
 
-class Sweep:
+class LayerSweep:
     """All that does not depend on the bond dimension. A site's time is its place in the sweep."""
 
     def __init__(self, network: Network, layers: list[list[int]]) -> None:

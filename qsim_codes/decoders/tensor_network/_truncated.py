@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qsim_codes.decoders.tensor_network._sweep import Move, Sweep
+from qsim_codes.decoders.tensor_network._sweep import LayerSweep, Move
 
 if TYPE_CHECKING:
-    from qsim_codes.kernels.contraction._boundary import Program
+    from qsim_codes.kernels.contraction._boundary import ContractionProgram
 
 _MOST_ENTRIES = 2**23  # Each takes 64 bytes in double precision.
 
@@ -51,7 +51,7 @@ class ClassWeights(NamedTuple):
 class TruncatedSweep:
     """``cost`` counts the multiplications for one class, and ``fits`` says if memory allows them."""
 
-    def __init__(self, sweep: Sweep, chi: int) -> None:
+    def __init__(self, sweep: LayerSweep, chi: int) -> None:
         self.sweep, self.chi, self._steps = sweep, chi, list[_Step]()
         ahead, behind = list[tuple[int, int]](), list[tuple[int, int]]()
         # Layers fill two stacks in turn: one from address 0 upwards, and one from the end downwards.
@@ -76,8 +76,8 @@ class TruncatedSweep:
         self.fits = self._stacks_size + 2 * self._centre_size <= _MOST_ENTRIES
 
     @cached_property
-    def _program(self) -> "Program":
-        from qsim_codes.kernels.contraction._boundary import ABSORB, APPLY, EMIT, Program
+    def _program(self) -> "ContractionProgram":
+        from qsim_codes.kernels.contraction._boundary import ABSORB, APPLY, EMIT, ContractionProgram
 
         rows, tables, start = [], [], 0
         for step in self._steps:
@@ -88,7 +88,7 @@ class TruncatedSweep:
             if kind != ABSORB:
                 tables.append(self.sweep.table(move))
                 start += len(tables[-1][0])
-        return Program(np.array(rows), *map(np.concatenate, zip(*tables, strict=True)))
+        return ContractionProgram(np.array(rows), *map(np.concatenate, zip(*tables, strict=True)))
 
     def contract(self, errors: np.ndarray, dtype: type[np.floating]) -> ClassWeights:
         """The weight of each class beside each error."""

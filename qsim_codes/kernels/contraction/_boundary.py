@@ -30,7 +30,7 @@ PADDING = 4
 """Columns are taken this many at a time, to hide the latency of their sums."""
 
 
-class Program(NamedTuple):
+class ContractionProgram(NamedTuple):
     """A step is (kind, values of the centre's bits, left, right, values of a group, bond, table, address).
 
     APPLY makes each of the centre's new values from four rows of the table: the old value in ``sources``,
@@ -46,7 +46,9 @@ class Program(NamedTuple):
 
 
 @helper
-def _apply(program: Program, step: np.ndarray, inputs: Any, old: np.ndarray, new: np.ndarray) -> None:
+def _apply(
+    program: ContractionProgram, step: np.ndarray, inputs: Any, old: np.ndarray, new: np.ndarray
+) -> None:
     size, zero = step[2] * step[3], filled(old, 0)
     for value in range(step[1]):
         row = step[6] + 4 * value
@@ -118,7 +120,7 @@ def _project_out(matrix: np.ndarray, at: int, height: int, unit: np.ndarray, fou
 
 
 @helper
-def _as_columns(program: Program, step: np.ndarray, centre: np.ndarray, matrix: np.ndarray) -> Any:
+def _as_columns(program: ContractionProgram, step: np.ndarray, centre: np.ndarray, matrix: np.ndarray) -> Any:
     """The centre as columns (kept bits, right) over (group, left), interleaved by four.
 
     Returns the largest squared norm of a column, which column has it, and the sum over all columns.
@@ -145,7 +147,7 @@ def _as_columns(program: Program, step: np.ndarray, centre: np.ndarray, matrix: 
 
 @helper
 def _emit(
-    program: Program,
+    program: ContractionProgram,
     step: np.ndarray,
     stacks: np.ndarray,
     centre: np.ndarray,
@@ -190,7 +192,7 @@ def _emit(
 
 @kernel
 def contract(
-    program: Program,
+    program: ContractionProgram,
     inputs: np.ndarray,
     space: np.ndarray,
     stacks: np.ndarray,
