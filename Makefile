@@ -34,6 +34,9 @@ lint: .venv/has-dev
 benchmarks: .venv/has-sos .venv/has-peers .venv/has-cluster
 	$(BIN)/python -m benchmarks.bp_osd
 	$(BIN)/python -m benchmarks.circuit_level
+	$(BIN)/python -m benchmarks.confidence
+	$(BIN)/python -m benchmarks.tensor_network
+	$(BIN)/python -m benchmarks.matrix_decoder
 	$(BIN)/python -m benchmarks.processors
 	$(BIN)/python -m benchmarks.workers
 	$(BIN)/python -m benchmarks.cluster

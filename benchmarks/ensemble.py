@@ -107,11 +107,10 @@ def report(published: list[dict[str, str]], out: Path) -> None:
     rates = {key[1:]: shots / seconds for key, (shots, _, seconds) in sums.items() if key[0] == "speed"}
     pairs = [(EFFORTS[1], RELAY), (EFFORTS[0], RELEASED), (EFFORTS[2], EFFORTS[1]), (EFFORTS[1], TESSERACT)]
     tables.table("circuit", "shots per second", *(" over ".join(pair) for pair in pairs), "Tesseract's shots")
-    for name in (row["circuit"] for row in published if (row["circuit"], TESSERACT) in rates):
-        ratios = (f"{rates[name, ours] / rates[name, theirs]:,.2f}" for ours, theirs in pairs)
-        tables.row(
-            name, f"{rates[name, EFFORTS[1]]:,.0f}", *ratios, f"{sums['speed', name, TESSERACT][0]:.0f}"
-        )
+    for name in (row["circuit"] for row in published if (row["circuit"], RELAY) in rates):
+        ratios = (f"{rates[name, a] / rates[name, b]:,.2f}" if (name, b) in rates else "" for a, b in pairs)
+        timed = sums.get(("speed", name, TESSERACT), [0])[0]
+        tables.row(name, f"{rates[name, EFFORTS[1]]:,.0f}", *ratios, f"{timed:.0f}")
     draw(published, sums, rates, out.with_name("accuracy-and-speed.png"))
 
 

@@ -38,6 +38,8 @@ from .codes.distance._enumerators import weight_enumerators as weight_enumerator
 from .codes.distance._low_weight_operators import distance_at_least as distance_at_least
 from .codes.distance._low_weight_operators import minimum_weight_operators as minimum_weight_operators
 from .decoders._auto import auto as auto
+from .decoders._matrix import MatrixDecoder as MatrixDecoder
+from .decoders._matrix import matrix_decoder as matrix_decoder
 from .decoders._registry import decoder as decoder
 from .decoders._registry import register_decoder as register_decoder
 from .decoders._registry import sinter_decoders as sinter_decoders
@@ -47,6 +49,7 @@ from .decoders.dem._matching import matching as matching
 from .decoders.dem.bp._bp import bp as bp
 from .decoders.dem.bp._bp import bp_osd as bp_osd
 from .decoders.dem.bp._relay import relay as relay
+from .decoders.dem.ensemble._decoder import ensemble as ensemble
 from .decoders.dem.external._ldpc import ldpc_bp_lsd as ldpc_bp_lsd
 from .decoders.dem.external._ldpc import ldpc_bp_osd as ldpc_bp_osd
 from .decoders.dem.external._relay_bp import relay_bp as relay_bp
@@ -64,6 +67,7 @@ from .decoders.syndrome.lists._one_list import ErrorList as ErrorList
 from .decoders.syndrome.lists._one_list import list_decode as list_decode
 from .decoders.syndrome.lists._one_list import list_recover as list_recover
 from .decoders.syndrome.lists.sos._decoder import sos as sos
+from .decoders.tensor_network._decoder import tensor_network as tensor_network
 from .display._report import report as report
 from .display.plots._rates import plot as plot
 from .errors import GaveUp as GaveUp
@@ -197,6 +201,8 @@ from .noise_models._pauli import pauli as pauli
 from .noise_models._pauli import phase_flip as phase_flip
 from .results._stats_file import read_stats as read_stats
 from .sampling.rare._parts import RareRate as RareRate
+from .studies._decode import DecodedFile as DecodedFile
+from .studies._decode import decode_file as decode_file
 from .studies._rare import rare as rare
 from .studies._replay import Replay as Replay
 from .studies._replay import replay as replay

@@ -4,13 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
 import sinter
 
 from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem._model import ErrorModel
-from qsim_codes.decoders.dem.bp._solvers import ONE, Iterations, PropagatingDecoder, Scaling, Solver, as_graph
+from qsim_codes.decoders.dem.bp._solvers import (
+    ONE,
+    Iterations,
+    PropagatingDecoder,
+    Scaling,
+    Solver,
+    as_graph,
+    odd_words,
+)
 from qsim_codes.errors import InputError
 from qsim_codes.kernels.bp._arrays import Legs
 from qsim_codes.spec._arguments import Count, Range
@@ -61,13 +68,11 @@ class RelaySettings:
     seed: int = 0
 
     def as_legs(self, columns: int) -> Legs:
-        def odd_words(stream: int, count: int) -> np.ndarray:
-            words = SeededStream(self.seed, stream).words(count)
-            return (words >> np.uint64(48) | np.uint64(1)).astype(np.int16)
-
+        multipliers = odd_words(SeededStream(self.seed, 0), self.legs)
+        seeds = odd_words(SeededStream(self.seed, 1), columns)
         first, low, high = (round(gamma * ONE) for gamma in (self.gamma0, *self.gammas))
         counts = (self.first_iterations, self.leg_iterations, self.solutions)
-        return Legs(*counts, first, low, high - low, odd_words(0, self.legs), odd_words(1, columns))
+        return Legs(*counts, first, low, high - low, multipliers, seeds)
 
 
 @dataclass(frozen=True, repr=False)
