@@ -1,7 +1,8 @@
 """The ensemble decoder's failures against published counts, and its speed against other decoders.
 
-`accuracy` decodes fresh shots until it has enough failures. `speed` gives the decoders turns on one core.
-Both add rows to one CSV file, from which `report` prints the tables and draws the figure.
+`accuracy` decodes fresh shots until it has enough failures. `speed` gives relay and the lower efforts turns
+on one core, in batches large enough to keep relay's lanes full. `slow` does so for effort 3 and Tesseract.
+All add rows to one CSV file, from which `report` prints the tables and draws the figure.
 
 PUBLISHED is a CSV file with the columns circuit, decoder, shots and failures, beside the circuits that it
 names. The circuits lose their detectors' coordinates.
@@ -30,7 +31,7 @@ FIELDS = ["measure", "circuit", "decoder", "shots", "failures", "seconds"]
 class Entrant:
     """A decoder on a circuit, in batches that grow until they take about ``turn`` seconds."""
 
-    def __init__(self, path: Path, spec: str, turn: float, seed: int) -> None:
+    def __init__(self, path: Path, spec: str, turn: float, seed: int, batch: int = 256) -> None:
         circuit = stim.Circuit(re.sub(r"DETECTOR\([^)]*\)", "DETECTOR", path.read_text()))
         try:
             model = circuit.detector_error_model(decompose_errors=True)
@@ -41,7 +42,7 @@ class Entrant:
             solutions = 3 if len(re.findall(r" [DL]\d", str(model.flattened()))) <= 20_000 else 1
             self._decoder = qc.decoder(f"relay({solutions=}, osd_order=7)").compile_decoder_for_dem(dem=model)
         self._sampler, self._turn = circuit.compile_detector_sampler(seed=seed), turn
-        self._batch, self.shots, self.failures, self.seconds = 1 if spec == TESSERACT else 256, 0, 0, 0.0
+        self._batch, self.shots, self.failures, self.seconds = 1 if spec == TESSERACT else batch, 0, 0, 0.0
 
     def take_turn(self) -> None:
         events, flips = self._sampler.sample(self._batch, bit_packed=True, separate_observables=True)
@@ -70,14 +71,17 @@ def accuracy(path: Path, options: argparse.Namespace) -> None:
 
 
 def speed(path: Path, options: argparse.Namespace) -> None:
-    seconds, specs = options.seconds or 5, options.decoder or [RELAY, RELEASED, *EFFORTS, TESSERACT]
-    entrants = {spec: Entrant(path, spec, seconds / 4, options.seed) for spec in specs}
+    usual = [RELAY, RELEASED, *EFFORTS[:2]] if options.measure == "speed" else [*EFFORTS[1:], TESSERACT]
+    seconds, batch = options.seconds or 2, 2048 if options.measure == "speed" else 256
+    entrants = {
+        spec: Entrant(path, spec, seconds / 4, options.seed, batch) for spec in options.decoder or usual
+    }
     for share in (0.25, 0.5, 0.75, 1):
         for spec, entrant in entrants.items():
             while entrant.seconds < share * seconds * (5 if spec == TESSERACT else 1):
                 entrant.take_turn()
     for spec, entrant in entrants.items():
-        record(options.out, "speed", path, spec, entrant)
+        record(options.out, options.measure, path, spec, entrant)
 
 
 def totals(out: Path) -> dict[tuple[str, str, str], np.ndarray]:
@@ -104,17 +108,28 @@ def report(published: list[dict[str, str]], out: Path) -> None:
                 ratio, factor = excess(counts, row)
                 cells = (f"{counts[1]:,.0f}", f"{counts[0]:,.0f}", f"{ratio:.2f}")
                 tables.row(row["circuit"], spec, *cells, f"{ratio / factor:.2f} to {ratio * factor:.2f}")
-    rates = {key[1:]: shots / seconds for key, (shots, _, seconds) in sums.items() if key[0] == "speed"}
-    pairs = [(EFFORTS[1], RELAY), (EFFORTS[0], RELEASED), (EFFORTS[2], EFFORTS[1]), (EFFORTS[1], TESSERACT)]
+    speeds = {row["circuit"]: relative_speeds(sums, row["circuit"]) for row in published}
+    pairs = [(EFFORTS[1], RELAY), (EFFORTS[0], RELEASED), (EFFORTS[1], EFFORTS[2]), (EFFORTS[1], TESSERACT)]
     tables.table("circuit", "shots per second", *(" over ".join(pair) for pair in pairs), "Tesseract's shots")
-    for name in (row["circuit"] for row in published if (row["circuit"], RELAY) in rates):
-        ratios = (f"{rates[name, a] / rates[name, b]:,.2f}" if (name, b) in rates else "" for a, b in pairs)
-        timed = sums.get(("speed", name, TESSERACT), [0])[0]
-        tables.row(name, f"{rates[name, EFFORTS[1]]:,.0f}", *ratios, f"{timed:.0f}")
-    draw(published, sums, rates, out.with_name("accuracy-and-speed.png"))
+    for name, known in speeds.items():
+        shots, _, seconds = sums["speed", name, EFFORTS[1]]
+        ratios = (f"{known[ours] / known[theirs]:,.1f}" if theirs in known else "" for ours, theirs in pairs)
+        timed = sums.get(("slow", name, TESSERACT), [0])[0]
+        tables.row(name, f"{shots / seconds:,.0f}", *ratios, f"{timed:.0f}")
+    draw(published, sums, speeds, out.with_name("accuracy-and-speed.png"))
 
 
-def draw(published: list[dict[str, str]], sums: dict, rates: dict, path: Path) -> None:
+def relative_speeds(sums: dict, circuit: str) -> dict[str, float]:
+    """Each decoder's speed over that of the default effort in the same run."""
+    rates = {key: shots / seconds for key, (shots, _, seconds) in sums.items() if key[1] == circuit}
+    return {
+        spec: rate / rates[measure, circuit, EFFORTS[1]]
+        for (measure, _, spec), rate in rates.items()
+        if measure != "accuracy"
+    }
+
+
+def draw(published: list[dict[str, str]], sums: dict, speeds: dict, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")
@@ -123,9 +138,9 @@ def draw(published: list[dict[str, str]], sums: dict, rates: dict, path: Path) -
         rows = [row for row in published if ("accuracy", row["circuit"], spec) in sums]
         rows = [row for row in rows if row["decoder"].startswith("Tesseract")]
         ratio, factor = np.array([excess(sums["accuracy", row["circuit"], spec], row) for row in rows]).T
-        speeds = [rates[row["circuit"], spec] / rates[row["circuit"], TESSERACT] for row in rows]
+        faster = [speeds[row["circuit"]][spec] / speeds[row["circuit"]][TESSERACT] for row in rows]
         bars = [ratio - ratio / factor, ratio * factor - ratio]
-        axes.errorbar(speeds, ratio, bars, fmt=marker, label=spec, elinewidth=0.6, markersize=5)
+        axes.errorbar(faster, ratio, bars, fmt=marker, label=spec, elinewidth=0.6, markersize=5)
     axes.plot(1, 1, "k*", markersize=11, label="Tesseract, long beam")
     axes.axhline(1, color="grey", linewidth=0.6, zorder=0)
     axes.set(xscale="log", yscale="log", xlabel="speed over Tesseract's", ylabel="failures over Tesseract's")
@@ -137,7 +152,7 @@ def draw(published: list[dict[str, str]], sums: dict, rates: dict, path: Path) -
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("measure", choices=["accuracy", "speed", "report"])
+    parser.add_argument("measure", choices=["accuracy", "speed", "slow", "report"])
     parser.add_argument("published", type=Path)
     parser.add_argument("names", nargs="*", default=[""], help="parts of the circuits' names")
     parser.add_argument("--decoder", action="append")
@@ -152,10 +167,9 @@ def main() -> None:
     if options.measure == "report":
         report(rows, options.out)
         return
+    measure = accuracy if options.measure == "accuracy" else speed
     for row in rows:
-        {"accuracy": accuracy, "speed": speed}[options.measure](
-            options.published.parent / row["circuit"], options
-        )
+        measure(options.published.parent / row["circuit"], options)
 
 
 if __name__ == "__main__":
