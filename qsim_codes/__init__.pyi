@@ -208,3 +208,4 @@ from .studies._replay import Replay as Replay
 from .studies._replay import replay as replay
 from .studies._run import run as run
 from .studies._study import Study as Study
+from .decoders.syndrome._qudit_bp import qudit_bp_osd as qudit_bp_osd

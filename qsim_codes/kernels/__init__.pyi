@@ -36,3 +36,5 @@ from .linear._field import times_sparse as times_sparse
 from .linear._subsets import MOVE_DRAWS as MOVE_DRAWS
 from .linear._subsets import propose_moves as propose_moves
 from .linear._subsets import sum_rows as sum_rows
+from .qudit_bp._ordered import solve_in_order as solve_in_order
+from .qudit_bp._propagation import propagate_qudits as propagate_qudits

@@ -75,6 +75,12 @@ def soft_excess(gap: Any) -> Any:
 
 
 @helper
+def either(a: Any, b: Any) -> Any:
+    """The weight of an event whose odds are the sum of those of weights a and b."""
+    return v.saturating_subtract(v.minimum(a, b), soft_excess(v.magnitude(v.saturating_subtract(a, b))))
+
+
+@helper
 def _soft_minimum(a: Any, b: Any) -> Any:
     """The reliability of the sum of two bits whose reliabilities are a and b."""
     low, high = v.unsigned_minimum(a, b), v.unsigned_maximum(a, b)

@@ -11,7 +11,7 @@ import numpy as np
 
 from qsim_codes.kernels import _vector as v
 from qsim_codes.kernels._compile import helper, kernel, lowest_bit, routine, without_lowest_bit
-from qsim_codes.kernels.bp._iteration import iterate, soft_excess
+from qsim_codes.kernels.bp._iteration import either, iterate
 from qsim_codes.kernels.bp._lanes import (
     ALL_LANES,
     Lanes,
@@ -130,7 +130,7 @@ def _update(
         prior = v.load(state.alone, part) if has_heralds else v.splat(sector.graph.priors[part])
         for tie in range(np.uint64(starts[part]), np.uint64(starts[part + 1])):
             joint = v.saturating_add(v.load(across, partners[tie]), v.splat(sector.joint_weights[tie]))
-            prior = _either(prior, joint)
+            prior = either(prior, joint)
         shift = v.unsigned_high_product(v.wrapping_product(v.splat(sector.seeds[part]), multiplier), noise)
         perturbed = v.saturating_add(prior, v.saturating_subtract(shift, centre))
         messages = v.saturating_subtract(v.load(posteriors, part), v.load(state.perturbed, part))
@@ -154,12 +154,6 @@ def _update(
             )
             step = v.signed_high_product(v.saturating_subtract(now, before), v.splat(1 << 14))
             v.store(state.beliefs, part, v.select(fresh, now, v.saturating_add(before, step)))
-
-
-@helper
-def _either(a: Any, b: Any) -> Any:
-    """The weight of an event whose odds are the sum of those of weights a and b."""
-    return v.saturating_subtract(v.minimum(a, b), soft_excess(v.magnitude(v.saturating_subtract(a, b))))
 
 
 @helper

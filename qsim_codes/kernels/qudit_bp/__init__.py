@@ -1,0 +1,1 @@
+"""Belief propagation and ordered statistics over GF(q)."""
