@@ -112,7 +112,7 @@ def decode_file(
     recording = _recording(setting, inputs, formats, appended_observables)
     if (total := recording.count()) is not None:
         _require_whole_groups(total, {role: formats[role] for role in formats.keys() & outputs.keys()})
-    task = RecordedTask(setting, decoder, inputs["detectors"])
+    task = RecordedTask(setting, decoder, inputs["detectors"], formats["detectors"])
     if out is not None:
         with store_in_turn(Path(out)):  # A folder that cannot take the row is refused before the decoding.
             pass

@@ -25,12 +25,18 @@ from qsim_codes.studies._plan import settled
 from qsim_codes.studies._warnings import of_giving_up
 
 
-def _metadata(setting: Setting, data: Path) -> dict[str, Any]:
+def _name(data: Path, form: str) -> str:
+    """With a word for an extension, which .b8 is not. In p=0.002 the last digits are no extension."""
+    is_decimals = data.suffix[1:2].isdigit() and data.suffix != f".{form}"
+    return f"{data.name if is_decimals else data.stem}.shots"
+
+
+def _metadata(setting: Setting, data_name: str) -> dict[str, Any]:
     """The row is named after both files, so that other recordings and sampled shots get other curves.
 
     Where both names have a key, the recording's value is the true one.
     """
-    model, data_name = setting.metadata[schema.SOURCE], data.with_suffix(".shots").name  # .b8 is no word.
+    model = setting.metadata[schema.SOURCE]
     of_model, of_data = name_metadata(model), name_metadata(data_name)
     terms = [term for term in name_terms(model) if term.partition("=")[0] not in of_data]
     terms += [term for term in name_terms(data_name) if "=" in term]
@@ -43,7 +49,7 @@ def _metadata(setting: Setting, data: Path) -> dict[str, Any]:
 class RecordedTask:
     """A decoder at work on one recording, and its counts so far. It is handed the detectors alone."""
 
-    def __init__(self, setting: Setting, given: str | sinter.Decoder, data: Path) -> None:
+    def __init__(self, setting: Setting, given: str | sinter.Decoder, data: Path, form: str) -> None:
         decoder, problem = decoders.build(given), setting.problem
         self._label = str(provenance_of(decoder).given)
         self._model = problem.model if capabilities_of(decoder, problem).needs_errors else None
@@ -54,7 +60,8 @@ class RecordedTask:
             )
         decoding = settled(decoder, self._label, setting)
         self._decode, self.choice = decoding.compile(problem), spec_of(decoding.decoder)
-        metadata = _metadata(setting, data) | {schema.DECODER: spec_of(decoder)} | decoding.metadata
+        metadata = _metadata(setting, _name(data, form))
+        metadata |= {schema.DECODER: spec_of(decoder)} | decoding.metadata
         self._task = sinter.Task(
             circuit=setting.circuit,
             decoder=self._label,
