@@ -18,6 +18,7 @@ from qsim_codes.kernels.ensemble._arrays import MechanismTable, PartGraph
 _RULED_OUT = 96 * SOFT_UNIT
 _LABEL_BITS = 24
 _MOST_EXTRA_PARTS = 1.25
+_MOST_ALONE = 0.9
 
 
 @dataclass(frozen=True)
@@ -88,15 +89,34 @@ def _halves(detectors: Matrix, outputs: Matrix, in_first: np.ndarray) -> tuple[l
     """What each mechanism flips in each sector. An output goes to the sector whose detectors best fix it."""
     seen = [_masked(detectors, mask) for mask in (in_first, ~in_first)]
     groups = [_distinct_parts(half)[1] + 1 for half in seen]
-    to_first = _conflicts(groups[0], outputs) <= _conflicts(groups[1], outputs)
+    conflicts = [_conflicts(group, outputs) for group in groups]
+    to_first = conflicts[0] <= conflicts[1]
     halves = [
         gf2.hstack([seen[0], _masked(outputs, to_first)]),
         gf2.hstack([seen[1], _masked(outputs, ~to_first)]),
     ]
     parts = sum(_distinct_parts(half)[0].shape[0] for half in halves)
-    if parts <= _MOST_EXTRA_PARTS * sum(group.max(initial=0) for group in groups):
-        return halves, True
-    return [gf2.hstack([half, gf2.zeros(*outputs.shape)]) for half in seen], False
+    # Across a wrong split, the answers of one satisfied sector fail twice as often as the search's.
+    is_wrong = np.minimum(*conflicts).any() and _hides_its_sectors(detectors)
+    if is_wrong or parts > _MOST_EXTRA_PARTS * sum(group.max(initial=0) for group in groups):
+        return [gf2.hstack([half, gf2.zeros(*outputs.shape)]) for half in seen], False
+    if _names_every_mechanism(outputs):
+        # The answer is then a correction, and two satisfied sectors may disagree on a mechanism in both.
+        whole = gf2.hstack([detectors, outputs])
+        return [whole, gf2.zeros(*whole.shape)], True
+    return halves, True
+
+
+def _hides_its_sectors(detectors: Matrix) -> bool:
+    """Whether nearly every detector can fire alone, as at distance 3, so that any split looks right."""
+    alone = np.unique(detectors[gf2.row_weights(detectors) == 1].indices)
+    return len(alone) > _MOST_ALONE * len(np.unique(detectors.indices))
+
+
+def _names_every_mechanism(outputs: Matrix) -> bool:
+    """Whether each has an output that no other flips, as the columns of a user's check matrix do."""
+    is_own = np.bincount(outputs.indices, minlength=outputs.shape[1]) == 1
+    return bool(gf2.row_weights(_masked(outputs, is_own)).all())
 
 
 def _conflicts(groups: np.ndarray, outputs: Matrix) -> np.ndarray:
