@@ -144,6 +144,10 @@ def _choose(problem: DecodingProblem) -> tuple[str, bool]:
     return next((spec, row >= len(_FROM_THE_CODE)) for row, (holds, spec) in rows if holds(traits))
 
 
+def chooses_ensemble(problem: DecodingProblem) -> bool:
+    return _choose(problem)[0] == "ensemble"
+
+
 def _has_blocks(code: StabilizerCode) -> bool:
     return isinstance(code.construction, Concatenation) and code.construction.blocks > 1
 

@@ -7,12 +7,15 @@ from typing import Any
 import sinter
 import stim
 
+from qsim_codes.decoders._auto import chooses_ensemble
 from qsim_codes.decoders._contract import BuiltInDecoder, capabilities_of
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures
 from qsim_codes.decoders.dem._matching import has_misleading_splits
 from qsim_codes.results import _schema as schema
 from qsim_codes.sampling._choices import Decoding
 from qsim_codes.sampling._setting import Setting
+from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.spec._syntax import specs_within
 
 _HOW_TO_ADD = " In a study that has circuits and no codes, --noise and --p add noise to them."
 
@@ -93,4 +96,7 @@ def correction(named: sinter.Decoder, decoding: Decoding, setting: Setting) -> s
         return "decoders did not make full use of a circuit's own heralds"
     if capabilities_of(decoding.decoder).matching and has_misleading_splits(problem.model):
         return "matching kept splits of errors that misled it"
+    inner = list(specs_within(provenance_of(named).full))[1:]
+    if any(spec.name == "auto" for spec in inner) and chooses_ensemble(problem):
+        return "auto inside another decoder ran relay, where it now runs ensemble"
     return None

@@ -16,7 +16,7 @@ SLOW = {"symbol codes", "qubit codes", "memories"}
 @pytest.mark.parametrize(
     "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in PINNED["rows"]]
 )
-def test_a_study_has_the_released_ids_and_counts(name):
+def test_a_study_has_the_released_ids_and_counts(name, released_auto):
     # Only a folder in progress keeps the colouring. tests/studies/test_schedules.py shows that it does.
     continued = {"schedule": ReleasedDefault()} if "memories" in name else {}
     rows, released = pins.rows(name, **continued), PINNED["rows"][name]

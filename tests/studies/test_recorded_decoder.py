@@ -45,6 +45,20 @@ def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path
         assert counts(qc.run(study, out=tmp_path)) == counts([stats])
 
 
+@pytest.mark.parametrize(("decoder", "warning"), [("auto", "stays relay"), ("css(x=auto)", "ran relay")])
+def test_a_folder_in_which_auto_ran_relay_resumes_and_says_so(
+    decoder, warning, tmp_path, no_workers, released_auto, monkeypatch
+):
+    study = qc.Study(codes="color(9)", p=0.1, decoders=decoder, max_shots=200)
+    before = counts(qc.run(study, out=tmp_path))
+    entry = json.loads((tmp_path / "runs.jsonl").read_text())
+    del entry["decoder_sources"]
+    (tmp_path / "runs.jsonl").write_text(json.dumps(entry) + "\n")
+    monkeypatch.undo()
+    with pytest.warns(qc.StudyWarning, match=warning):
+        assert counts(qc.run(study, out=tmp_path)) == before
+
+
 @pytest.mark.slow
 def test_rare_sends_its_workers_the_code_and_the_choice(monkeypatch):
     from qsim_codes.sampling.workers import _dispatcher

@@ -28,7 +28,7 @@ class PartGraph(NamedTuple):
     seeds: np.ndarray
 
 
-class Propagation(NamedTuple):
+class MemberSettings(NamedTuple):
     """How a member runs: sum-product if ``soft``, else min-sum, with messages times ``scaling / 32768``.
 
     The priors of every member but the first are shifted at random, over an interval of width ``noise``.

@@ -18,7 +18,7 @@ from qsim_codes.kernels.ensemble._descent import Chains, allow_cheapened, begin_
 from qsim_codes.kernels.ensemble._tableau import (
     BLOCKS,
     COARSE_BITS,
-    Tableau,
+    CycleTableau,
     cheapest,
     flip,
     list_cycle,
@@ -46,7 +46,7 @@ class CyclePool(NamedTuple):
     random: np.ndarray
 
 
-def new_cycle_pool(tableau: Tableau) -> CyclePool:
+def new_cycle_pool(tableau: CycleTableau) -> CyclePool:
     quantiles = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
     return CyclePool(
         count=np.zeros(1, np.int64),
@@ -63,7 +63,7 @@ def new_cycle_pool(tableau: Tableau) -> CyclePool:
 @kernel
 def count_visits(
     mechanisms: MechanismTable,
-    tableau: Tableau,
+    tableau: CycleTableau,
     chains: Chains,
     limits: SearchLimits,
     words: np.ndarray,
@@ -97,7 +97,7 @@ def count_visits(
 
 
 @routine
-def _collect(tableau: Tableau, chains: Chains, kicks: int, cycles: CyclePool, difference: int) -> None:
+def _collect(tableau: CycleTableau, chains: Chains, kicks: int, cycles: CyclePool, difference: int) -> None:
     """Record the light cycles among the chains that the cheapest kicks start, and their last links."""
     allowed = chains.allowed[: tableau.shape[BLOCKS]]
     for block in range(len(allowed)):
@@ -126,7 +126,7 @@ def _collect(tableau: Tableau, chains: Chains, kicks: int, cycles: CyclePool, di
 
 
 @routine
-def _record(tableau: Tableau, chain: np.ndarray, cycles: CyclePool, difference: int) -> None:
+def _record(tableau: CycleTableau, chain: np.ndarray, cycles: CyclePool, difference: int) -> None:
     """Add the sum of a chain's cycles, if it is new, there is room, and it keeps to the two classes."""
     count, found = cycles.count[0], cycles.mechanisms
     start = end = np.int64(cycles.starts[count])
@@ -162,7 +162,7 @@ def _scrambled(mechanism: int) -> np.uint64:
 
 @routine
 def _sample(
-    tableau: Tableau, cycles: CyclePool, sweeps: int, leaders: Solutions, best: int, visits: np.ndarray
+    tableau: CycleTableau, cycles: CyclePool, sweeps: int, leaders: Solutions, best: int, visits: np.ndarray
 ) -> None:
     gains, bias, in_rival = cycles.gains, leaders.weights[best + 1] - leaders.weights[best], 0
     for mechanism in range(len(gains)):

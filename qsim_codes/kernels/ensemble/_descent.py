@@ -13,7 +13,7 @@ from qsim_codes.kernels._compile import helper, routine
 from qsim_codes.kernels.ensemble._arrays import LONGEST_CHAIN, NO_RIVAL, SearchLimits
 from qsim_codes.kernels.ensemble._tableau import (
     BLOCKS,
-    Tableau,
+    CycleTableau,
     cheapest,
     commit,
     flip,
@@ -33,18 +33,18 @@ class Chains(NamedTuple):
     logical: np.ndarray
 
 
-def new_chains(tableau: Tableau) -> Chains:
+def new_chains(tableau: CycleTableau) -> Chains:
     blocks, (columns, rival) = len(tableau.free), np.zeros((2, LONGEST_CHAIN), np.int64)
     return Chains(columns, v.vectors(blocks), rival, *np.zeros((3, blocks), np.uint32))
 
 
 @helper
-def kicks_for(tableau: Tableau, limits: SearchLimits) -> int:
+def kicks_for(tableau: CycleTableau, limits: SearchLimits) -> int:
     return min(limits.kicks, 32 * tableau.shape[BLOCKS] // limits.columns_per_kick)
 
 
 @routine
-def descend(tableau: Tableau, chains: Chains, label_bits: int, kicks: int, within_class: bool) -> int:
+def descend(tableau: CycleTableau, chains: Chains, label_bits: int, kicks: int, within_class: bool) -> int:
     """Lighten the solution. Returns the length of ``chains.rival``, which is 0 if no other class was seen."""
     blocks = tableau.shape[BLOCKS]
     allowed, rival_length, rival_weight, has_moved = chains.allowed[:blocks], 0, NO_RIVAL, True
@@ -95,7 +95,7 @@ def descend(tableau: Tableau, chains: Chains, label_bits: int, kicks: int, withi
 
 
 @helper
-def _restart(tableau: Tableau, chains: Chains, label_bits: int) -> None:
+def _restart(tableau: CycleTableau, chains: Chains, label_bits: int) -> None:
     for block in range(tableau.shape[BLOCKS]):
         chains.tried[block] = chains.logical[block] = 0
         for row in range(label_bits):
@@ -103,14 +103,14 @@ def _restart(tableau: Tableau, chains: Chains, label_bits: int) -> None:
 
 
 @helper
-def begin_chain(tableau: Tableau, chains: Chains, kick: int) -> None:
+def begin_chain(tableau: CycleTableau, chains: Chains, kick: int) -> None:
     chains.tried[kick >> 5] |= 1 << (kick & 31)
     for block in range(tableau.shape[BLOCKS]):
         v.store(chains.changes, block, v.load(tableau.changes, block))
 
 
 @helper
-def allow_cheapened(tableau: Tableau, chains: Chains, length: int) -> None:
+def allow_cheapened(tableau: CycleTableau, chains: Chains, length: int) -> None:
     """Allow the columns outside the chain whose cycles it has made cheaper."""
     for block in range(tableau.shape[BLOCKS]):
         cheaper = v.lesser_lanes(v.load(chains.changes, block), v.load(tableau.changes, block))
@@ -120,6 +120,6 @@ def allow_cheapened(tableau: Tableau, chains: Chains, length: int) -> None:
 
 
 @helper
-def undo_chain(tableau: Tableau, chains: Chains, length: int) -> None:
+def undo_chain(tableau: CycleTableau, chains: Chains, length: int) -> None:
     for column in chains.columns[:length]:
         flip(tableau, column, chains.changes, np.bool_(False))

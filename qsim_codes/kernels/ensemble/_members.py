@@ -22,7 +22,7 @@ from qsim_codes.kernels.bp._lanes import (
     satisfied_lanes,
     write_outputs,
 )
-from qsim_codes.kernels.ensemble._arrays import MemberRuns, PartGraph, Propagation
+from qsim_codes.kernels.ensemble._arrays import MemberRuns, MemberSettings, PartGraph
 
 _MULTIPLIER, _NOISE = range(2)
 
@@ -42,14 +42,15 @@ class PartLanes(NamedTuple):
 def new_part_lanes(sector: PartGraph) -> PartLanes:
     parts = len(sector.marginals)
     alone = v.vectors(parts if len(sector.graph.herald_priors) else 0)
-    return PartLanes(new_lanes(sector.graph), alone, *(v.vectors(parts) for _ in range(4)), v.vectors(2))
+    priors, perturbed, evidence, beliefs = (v.vectors(parts) for _ in range(4))
+    return PartLanes(new_lanes(sector.graph), alone, priors, perturbed, evidence, beliefs, v.vectors(2))
 
 
 @kernel
 def run_members(
     sectors: tuple[PartGraph, PartGraph],
     states: tuple[PartLanes, PartLanes],
-    settings: Propagation,
+    settings: MemberSettings,
     limit: int,
     runs: MemberRuns,
 ) -> None:
@@ -86,7 +87,9 @@ def run_members(
 
 
 @routine
-def _start(sector: PartGraph, state: PartLanes, settings: Propagation, runs: MemberRuns, fresh: int) -> None:
+def _start(
+    sector: PartGraph, state: PartLanes, settings: MemberSettings, runs: MemberRuns, fresh: int
+) -> None:
     graph, lanes = sector.graph, state.lanes
     clear_messages(lanes, fresh)
     for check in range(len(lanes.syndrome)):
@@ -116,7 +119,7 @@ def _update(
     sector: PartGraph,
     state: PartLanes,
     across: np.ndarray,
-    settings: Propagation,
+    settings: MemberSettings,
     limit: int,
     fresh: int,
     ranks: bool,

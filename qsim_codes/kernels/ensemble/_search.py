@@ -11,13 +11,20 @@ from qsim_codes.kernels._compile import kernel, routine
 from qsim_codes.kernels.bp._arrays import Rows
 from qsim_codes.kernels.ensemble._arrays import NO_RIVAL, MechanismTable, SearchLimits, Solutions
 from qsim_codes.kernels.ensemble._descent import Chains, descend, kicks_for
-from qsim_codes.kernels.ensemble._tableau import Tableau, commit, put_first, solve, start_shot, write_solution
+from qsim_codes.kernels.ensemble._tableau import (
+    CycleTableau,
+    commit,
+    put_first,
+    solve,
+    start_shot,
+    write_solution,
+)
 
 
 @kernel
 def search_classes(
     mechanisms: MechanismTable,
-    tableau: Tableau,
+    tableau: CycleTableau,
     chains: Chains,
     limits: SearchLimits,
     words: np.ndarray,
@@ -61,7 +68,7 @@ def search_classes(
 
 
 @routine
-def _pool_first(tableau: Tableau, pool: Solutions, leaders: Solutions, best: int) -> int:
+def _pool_first(tableau: CycleTableau, pool: Solutions, leaders: Solutions, best: int) -> int:
     """Put the leaders first in the order, and then the members' solutions from the lightest."""
     placed = put_first(tableau, put_first(tableau, np.int64(0), leaders, best), leaders, best + 1)
     while True:

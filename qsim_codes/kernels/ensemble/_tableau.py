@@ -23,7 +23,7 @@ _SCORES = 4096
 _NEVER = np.int16(2**15 - 1)
 
 
-class Tableau(NamedTuple):
+class CycleTableau(NamedTuple):
     """Column j is mechanism ``order[j]``. ``bits`` holds the rows, 32 columns to a word.
 
     Row r belongs to column ``basic[r]``, which is in the solution if ``is_set[r]``; flipping it adds
@@ -48,11 +48,11 @@ class Tableau(NamedTuple):
     counts: np.ndarray
 
 
-def new_tableau(mechanisms: MechanismTable, words: int) -> Tableau:
+def new_tableau(mechanisms: MechanismTable, words: int) -> CycleTableau:
     """With room for this many words. A kernel that needs more stops."""
     columns = len(mechanisms.labels)
     rows, blocks = len(mechanisms.graph.checks.starts) + mechanisms.label_bits, columns // 32 + 1
-    return Tableau(
+    return CycleTableau(
         shape=np.zeros(4, np.int64),
         bits=np.zeros(words, np.uint32),
         weights=mechanisms.graph.priors.copy(),
@@ -71,13 +71,15 @@ def new_tableau(mechanisms: MechanismTable, words: int) -> Tableau:
     )
 
 
-def enlarged_tableau(tableau: Tableau) -> Tableau:
+def enlarged_tableau(tableau: CycleTableau) -> CycleTableau:
     """With the room that a kernel lacked, and some to spare."""
     return tableau._replace(bits=np.zeros(tableau.shape[_ROWS] * tableau.shape[_STRIDE] * 3 // 2, np.uint32))
 
 
 @routine
-def start_shot(mechanisms: MechanismTable, tableau: Tableau, shot: np.ndarray, limits: SearchLimits) -> int:
+def start_shot(
+    mechanisms: MechanismTable, tableau: CycleTableau, shot: np.ndarray, limits: SearchLimits
+) -> int:
     """Set the shot's weights, and return the number of columns to start with."""
     graph, events = mechanisms.graph, 0
     if len(graph.herald_priors):
@@ -91,7 +93,7 @@ def start_shot(mechanisms: MechanismTable, tableau: Tableau, shot: np.ndarray, l
 
 
 @routine
-def put_first(tableau: Tableau, placed: int, solutions: Solutions, index: int) -> int:
+def put_first(tableau: CycleTableau, placed: int, solutions: Solutions, index: int) -> int:
     """Put a solution's mechanisms next in the order, unless they are there. Returns how many then are."""
     for mechanism in solutions.columns[index, : solutions.sizes[index]]:
         if not tableau.marks[mechanism]:
@@ -103,7 +105,7 @@ def put_first(tableau: Tableau, placed: int, solutions: Solutions, index: int) -
 @routine
 def solve(
     mechanisms: MechanismTable,
-    tableau: Tableau,
+    tableau: CycleTableau,
     shot: np.ndarray,
     beliefs: np.ndarray,
     placed: int,
@@ -133,7 +135,7 @@ def solve(
 
 @routine
 def _rank(
-    mechanisms: MechanismTable, tableau: Tableau, beliefs: np.ndarray, placed: int, columns: int
+    mechanisms: MechanismTable, tableau: CycleTableau, beliefs: np.ndarray, placed: int, columns: int
 ) -> None:
     """A counting sort by the weight that the beliefs leave a mechanism, which stops at ``columns``."""
     scores, counts, parts = tableau.scores, tableau.counts, mechanisms.parts
@@ -163,7 +165,7 @@ def _rank(
 
 
 @routine
-def _fill(mechanisms: MechanismTable, tableau: Tableau, shot: np.ndarray, columns: int) -> bool:
+def _fill(mechanisms: MechanismTable, tableau: CycleTableau, shot: np.ndarray, columns: int) -> bool:
     """Write the columns, with a row only for the checks that they or the shot touch."""
     graph, row_of, bits = mechanisms.graph, tableau.row_scratch[0], tableau.bits
     (starts, checks), rows = graph.checks_by_column, mechanisms.label_bits
@@ -201,7 +203,7 @@ def _fill(mechanisms: MechanismTable, tableau: Tableau, shot: np.ndarray, column
 
 
 @routine
-def _eliminate(tableau: Tableau, label_bits: int, columns: int) -> None:
+def _eliminate(tableau: CycleTableau, label_bits: int, columns: int) -> None:
     """Gauss-Jordan elimination, a block at a time, on a copy of the block's few nonzero words."""
     words, rows, hits = tableau.row_scratch[0], tableau.row_scratch[1], tableau.row_scratch[2]
     stride = tableau.shape[_STRIDE]
@@ -248,14 +250,14 @@ def _swap(words: np.ndarray, rows: np.ndarray, first: int, second: int) -> None:
 
 
 @helper
-def _add_row(tableau: Tableau, target: int, source: int, first_block: int) -> None:
+def _add_row(tableau: CycleTableau, target: int, source: int, first_block: int) -> None:
     stride = tableau.shape[_STRIDE]
     for block in range(first_block & ~7, tableau.shape[BLOCKS], 8):
         v.xor_eight_words(tableau.bits, target * stride + block, source * stride + block)
 
 
 @routine
-def _price(tableau: Tableau, columns: int) -> None:
+def _price(tableau: CycleTableau, columns: int) -> None:
     for column in range(32 * tableau.shape[BLOCKS]):
         tableau.changes[column >> 5, column & 31] = _cost(tableau, column) if column < columns else 0
     for row in range(tableau.shape[_ROWS]):
@@ -267,12 +269,12 @@ def _price(tableau: Tableau, columns: int) -> None:
 
 
 @helper
-def _cost(tableau: Tableau, column: int) -> int:
-    return (np.int64(tableau.weights[tableau.order[column]]) + (1 << COARSE_BITS - 1)) >> COARSE_BITS
+def _cost(tableau: CycleTableau, column: int) -> int:
+    return (np.int64(tableau.weights[tableau.order[column]]) + (1 << COARSE_BITS - 1)) >> COARSE_BITS  # type: ignore[return-value]
 
 
 @helper
-def _charge(tableau: Tableau, changes: np.ndarray, row: int, amount: int) -> None:
+def _charge(tableau: CycleTableau, changes: np.ndarray, row: int, amount: int) -> None:
     """Add to the change of every column whose cycle holds this row."""
     first, added, zero = np.uint64(row * tableau.shape[_STRIDE]), v.splat(amount), v.splat(0)
     for block in range(tableau.shape[BLOCKS]):
@@ -281,14 +283,14 @@ def _charge(tableau: Tableau, changes: np.ndarray, row: int, amount: int) -> Non
 
 
 @helper
-def _forget_cycles(tableau: Tableau) -> None:
+def _forget_cycles(tableau: CycleTableau) -> None:
     tableau.shape[_LISTED] = 0
     for column in range(32 * tableau.shape[BLOCKS]):
         tableau.spans[column, 1] = 0
 
 
 @routine
-def list_cycle(tableau: Tableau, column: int) -> tuple[int, int]:
+def list_cycle(tableau: CycleTableau, column: int) -> tuple[int, int]:
     """Where ``listed`` has the rows of a column's cycle. They stay there until the next call."""
     if not tableau.spans[column, 1]:
         if tableau.shape[_LISTED] + tableau.shape[_ROWS] >= len(tableau.listed):
@@ -304,7 +306,7 @@ def list_cycle(tableau: Tableau, column: int) -> tuple[int, int]:
 
 
 @routine
-def flip(tableau: Tableau, column: int, changes: np.ndarray, repricing: bool) -> int:
+def flip(tableau: CycleTableau, column: int, changes: np.ndarray, repricing: bool) -> int:
     """Add a column's cycle to the solution, and return what that adds to the weight if the column was out."""
     added, (first, stop) = _cost(tableau, column), list_cycle(tableau, column)
     for row in tableau.listed[first:stop]:
@@ -317,7 +319,7 @@ def flip(tableau: Tableau, column: int, changes: np.ndarray, repricing: bool) ->
 
 
 @routine
-def commit(tableau: Tableau, chain: np.ndarray) -> None:
+def commit(tableau: CycleTableau, chain: np.ndarray) -> None:
     """Add these columns' cycles for good, and exchange each for a basic column that is out."""
     for column in chain:
         flip(tableau, column, tableau.changes, np.bool_(True))
@@ -347,7 +349,7 @@ def commit(tableau: Tableau, chain: np.ndarray) -> None:
 
 
 @helper
-def row_word(tableau: Tableau, row: int, block: int) -> np.uint32:
+def row_word(tableau: CycleTableau, row: int, block: int) -> np.uint32:
     return tableau.bits[np.uint64(row * tableau.shape[_STRIDE] + block)]
 
 
@@ -366,7 +368,7 @@ def cheapest(changes: np.ndarray, allowed: np.ndarray) -> int:
 
 
 @helper
-def logical_class(tableau: Tableau, label_bits: int) -> int:
+def logical_class(tableau: CycleTableau, label_bits: int) -> int:
     label = 0
     for row in range(label_bits):
         label |= np.int64(tableau.is_set[row]) << row
@@ -375,7 +377,7 @@ def logical_class(tableau: Tableau, label_bits: int) -> int:
 
 @routine
 def write_solution(
-    tableau: Tableau, label_bits: int, chain: np.ndarray, solutions: Solutions, index: int
+    tableau: CycleTableau, label_bits: int, chain: np.ndarray, solutions: Solutions, index: int
 ) -> None:
     """Store the solution that adding the chain's cycles would give."""
     chosen, size, weight = solutions.columns[index], 0, 0

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from qsim_codes.decoders.dem.bp._solvers import ONE
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT
-from qsim_codes.kernels.ensemble._arrays import Propagation, SearchLimits
+from qsim_codes.kernels.ensemble._arrays import MemberSettings, SearchLimits
 
-_SUM_PRODUCT = Propagation(iterations=8, soft=True, scaling=0, noise=0)
-_MIN_SUM = Propagation(iterations=12, soft=False, scaling=round(0.95 * ONE), noise=2 * SOFT_UNIT)
-RANKING = Propagation(iterations=6, soft=True, scaling=round(0.85 * ONE), noise=4 * SOFT_UNIT)
+_SUM_PRODUCT = MemberSettings(iterations=8, soft=True, scaling=0, noise=0)
+_MIN_SUM = MemberSettings(iterations=12, soft=False, scaling=round(0.95 * ONE), noise=2 * SOFT_UNIT)
+RANKING = MemberSettings(iterations=6, soft=True, scaling=round(0.85 * ONE), noise=4 * SOFT_UNIT)
 """Short and damped, since on a graph with short cycles sure beliefs rank the mechanisms worse."""
 
 
@@ -26,14 +26,14 @@ class Effort(NamedTuple):
     If the gap is then under ``summed_below``, the two classes' degeneracies are sampled for ``sweeps``.
     """
 
-    screens: tuple[Propagation, ...]
+    screens: tuple[MemberSettings, ...]
     stages: tuple[_Stage, ...]
     kicks: int
     columns_per_kick: int
     summed_below: float = 0
     sweeps: int = 0
 
-    def screens_for(self, checks: int) -> list[Propagation]:
+    def screens_for(self, checks: int) -> list[MemberSettings]:
         """A search costs more iterations on a larger model, so there it pays to wait longer."""
         patience = min(max(checks / 512, 1), 4)
         return [screen._replace(iterations=round(screen.iterations * patience)) for screen in self.screens]

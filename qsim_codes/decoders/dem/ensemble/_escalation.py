@@ -60,7 +60,8 @@ class Escalation:
 
     def _screen(self, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The predictions of belief propagation, and a mask of the shots on which they are in doubt."""
-        predictions, in_doubt = np.zeros((len(words), self._output_bytes), np.uint8), words.any(axis=1)
+        predictions = np.zeros((len(words), self._output_bytes), np.uint8)
+        in_doubt = np.asarray(words.any(axis=1))
         agreed = np.flatnonzero(in_doubt)
         for member, settings in enumerate(self._screens):
             converged, found = self._members.propagate(words, agreed, member, settings)

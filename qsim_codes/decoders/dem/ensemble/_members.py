@@ -11,7 +11,7 @@ from qsim_codes.decoders.dem.ensemble._rewiring import Rewired
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT
 from qsim_codes.kernels.ensemble._arrays import (
     MemberRuns,
-    Propagation,
+    MemberSettings,
     SearchLimits,
     Solutions,
     new_solutions,
@@ -26,7 +26,7 @@ class Members:
 
     def __init__(self, rewired: Rewired, seed: int) -> None:
         self._sectors, self._mechanisms = rewired.sectors, rewired.mechanisms
-        self._states = tuple(map(kernels.new_part_lanes, self._sectors))
+        self._states = kernels.new_part_lanes(self._sectors[0]), kernels.new_part_lanes(self._sectors[1])
         self._multipliers = np.append(np.int16(0), odd_words(SeededStream(seed, 2), _MOST_MEMBERS))
         marginals = np.concatenate([sector.marginals for sector in self._sectors])
         self._parts = len(marginals) + 1
@@ -36,7 +36,7 @@ class Members:
         self._chains, self._cycles = kernels.new_chains(self._tableau), kernels.new_cycle_pool(self._tableau)
 
     def propagate(
-        self, words: np.ndarray, shots: np.ndarray, member: int, settings: Propagation
+        self, words: np.ndarray, shots: np.ndarray, member: int, settings: MemberSettings
     ) -> tuple[np.ndarray, np.ndarray]:
         """Whether belief propagation converges on these rows of ``words``, and its packed predictions."""
         runs = self._run(words, shots, range(member, member + 1), settings, ranks=False)
@@ -47,7 +47,7 @@ class Members:
         words: np.ndarray,
         shots: np.ndarray,
         members: range,
-        settings: Propagation,
+        settings: MemberSettings,
         limits: SearchLimits,
         leaders: Solutions,
     ) -> np.ndarray:
@@ -66,7 +66,7 @@ class Members:
         self,
         words: np.ndarray,
         shots: np.ndarray,
-        settings: Propagation,
+        settings: MemberSettings,
         limits: SearchLimits,
         sweeps: int,
         leaders: Solutions,
@@ -86,7 +86,7 @@ class Members:
         return predictions
 
     def _run(
-        self, words: np.ndarray, shots: np.ndarray, members: range, settings: Propagation, ranks: bool
+        self, words: np.ndarray, shots: np.ndarray, members: range, settings: MemberSettings, ranks: bool
     ) -> MemberRuns:
         count = len(shots) * len(members)
         runs = MemberRuns(
@@ -101,7 +101,7 @@ class Members:
         return runs
 
     def _beliefs(
-        self, words: np.ndarray, shots: np.ndarray, members: range, settings: Propagation
+        self, words: np.ndarray, shots: np.ndarray, members: range, settings: MemberSettings
     ) -> Iterator[tuple[slice, np.ndarray]]:
         step = max(1, max(kernels.LANES, _BELIEF_BYTES // (2 * self._parts)) // len(members))
         for start in range(0, len(shots), step):
