@@ -67,8 +67,8 @@ def theirs(code, decoder, errors):
 
 def rates(shots):
     table("code", "decoder", f"failures in {shots:,}", "shots per second")
-    for code in map(qc.code, ("surface(9)", "color(9)")):
-        for decoder in ("auto", "tensor_network"):
+    for code, other in ((qc.surface(9), "auto"), (qc.color(9), "relay(solutions=3, osd_order=7)")):
+        for decoder in (other, "tensor_network"):
             failed, speed = ours(code, decoder, depolarized(shots, code.n, P))
             row(code.name, decoder, failed.sum(), f"{speed:,.0f}")
 

@@ -59,6 +59,7 @@ from .decoders.syndrome._base import CodeDecoder as CodeDecoder
 from .decoders.syndrome._erasure import erasure_decoder as erasure_decoder
 from .decoders.syndrome._lookup import lookup as lookup
 from .decoders.syndrome._mismatch import mismatch as mismatch
+from .decoders.syndrome._qudit_bp import qudit_bp_osd as qudit_bp_osd
 from .decoders.syndrome._unique import unique as unique
 from .decoders.syndrome.concatenated._decoder import ael_decoder as ael_decoder
 from .decoders.syndrome.linear_time._decoder import error_reduction_decoder as error_reduction_decoder
@@ -208,4 +209,3 @@ from .studies._replay import Replay as Replay
 from .studies._replay import replay as replay
 from .studies._run import run as run
 from .studies._study import Study as Study
-from .decoders.syndrome._qudit_bp import qudit_bp_osd as qudit_bp_osd

@@ -18,6 +18,7 @@ from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.decoders.dem._sectors import sectors
 from qsim_codes.decoders.syndrome._base import SyndromeProblem
+from qsim_codes.decoders.syndrome._qudit_bp import suits_qudit_bp
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable, TableTooLarge
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.families._named import UnknownChecks
@@ -121,6 +122,7 @@ _FROM_THE_CODE: _Rows = [
     (lambda it: it.on_symbols(_has_small_table), "lookup"),
     (lambda it: it.on_symbols(lambda known: _has_blocks(known.code)), "ael"),
     (lambda it: it.on_symbols(lambda known: constituents(known.code)), "unique"),
+    (lambda it: it.on_symbols(lambda known: it.tag.algebraic and _needs_qudit_bp(known)), "qudit_bp_osd"),
     (lambda it: it.on_symbols(lambda known: it.tag.algebraic), "lookup"),
     (lambda it: it.needs_stages, 'error_reduction(method="bp")'),
     (lambda it: it.on_blocks(_has_dense_model), "ael"),
@@ -162,6 +164,14 @@ def _has_small_table(known: SyndromeProblem) -> bool:
         return SymbolTable(known).entries <= 1 << _LOOKUP_BITS + 4
     except TableTooLarge:
         return False
+
+
+def _needs_qudit_bp(known: SyndromeProblem) -> bool:
+    try:
+        SymbolTable(known)
+    except TableTooLarge:
+        return suits_qudit_bp(known.code)
+    return False
 
 
 def _flipped_bits(model: ErrorModel) -> int:

@@ -88,7 +88,8 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     if tags.ALGEBRA in tags.fields(_first_tag(circuit) or ""):
         raise InputError(
             "its shots come from linear algebra and not from stim, so it has no error model. Use a decoder "
-            "that works from the code: auto, list or, for a code without a key, lookup, erasure or unique."
+            "that works from the code: auto, list or, for a code without a key, lookup, erasure, unique or "
+            "qudit_bp_osd."
         )
     circuit = with_tagged_heralds(circuit)
     try:

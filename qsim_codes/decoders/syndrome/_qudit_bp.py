@@ -31,12 +31,12 @@ _SPARSE_CHECKS = 16
 
 @decoders.register
 def qudit_bp_osd(
-    iterations: Annotated[int, Range(1, 10_000)] = 10, order: Count = 100, scaling: Scaling = 0.9
+    iterations: Annotated[int, Range(1, 10_000)] = 20, order: Count = 100, scaling: Scaling = 1
 ) -> sinter.Decoder:
     """Belief propagation and ordered statistics over GF(q), for LDPC codes on qudits at code capacity.
 
-    It decodes X and Z together, with the noise on whole symbols as its prior, 32 shots at a time. The code need
-    not be CSS. Outside a study, its ``corrector`` assumes depolarizing noise at p = 0.05.
+    It decodes X and Z together, with the noise on whole symbols as its prior, 32 shots at a time. The code
+    need not be CSS. Outside a study, its ``corrector`` assumes depolarizing noise at p = 0.05.
 
     Args:
         iterations: The passes of layered sum-product that every shot gets.
@@ -82,15 +82,22 @@ class _QuditBpOsd(CodeDecoder):
     def corrector(self, code: StabilizerCode) -> SyndromeDecoder:
         solved = _linear(code)
         graph = _graph(solved, self.paulis)
-        scaling, order = min(round(self.scaling * ONE), ONE - 1), min(self.order, 2 * code.n * solved.symbol_size)
+        scaling, order = (
+            min(round(self.scaling * ONE), ONE - 1),
+            min(self.order, 2 * code.n * solved.symbol_size),
+        )
 
         def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
             lost = np.zeros((len(syndromes), code.n), np.bool_) if erased is None else erased
             errors, doubts = kernels.propagate_qudits(graph, self.iterations, scaling, syndromes, lost)
             kernels.solve_in_order(graph, order, syndromes, lost, doubts, errors)
-            return errors.astype(np.int32) if solved is code else contracted(code.field, errors.astype(np.int32))
+            return (
+                errors.astype(np.int32) if solved is code else contracted(code.field, errors.astype(np.int32))
+            )
 
-        correct(np.zeros((0, len(graph.checks.starts) - 1), np.int32), None)  # Compile now, and not in a timed batch.
+        correct(
+            np.zeros((0, len(graph.checks.starts) - 1), np.int32), None
+        )  # Compile now, and not in a timed batch.
         return checked_batch(code, correct)
 
 
@@ -98,14 +105,16 @@ def _graph(code: StabilizerCode, paulis: Paulis | None) -> QuditGraph:
     field = code.field
     if field.q > LARGEST_FIELD:
         raise InputError(
-            f"qudit_bp_osd takes fields of at most {LARGEST_FIELD} elements, and {code.name} is over {field}. "
+            f"qudit_bp_osd takes fields of at most {LARGEST_FIELD} elements, and this one is {field}. "
             "Use unique, list or erasure."
         )
     by_column = sparse.csr_array(effects(code, code.stabilizers))
     by_check = sparse.csr_array(by_column.T)
     needed = by_check.shape[0] ** 2 + 64 * field.q * (by_check.nnz + by_check.shape[1])
     if needed > _MOST_BYTES:
-        raise InputError(f"qudit_bp_osd would need {needed / 2**30:.1f} GiB for {code.name}, past its limit of 1 GiB.")
+        raise InputError(
+            f"qudit_bp_osd would need {needed / 2**30:.1f} GiB for {code.name}, past its limit of 1 GiB."
+        )
     elements = np.arange(field.q)
     tables = (
         field.add(elements[:, None], elements),
@@ -116,12 +125,22 @@ def _graph(code: StabilizerCode, paulis: Paulis | None) -> QuditGraph:
     sums, products, negatives, inverses = (np.ascontiguousarray(table, np.uint8) for table in tables)
     weights = _weights(paulis, code.symbol_size * np.log(field.q))
     return QuditGraph(
-        *_rows(by_check), *_rows(by_column), code.symbol_size, weights, field.m == 1, sums, products, negatives, inverses
+        *_rows(by_check),
+        *_rows(by_column),
+        code.symbol_size,
+        weights,
+        field.m == 1,
+        sums,
+        products,
+        negatives,
+        inverses,
     )
 
 
 def _rows(matrix: sparse.csr_array) -> tuple[Rows, np.ndarray]:
-    return Rows(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)), matrix.data.astype(np.uint8)
+    return Rows(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)), matrix.data.astype(
+        np.uint8
+    )
 
 
 def _weights(paulis: Paulis | None, log_dimension: float) -> np.ndarray:

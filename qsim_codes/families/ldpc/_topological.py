@@ -13,7 +13,7 @@ from qsim_codes.codes._css import CSSCode
 from qsim_codes.codes._stabilizer import StabilizerCode, redefined
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
-from qsim_codes.families.classical._basic import ring
+from qsim_codes.families.classical._basic import AddedOrder, ring
 from qsim_codes.families.derived._deformation import deform
 from qsim_codes.families.ldpc._products import hypergraph_product
 from qsim_codes.spec._arguments import Range
@@ -25,9 +25,19 @@ _TORIC_CELL = np.array([[(0, 0), (1, 1)], [(0, 1), (1, 0)]])[:, :, None]
 
 
 @families.register
-def toric(d: Distance) -> CSSCode:
-    """Kitaev's [[2 d^2, 2, d]] code on a d by d torus."""
-    code = hypergraph_product(ring(d), ring(d))
+def toric(d: Distance, q: AddedOrder = 2) -> CSSCode:
+    """Kitaev's [[2 d^2, 2, d]] code on a d by d torus.
+
+    Args:
+        d: The side of the torus, which is the distance.
+        q: The dimension of the qudits, a prime power.
+
+    Returns:
+        The code. On qubits it carries coordinates and an order of gates.
+    """
+    code = hypergraph_product(ring(d, q), ring(d, q))
+    if q > 2:
+        return redefined(code, known_distance=d)
     left, right = np.arange(2 * d * d).reshape(2, d, d)
     # Every check meets its neighbours to the north, west, east and south, in that order.
     x_order = np.stack([left, np.roll(right, 1, axis=1), right, np.roll(left, -1, axis=0)], axis=-1)

@@ -14,9 +14,9 @@ class QuditGraph(NamedTuple):
     """Checks over GF(q) on the X exponents of all qudits and then their Z exponents, which are the columns.
 
     ``entries`` and ``column_entries`` are the coefficients of ``checks`` and of ``checks_by_column``.
-    ``sums``, ``products``, ``negatives`` and ``inverses`` are the field's tables, of uint8. ``weights[a, b]`` is
-    minus the log probability, in SOFT_UNIT, of one error on a symbol whose X part is nonzero if a, and its Z
-    part if b. On an erased symbol all errors weigh nothing.
+    ``sums``, ``products``, ``negatives`` and ``inverses`` are the field's tables, of uint8. ``weights[a, b]``
+    is minus the log probability, in SOFT_UNIT, of one error on a symbol whose X part is nonzero if a, and its
+    Z part if b. On an erased symbol all errors weigh nothing.
     """
 
     checks: Rows

@@ -11,15 +11,24 @@ from qsim_codes.kernels.qudit_bp._arrays import QuditGraph
 
 @kernel
 def solve_in_order(
-    graph: QuditGraph, order: int, syndromes: np.ndarray, erased: np.ndarray, doubts: np.ndarray, errors: np.ndarray
+    graph: QuditGraph,
+    order: int,
+    syndromes: np.ndarray,
+    erased: np.ndarray,
+    doubts: np.ndarray,
+    errors: np.ndarray,
 ) -> None:
-    """Replace each row of ``errors`` that does not explain its syndrome by a solution on the likeliest columns.
+    """Replace each error that does not explain its syndrome by a solution on the likeliest columns.
 
     The cycles that the ``order`` likeliest other columns close are then added, each with its best factor,
     until none makes the error likelier. The part of a syndrome that no columns explain is ignored.
     """
     checks = syndromes.shape[1]
-    images, reduced, residue = np.empty((checks, checks), np.uint8), np.empty(checks, np.uint8), np.empty(checks, np.uint8)
+    images, reduced, residue = (
+        np.empty((checks, checks), np.uint8),
+        np.empty(checks, np.uint8),
+        np.empty(checks, np.uint8),
+    )
     basic, pivots, others = np.empty(checks, np.int64), np.empty(checks, np.int64), np.empty(order, np.int64)
     for shot in range(len(errors)):
         error = errors[shot]
@@ -91,7 +100,9 @@ def _first_unpivoted(vector: np.ndarray, basic: np.ndarray) -> int:
 
 
 @routine
-def _pivot(graph: QuditGraph, images: np.ndarray, pivots: np.ndarray, reduced: np.ndarray, residue: np.ndarray) -> None:
+def _pivot(
+    graph: QuditGraph, images: np.ndarray, pivots: np.ndarray, reduced: np.ndarray, residue: np.ndarray
+) -> None:
     """Make ``reduced`` the unit vector of the last pivot. Only a pivot row's image can hold that row."""
     row = pivots[-1]
     factors = graph.products[graph.negatives[graph.inverses[reduced[row]]]]
@@ -104,7 +115,12 @@ def _pivot(graph: QuditGraph, images: np.ndarray, pivots: np.ndarray, reduced: n
 
 @kernel
 def _descend(
-    graph: QuditGraph, images: np.ndarray, basic: np.ndarray, others: np.ndarray, erased: np.ndarray, error: np.ndarray
+    graph: QuditGraph,
+    images: np.ndarray,
+    basic: np.ndarray,
+    others: np.ndarray,
+    erased: np.ndarray,
+    error: np.ndarray,
 ) -> None:
     reduced, starts = np.empty(len(basic), np.uint8), np.zeros(len(others) + 1, np.int64)
     columns, values = [np.int64(0)][:0], [np.uint8(0)][:0]
@@ -126,7 +142,9 @@ def _descend(
             for factor in range(1, len(graph.negatives)):
                 change = 0
                 for entry in range(starts[index], starts[index + 1]):
-                    change += _shift(graph, error, hits, erased, columns[entry], graph.products[factor, values[entry]])
+                    change += _shift(
+                        graph, error, hits, erased, columns[entry], graph.products[factor, values[entry]]
+                    )
                 if change < 0:
                     has_moved = True
                     continue
@@ -136,8 +154,10 @@ def _descend(
 
 
 @helper
-def _shift(graph: QuditGraph, error: np.ndarray, hits: np.ndarray, erased: np.ndarray, column: int, step: int) -> int:
-    """Add to one exponent, and return what that adds to the weight. ``hits`` counts each half's nonzero ones."""
+def _shift(
+    graph: QuditGraph, error: np.ndarray, hits: np.ndarray, erased: np.ndarray, column: int, step: int
+) -> int:
+    """Add to one exponent, and return what that adds to the weight. ``hits`` counts the nonzero ones."""
     side, symbol = divmod(column // graph.symbol_size, len(erased))
     before = np.int64(graph.weights[min(hits[0, symbol], 1), min(hits[1, symbol], 1)])
     hits[side, symbol] -= error[column] != 0

@@ -34,7 +34,10 @@ def propagate_qudits(
     messages = np.empty((len(graph.entries) * q, LANES), np.int16)
     scratch = np.empty((max((2 * widest + 3) * q, 4 * graph.symbol_size + 2), LANES), np.int16)
     seen, lost = np.zeros((syndromes.shape[1], LANES), np.int16), np.zeros(erased.shape[1], np.uint32)
-    values, doubts = np.zeros((len(syndromes), columns), np.uint8), np.empty((len(syndromes), columns), np.int16)
+    values, doubts = (
+        np.zeros((len(syndromes), columns), np.uint8),
+        np.empty((len(syndromes), columns), np.int16),
+    )
     for first in range(0, len(syndromes), LANES):
         count = min(LANES, len(syndromes) - first)
         totals[:], messages[:], lost[:] = 0, 0, 0
@@ -57,7 +60,10 @@ def propagate_qudits(
                 least = v.minimum(least, weight)
             v.store(scratch, 1, likeliest)
             for lane in range(count):
-                doubts[first + lane, column], values[first + lane, column] = scratch[0, lane], scratch[1, lane]
+                doubts[first + lane, column], values[first + lane, column] = (
+                    scratch[0, lane],
+                    scratch[1, lane],
+                )
     return values, doubts
 
 
@@ -80,7 +86,7 @@ def _some_nonzero(a: Any, b: Any) -> Any:
 def _update_symbols(
     graph: QuditGraph, totals: np.ndarray, lost: np.ndarray, priors: np.ndarray, scratch: np.ndarray
 ) -> None:
-    """Set the weight that the noise, and the checks on the rest of its symbol, give a column's nonzero values."""
+    """Set each column's prior, from the noise and from the checks on the rest of its symbol."""
     q, size, half = len(graph.negatives), graph.symbol_size, len(priors) // 2
     never, zero = v.splat(_NEVER), v.splat(0)
     for symbol in range(len(lost)):
@@ -145,15 +151,23 @@ def _update_checks(
                 others = result
             column, times = np.int64(columns[first + term]), graph.products[graph.entries[first + term]]
             for value in range(q):
-                weight = v.minimum(v.load(scratch, others * q + graph.negatives[times[value]]), v.splat(_LARGEST_MESSAGE))
+                weight = v.minimum(
+                    v.load(scratch, others * q + graph.negatives[times[value]]), v.splat(_LARGEST_MESSAGE)
+                )
                 message = v.unsigned_high_product(v.wrapping_add(weight, weight), v.splat(scaling))
                 v.store(messages, (first + term) * q + value, message)
-                v.store(totals, column * q + value, v.saturating_add(v.load(totals, column * q + value), message))
+                v.store(
+                    totals, column * q + value, v.saturating_add(v.load(totals, column * q + value), message)
+                )
             if term:
                 if term + 1 < degree:
                     _convolve(graph, scratch, later, term, result)
                 for value in range(q):
-                    v.store(scratch, later * q + value, v.load(scratch, (result if term + 1 < degree else term) * q + value))
+                    v.store(
+                        scratch,
+                        later * q + value,
+                        v.load(scratch, (result if term + 1 < degree else term) * q + value),
+                    )
 
 
 @helper
@@ -172,6 +186,9 @@ def _convolve(graph: QuditGraph, scratch: np.ndarray, first: int, second: int, t
         weight = v.saturating_add(v.load(scratch, first * q), v.load(scratch, second * q + total))
         for value in range(1, q):
             rest = graph.sums[total, graph.negatives[value]]
-            weight = either(weight, v.saturating_add(v.load(scratch, first * q + value), v.load(scratch, second * q + rest)))
+            weight = either(
+                weight,
+                v.saturating_add(v.load(scratch, first * q + value), v.load(scratch, second * q + rest)),
+            )
         v.store(scratch, target * q + total, weight)
     _normalize(scratch, target, q)
