@@ -23,6 +23,9 @@ def hayden_preskill(
     ] = "haar",
     measurement: Annotated[str, Option(metavar="projection|pgm", help="For Haar dynamics.")] = "projection",
     seed: Annotated[int, Option(metavar="N")] = 0,
+    optimum: Annotated[
+        bool, Option("--optimum", help="Also find the least infidelity of any recovery.")
+    ] = False,
     out: Annotated[Path | None, Option(metavar="FILE", help="Draw to a .png, .pdf or .svg file.")] = None,
     as_json: Annotated[bool, shared.JSON_LIST] = False,
 ) -> None:
@@ -42,6 +45,7 @@ def hayden_preskill(
         dynamics=dynamics,
         measurement=measurement,
         seed=seed,
+        optimum=optimum,
     )
     decoding = (
         f"Haar dynamics, C-to-Q ({measurement})"

@@ -1,6 +1,7 @@
 """Codes as encoding isometries."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -14,6 +15,7 @@ from qsim_codes.codes._subsystem import require_no_gauge
 from qsim_codes.errors import InputError
 from qsim_codes.exact._checks import orthonormal_rows, require_memory
 from qsim_codes.exact._noisy_code import haar_isometry
+from qsim_codes.exact._qudits import Qudits
 from qsim_codes.experiments._base import require_logical_qubits
 from qsim_codes.families._registry import families
 from qsim_codes.spec._arguments import Count, PositiveCount, Range
@@ -39,7 +41,23 @@ class DenseCode:
     def shape(self) -> tuple[int, ...]:
         if isinstance(self.source, np.ndarray):
             return self.source.shape
-        return 2**self.source.num_qudits, 2**self.source.num_logical_qudits
+        return self.source.q**self.source.num_qudits, self.logical.size
+
+    @property
+    def is_stabilizer_code(self) -> bool:
+        """Whether it was given as one."""
+        return isinstance(self.source, StabilizerCode)
+
+    @property
+    def logical(self) -> Qudits:
+        """The qudits whose X and Z are the logical ones."""
+        if isinstance(self.source, np.ndarray):
+            return Qudits.of_size(self.source.shape[1])
+        return Qudits(self.source.q, self.source.num_logical_qudits)
+
+    @property
+    def symbol_width(self) -> int:
+        return 1 if isinstance(self.source, np.ndarray) else self.source.symbol_width
 
     @property
     def name(self) -> str:
@@ -57,16 +75,11 @@ dense_codes = Registry("dense code", DenseCode, package=__package__, group="qsim
 
 
 def dense_code(value: Any) -> DenseCode:
-    """A dense code, or the isometry of a stabilizer code on qubits. One over GF(2^m) is expanded."""
+    """A dense code, or the isometry of a stabilizer code. One over GF(p^m) is expanded."""
     code = dense_codes.build_or(value, families)
     if isinstance(code, DenseCode):
         return code
     require_no_gauge(code, "exact decoding")
-    if code.q % 2:
-        raise InputError(
-            f"{code.name} is over GF({code.q}), and exact decoding takes stabilizer codes only on qubits. "
-            "Sample it in the channel experiment, or give its vectors to codewords, with kraus noise."
-        )
     if code.ebits:
         raise InputError(
             f"{code.name} uses ebits, which must stay free of noise, but exact decoding puts noise on "
@@ -104,13 +117,47 @@ def four_qubit_damping() -> DenseCode:
 
 
 def _require_room(code: StabilizerCode) -> None:
-    require_memory(3 << code.num_qudits + code.num_logical_qudits, f"the isometry of {code.name}")
+    require_memory(3 * code.q ** (code.num_qudits + code.num_logical_qudits), f"the isometry of {code.name}")
 
 
 def encoded_states(code: StabilizerCode) -> np.ndarray:
+    """The logical states of a code over a prime field, in the basis of its logical Z operators."""
+    _require_room(code)
+    return _encoder_outputs(code) if code.q == 2 else _projected_states(code)
+
+
+def _projected_states(code: StabilizerCode) -> np.ndarray:
+    """For odd p: project a random vector on logical 0, and shift that with the logical X operators."""
+    p, n = code.q, code.num_qudits
+    require_memory(6 * p**n, f"the isometry of {code.name}")
+    grids = np.indices([p] * n, sparse=True)
+
+    def powers(row: np.ndarray, states: np.ndarray) -> Iterator[np.ndarray]:
+        # With the phase w^(x.z / 2), commuting operators multiply as their rows add.
+        x, z = np.split(row.astype(np.int64), 2)
+        exponents = sum((b * grid for b, grid in zip(z, grids, strict=True)), x @ z * (p + 1) // 2)
+        phases = np.exp(2j * np.pi / p * (exponents % p))[..., None]
+        yield states
+        for _ in range(p - 1):
+            states = states * phases
+            for axis in np.flatnonzero(x):
+                states = np.roll(states, x[axis], axis)
+            yield states
+
+    states = haar_isometry(p**n, 1, SeededStream(0).words(2 * p**n)).reshape(*[p] * n, 1)
+    for row in (*code.stabilizers.toarray(), *code.logical_z.toarray()):
+        states = np.asarray(sum(powers(row, states)))
+        states /= np.linalg.norm(states)
+    first = states.flat[np.argmax(np.abs(states) > np.abs(states).max() / 2)]
+    states *= abs(first) / first  # The global phase, which the random vector left.
+    for row in code.logical_x.toarray()[::-1]:
+        states = np.concatenate(list(powers(row, states)), axis=-1)
+    return states.reshape(p**n, -1)
+
+
+def _encoder_outputs(code: StabilizerCode) -> np.ndarray:
     """Run the code's encoder on every message, in double precision, which stim's state vectors lack."""
     n, k = code.num_qudits, code.num_logical_qudits
-    _require_room(code)
     encoder, labels = synthesis_of(code), np.arange(2**n)
     state = np.zeros((2**n, 2**k), np.complex128)
     messages = np.arange(2**k)[:, None] >> np.arange(k)[::-1] & 1

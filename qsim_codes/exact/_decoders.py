@@ -1,23 +1,32 @@
 """Exact decoders by name, and what they report."""
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from qsim_codes.errors import InputError
-from qsim_codes.exact import _recovery as recovery
 from qsim_codes.exact._checks import orthonormal_rows, povm
+from qsim_codes.exact._codes import DenseCode
 from qsim_codes.exact._measurements import (
     classical_error,
     noisy_states,
     outcome_probabilities,
     pretty_good,
     projection_bound,
+    projection_terms,
 )
-from qsim_codes.exact._noisy_code import NoisyBlocks
+from qsim_codes.exact._noisy_code import Branch, Noisy, NoisyBlocks
+from qsim_codes.exact._qudits import Qudits
+from qsim_codes.exact._recovery import (
+    CToQRecovery,
+    Pair,
+    Recovery,
+    pauli_twirl,
+    petz_recovery,
+    trace_distance_from_ideal,
+)
 from qsim_codes.spec._registry import Registry
 
 Decoded = tuple[np.ndarray, dict[str, Any]]
@@ -26,12 +35,15 @@ Decoded = tuple[np.ndarray, dict[str, Any]]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ExactResult:
-    """The errors of one exact decoder. Pairs are for the first basis and the second; Petz has none.
+    """The errors of one exact decoder. Pairs are for the first basis and the second of ``c_to_q``.
 
     ``quantum_error`` is the trace distance of a decoded Bell pair from a perfect one. ``twirl[x, z]``
     is the probability of the logical error X^x Z^z once the code is Pauli twirled, and ``twirled_error``
     is then the error in the diamond norm (Proposition 1). ``quantum_bound`` is Theorem 1's, with the
     term ``complementarity``. ``classical_bounds`` are Proposition 3's, for the projection-based PGM.
+
+    ``twirled_error`` is also the entanglement infidelity. Only ``optimal`` has an ``optimality_gap``, and
+    only under the noise that it was built for: no recovery's infidelity is lower by more than that.
     """
 
     quantum_error: float
@@ -41,33 +53,47 @@ class ExactResult:
     classical_bounds: tuple[float, float] | None = None
     complementarity: float | None = None
     quantum_bound: float | None = None
+    optimality_gap: float | None = None
+
+
+@dataclass(frozen=True)
+class DecodingSetting:
+    """What a decoder must fit: the dimension after the noise, and the most that one branch's states span.
+
+    ``is_split`` says that the noise is erasure, and that each of its patterns is a branch.
+    """
+
+    code: DenseCode
+    output: int
+    support: int
+    is_split: bool = False
 
 
 class ExactDecoder:
-    """A recovery channel. Users only pass it on, so its methods are internal and may change."""
+    """Builds a recovery channel. Users only pass it on, so its methods are internal and may change."""
 
-    def decode(self, noisy: np.ndarray, given: np.ndarray) -> Decoded:
-        """The decoder for the noisy code, applied to ``given``."""
+    @property
+    def takes_patterns(self) -> bool:
+        """Whether it can be built for each pattern of erasures apart."""
+        return True
+
+    def fitted(self, setting: DecodingSetting) -> "ExactDecoder":
+        """The decoder for this code, or a refusal."""
+        return self
+
+    def recovery(self, branch: Branch) -> Recovery:
+        """The channel for the branch's assumed noisy code."""
         raise NotImplementedError
 
-    def decode_blocks(self, noisy: NoisyBlocks) -> Decoded:
-        """The same on a noisy Bell pair, from density matrices."""
-        raise NotImplementedError
+    def decode(self, branches: Iterable[Branch]) -> Decoded:
+        states = (branch.weight * self.recovery(branch).decoded(branch.actual) for branch in branches)
+        return np.asarray(sum(states)), {}
 
-    def require_fit(self, output: int, d: int) -> None:
-        """Refuse sizes that its own matrices do not have."""
-
-    def result(self, noisy: np.ndarray | NoisyBlocks) -> ExactResult:
-        if isinstance(noisy, NoisyBlocks):
-            state, figures = self.decode_blocks(noisy)
-        else:
-            state, figures = self.decode(noisy, noisy / np.sqrt(noisy.shape[2]))
-        twirl, lost = recovery.pauli_twirl(state)
+    def result(self, branches: Iterable[Branch], logical: Qudits) -> ExactResult:
+        state, figures = self.decode(branches)
+        twirl, lost = pauli_twirl(state, logical)
         return ExactResult(
-            quantum_error=recovery.trace_distance_from_ideal(state),
-            twirl=twirl,
-            twirled_error=lost,
-            **figures,
+            quantum_error=trace_distance_from_ideal(state), twirl=twirl, twirled_error=lost, **figures
         )
 
 
@@ -110,23 +136,17 @@ def _basis(value: Any, name: str) -> Any:
     return value.upper()
 
 
-def _vectors(basis: Any, d: int) -> np.ndarray:
-    """X is that of each qubit if d is a power of two, and otherwise the Fourier basis."""
+def _vectors(basis: Any, logical: Qudits) -> np.ndarray:
     if not isinstance(basis, str):
         return basis
     if basis == "Z":
-        return np.eye(d, dtype=np.complex128)
-    if d & d - 1:
-        return np.fft.ifft(np.eye(d), norm="ortho")
-    return functools.reduce(np.kron, [np.array([[1, 1], [1, -1]])] * (d.bit_length() - 1)) / np.sqrt(d + 0j)
+        return np.eye(logical.size, dtype=np.complex128)
+    return logical.phases() / np.sqrt(logical.size + 0j)
 
 
 class _Petz(ExactDecoder):
-    def decode(self, noisy: np.ndarray, given: np.ndarray) -> Decoded:
-        return recovery.petz(given, noisy), {}
-
-    def decode_blocks(self, noisy: NoisyBlocks) -> Decoded:
-        return recovery.petz_on_blocks(noisy), {}
+    def recovery(self, branch: Branch) -> Recovery:
+        return petz_recovery(branch.assumed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,8 +156,13 @@ class _CToQ(ExactDecoder):
     projection_based: bool
     naimark: bool
 
-    def require_fit(self, output: int, d: int) -> None:
-        povms = self.povms or (None, None)
+    @property
+    def takes_patterns(self) -> bool:
+        return self.povms is None
+
+    def fitted(self, setting: DecodingSetting) -> ExactDecoder:
+        povms, output, logical = self.povms or (None, None), setting.output, setting.code.logical
+        d = logical.size
         for order, basis, given in zip(("first", "second"), self.bases, povms, strict=True):
             if not isinstance(basis, str) and basis.shape != (d, d):
                 raise InputError(
@@ -147,35 +172,46 @@ class _CToQ(ExactDecoder):
                 raise InputError(
                     f"the {order} POVM must be {d} matrices of size {output}, the dimension after the noise."
                 )
+        return replace(self, bases=(_vectors(self.bases[0], logical), _vectors(self.bases[1], logical)))
 
-    def decode(self, noisy: np.ndarray, given: np.ndarray) -> Decoded:
-        bases, povms, figures = self._measure(noisy.shape[2], functools.partial(noisy_states, noisy))
-        return recovery.c_to_q(given, bases, povms, self.naimark), figures
+    def recovery(self, branch: Branch) -> Recovery:
+        return self._recovery(branch, self._states(branch.assumed))
 
-    def decode_blocks(self, noisy: NoisyBlocks) -> Decoded:
-        bases, povms, figures = self._measure(noisy.d, noisy.states)
-        return recovery.c_to_q_on_blocks(noisy, bases, povms, self.naimark), figures
-
-    def _measure(
-        self, d: int, states_of: Callable[[np.ndarray], np.ndarray]
-    ) -> tuple[recovery.Pair, recovery.Pair, dict[str, Any]]:
-        """The two bases, their POVMs, and the classical figures."""
-        first, second = (_vectors(basis, d) for basis in self.bases)
-        states = [states_of(first), states_of(second)]
-        povms = self.povms or (
-            pretty_good(states[0], self.projection_based),
-            pretty_good(states[1], self.projection_based),
-        )
-        outcomes = [outcome_probabilities(*pair) for pair in zip(povms, states, strict=True)]
-        errors = tuple(map(classical_error, outcomes))
+    def decode(self, branches: Iterable[Branch]) -> Decoded:
+        state, outcomes, terms = np.zeros(()), np.zeros(()), []
+        for branch in branches:
+            states = self._states(branch.assumed)
+            recovery = self._recovery(branch, states)
+            states = states if branch.is_matched else self._states(branch.actual)
+            pairs = zip(recovery.povms, states, strict=True)
+            outcomes = outcomes + branch.weight * np.array([outcome_probabilities(*pair) for pair in pairs])
+            if self.projection_based and self.povms is None and branch.is_matched:
+                terms.append([projection_terms(np.sqrt(branch.weight) * each) for each in states])
+            state = state + branch.weight * recovery.decoded(branch.actual)
+        errors, (first, second) = tuple(map(classical_error, outcomes)), recovery.bases
         # Eq. 34, with 1 - F_BC written as a variance so that unbiased bases give exactly 0.
-        bias = d * np.abs(first.conj() @ second.T).var(axis=0)
+        bias = len(first) * np.abs(first.conj() @ second.T).var(axis=0)
         complementarity = float(max(0.0, outcomes[1].mean(axis=1) @ bias))
-        figures = {
+        return state, {
             "classical_errors": errors,
+            "classical_bounds": tuple(map(projection_bound, zip(*terms, strict=True))) or None,
             "complementarity": complementarity,
             "quantum_bound": float(np.sqrt([errors[0] * (2 - errors[0]), errors[1], complementarity]).sum()),
         }
-        if self.projection_based and self.povms is None:
-            figures["classical_bounds"] = tuple(map(projection_bound, states))
-        return (first, second), povms, figures
+
+    def _bases(self, noisy: Noisy) -> Pair:
+        logical = Qudits.of_size(noisy.d if isinstance(noisy, NoisyBlocks) else noisy.shape[2])
+        return _vectors(self.bases[0], logical), _vectors(self.bases[1], logical)
+
+    def _states(self, noisy: Noisy) -> Pair:
+        first, second = self._bases(noisy)
+        return noisy_states(noisy, first), noisy_states(noisy, second)
+
+    def _recovery(self, branch: Branch, states: Pair) -> CToQRecovery:
+        bases, projections = self._bases(branch.assumed), self.projection_based
+        povms = self.povms or (pretty_good(states[0], projections), pretty_good(states[1], projections))
+        # Eq. 27's fixed state is the first level of the whole output.
+        second = povms[1]
+        if branch.origin is not None:
+            second = pretty_good(noisy_states(branch.origin, bases[1]), projections)
+        return CToQRecovery(bases, povms, self.naimark, second[:, 0, 0].real)

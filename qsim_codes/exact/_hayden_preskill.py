@@ -12,10 +12,13 @@ from qsim_codes.algebra._seeded import SeededStream
 from qsim_codes.errors import InputError
 from qsim_codes.exact._checks import decoding_cost, require_memory
 from qsim_codes.exact._decoders import ExactDecoder, exact_c_to_q
-from qsim_codes.exact._noisy_code import haar_isometry, with_least_environment, with_least_output
+from qsim_codes.exact._noisy_code import Branch, haar_isometry, with_least_environment, with_least_output
+from qsim_codes.exact._optimal import optimal_recovery, require_program_in_reach
+from qsim_codes.exact._qudits import Qudits
 from qsim_codes.spec._arguments import Count, PositiveCount, Range, checked
 
 _MOST_QUBITS = 2000
+_TO_QUANTUM = 1 + math.sqrt(2)
 
 
 def spectrum(entropy: float) -> np.ndarray:
@@ -27,14 +30,17 @@ def spectrum(entropy: float) -> np.ndarray:
     return np.append(np.full(rank - 1, 1 / rank + step), 1 / rank - (rank - 1) * step)
 
 
-def require_haar_memory(black_hole: int, message: int, entropy: float, radiated: list[int]) -> None:
+def require_haar_reach(
+    black_hole: int, message: int, entropy: float, radiated: list[int], optimum: bool
+) -> None:
     n, d, rank = black_hole + message, 2**message, 2 ** math.ceil(entropy)
-    costs = [
-        decoding_cost(min(rank << count, d << n - count), min(1 << n - count, d * rank << count), d)
-        for count in radiated
+    sizes = [
+        (min(rank << count, d << n - count), min(1 << n - count, d * rank << count)) for count in radiated
     ]
-    what = f"Haar dynamics on {n} qubits"
-    require_memory(max(costs) + (5 * d * rank << n), what, " Clifford dynamics reach hundreds.")
+    what, cost = f"Haar dynamics on {n} qubits", max(decoding_cost(*each, d) for each in sizes)
+    require_memory(cost + (5 * d * rank << n), what, " Clifford dynamics reach hundreds.")
+    if optimum:
+        require_program_in_reach(d * max(output for output, _ in sizes), what)
 
 
 def haar_sample(
@@ -43,9 +49,10 @@ def haar_sample(
     entropy: float,
     radiated: list[int],
     decoder: ExactDecoder,
+    optimal: ExactDecoder | None,
     stream: SeededStream,
-) -> list[tuple[float, float]]:
-    """The classical and the quantum error, for each number of radiated qubits.
+) -> list[tuple[float, ...]]:
+    """For each number of radiated qubits: the classical and quantum errors, then any optimum and its gap.
 
     Only the columns of the unitary that the message and the black hole's state reach are drawn.
     """
@@ -54,12 +61,18 @@ def haar_sample(
     isometry = haar_isometry(size, columns, stream.words(2 * size * columns))
     # The black hole's eigenstate is entangled with the old radiation, which the decoder holds.
     by_old_radiation = (isometry.reshape(size, len(weights), d) * np.sqrt(weights)[:, None]).swapaxes(0, 1)
-    errors = []
+    errors: list[tuple[float, ...]] = []
     for count in radiated:
         noisy = by_old_radiation.reshape(len(weights) << count, size >> count, d)
-        result = decoder.result(np.ascontiguousarray(with_least_environment(with_least_output(noisy))))
+        noisy = np.ascontiguousarray(with_least_environment(with_least_output(noisy)))
+        problem = [Branch(noisy, noisy)], Qudits(2, message)
+        result = decoder.result(*problem)
         assert result.classical_errors is not None
         errors.append((sum(result.classical_errors) / 2, result.quantum_error))
+        if optimal is not None:
+            best = optimal.result(*problem)
+            assert best.optimality_gap is not None
+            errors[-1] += best.twirled_error, best.optimality_gap
     return errors
 
 
@@ -93,9 +106,12 @@ def clifford_errors(hidden: np.ndarray, message: int, entropy: int) -> tuple[flo
 class BlackHolePoint:
     """Mean errors with their standard errors, which are None for one sample. A bound above 1 says nothing.
 
-    ``classical_bound`` and ``quantum_bound`` are Theorem 3's, for large black holes. ``finite_size_bound``
-    is Proposition 5's on the classical error, where it applies and is below 1. ``decoupling_bound`` is
-    Theorem 2's on the best decoder's quantum error.
+    ``classical_bound`` and ``quantum_bound`` are Theorem 3's for large black holes, as stated informally
+    (Eqs. 56 and 57). The ``formal`` ones are Eqs. 116 and 117, which are larger unless the spectrum is flat,
+    and None where the theorem does not apply. ``finite_size_bound`` is Proposition 5's on the classical
+    error, where it applies and is below 1. ``decoupling_bound`` is Theorem 2's on the best decoder's quantum
+    error. ``optimal_infidelity``, if it was asked for, is the mean of the least entanglement infidelity. No
+    decoder's mean quantum error on these samples is lower by more than ``optimality_gap``.
     """
 
     radiated: int
@@ -107,6 +123,11 @@ class BlackHolePoint:
     quantum_bound: float
     finite_size_bound: float | None
     decoupling_bound: float
+    formal_classical_bound: float | None = None
+    formal_quantum_bound: float | None = None
+    optimal_infidelity: float | None = None
+    optimal_standard_error: float | None = None
+    optimality_gap: float | None = None
 
 
 def hayden_preskill(
@@ -119,18 +140,21 @@ def hayden_preskill(
     dynamics: str = "haar",
     measurement: str = "projection",
     seed: int = 0,
+    optimum: bool = False,
 ) -> list[BlackHolePoint]:
     """Throw ``message`` qubits into a black hole, scramble it, and decode from ``radiated`` qubits.
 
     ``entropy`` is the black hole's collision entropy: 0 if pure, ``black_hole`` if fully mixed. Haar
     dynamics are decoded by the C-to-Q decoder with that ``measurement``, and Clifford dynamics by the
-    best decoder. ``radiated`` defaults to every amount within 5 of the threshold.
+    best decoder. ``radiated`` defaults to every amount within 5 of the threshold. With ``optimum``,
+    each sample also gets the optimal recovery, which under Haar dynamics needs cvxpy.
     """
     black_hole = checked(black_hole, Annotated[int, Range(0, _MOST_QUBITS)], "black_hole")
     message = checked(message, Annotated[int, Range(1, _MOST_QUBITS)], "message")
     entropy = checked(entropy, Annotated[float, Range(0, black_hole)], "entropy")
     samples, seed = checked(samples, PositiveCount, "samples"), checked(seed, Count, "seed")
     is_haar = checked(dynamics, Literal["haar", "clifford"], "dynamics") == "haar"
+    optimum = checked(optimum, bool, "optimum")
     decoder = exact_c_to_q(measurement=measurement)  # type: ignore[arg-type]
     n, threshold = black_hole + message, message + (black_hole - entropy) / 2
     if radiated is None:
@@ -141,46 +165,53 @@ def hayden_preskill(
         raise InputError("give at least one number of radiated qubits.")
     streams = (SeededStream(seed, sample) for sample in range(samples))
     if is_haar:
-        require_haar_memory(black_hole, message, entropy, counts)
-        errors = [haar_sample(black_hole, message, entropy, counts, decoder, stream) for stream in streams]
+        require_haar_reach(black_hole, message, entropy, counts, optimum)
+        decoders, weights = (decoder, optimal_recovery() if optimum else None), spectrum(entropy)
+        errors = [haar_sample(black_hole, message, entropy, counts, *decoders, stream) for stream in streams]
+        flatness = float(len(weights) * weights[-1])
     elif entropy.is_integer():
         hidden = ((_random_subsystem(n, n - count, stream) for count in counts) for stream in streams)
-        errors = [[clifford_errors(rows, message, int(entropy)) for rows in sample] for sample in hidden]
+        best = ((clifford_errors(rows, message, int(entropy)) for rows in sample) for sample in hidden)
+        errors = [[(*pair, pair[1], 0.0) if optimum else pair for pair in sample] for sample in best]
+        flatness = 1.0
     else:
         raise InputError(f"Clifford dynamics need a whole entropy, such as {round(entropy)}, not {entropy}.")
     points = []
     for count, sampled in zip(counts, np.array(errors).swapaxes(0, 1), strict=True):
-        (classical, quantum), ratio = sampled.mean(axis=0).tolist(), 2.0 ** min(threshold - count, 500)
-        spreads = (sampled.std(axis=0, ddof=1) / math.sqrt(samples)).tolist() if samples > 1 else [None, None]
-        finite_size = _finite_size_bound(n - count, message, count, entropy, ratio**2) if is_haar else None
+        means, ratio = sampled.mean(axis=0).tolist(), 2.0 ** min(threshold - count, 500)
+        spreads = (sampled.std(axis=0, ddof=1) / math.sqrt(samples)).tolist() if samples > 1 else [None] * 3
+        formal = finite_size = None
+        if flatness > 0.5:
+            formal = ratio**2 / (2 * flatness - 1)  # Theorem 3's epsilon is 2 (1 - flatness).
+            if is_haar:
+                finite_size = _finite_size_bound(n - count, message, count + entropy, flatness, ratio**2)
         points.append(
             BlackHolePoint(
                 radiated=count,
-                classical_error=classical,
-                quantum_error=quantum,
+                classical_error=means[0],
+                quantum_error=means[1],
                 classical_standard_error=spreads[0],
                 quantum_standard_error=spreads[1],
                 classical_bound=ratio**2,
-                quantum_bound=(1 + math.sqrt(2)) * ratio,
+                quantum_bound=_TO_QUANTUM * ratio,
                 finite_size_bound=finite_size,
                 decoupling_bound=math.sqrt(ratio),
+                formal_classical_bound=formal,
+                formal_quantum_bound=None if formal is None else _TO_QUANTUM * math.sqrt(formal),
+                optimal_infidelity=means[2] if optimum else None,
+                optimal_standard_error=spreads[2] if optimum else None,
+                optimality_gap=means[3] if optimum else None,
             )
         )
     return points
 
 
 def _finite_size_bound(
-    inside: int, message: int, radiated: int, entropy: float, leading: float
+    inside: int, message: int, held: float, flatness: float, leading: float
 ) -> float | None:
-    """Eqs. 118 and 120, at the best epsilon."""
-    weights = spectrum(entropy)
-    flatness = len(weights) * weights[-1]
-    if flatness <= 0.5:
-        return None
+    """Eqs. 118 and 120, at the best epsilon. ``held`` is the radiated qubits plus the entropy."""
     epsilon = np.linspace(max(0.0, 2 * (1 - flatness)), 1, 202)[1:-1]
-    concentration = (
-        (1 - (1 - epsilon / 2) / flatness) ** 2 * math.log2(math.e) / 6 * 2.0 ** (radiated + entropy)
-    )
+    concentration = (1 - (1 - epsilon / 2) / flatness) ** 2 * math.log2(math.e) / 6 * 2.0**held
     log_delta = message + 2.0 ** (inside + 1) * (inside + np.log2(5 / epsilon)) - concentration
     best = float((leading / (1 - epsilon) + 2.0 ** np.minimum(log_delta, 1)).min())
     return best if best < 1 else None

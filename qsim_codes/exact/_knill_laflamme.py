@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 
 from qsim_codes.algebra._qudit_paulis import contracted
-from qsim_codes.algebra._seeded import SeededStream
-from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._subsystem import require_no_gauge
 from qsim_codes.errors import InputError
 from qsim_codes.exact._checks import require_memory
 from qsim_codes.exact._codes import DenseCode, dense_codes, encoded_states
-from qsim_codes.exact._noisy_code import haar_isometry
 from qsim_codes.families._registry import families
 from qsim_codes.spec._arguments import PositiveCount, checked
 
@@ -50,7 +47,7 @@ def knill_laflamme(code: Any, max_weight: int | None = None) -> KnillLaflamme:
         (base, n), width, vectors = code.sites, 1, code.isometry
         digits = n
     else:
-        base, n, width, vectors = code.field.p, code.n, code.symbol_width, _vectors(code.expanded)
+        base, n, width, vectors = code.field.p, code.n, code.symbol_width, encoded_states(code.expanded)
         digits = code.num_qudits
     states, pure = vectors.shape[1], True
     for weight in range(1, min(n, max_weight or n) + 1):
@@ -96,23 +93,3 @@ def _matrix_elements(vectors: np.ndarray, places: np.ndarray) -> np.ndarray:
     shifted = np.ravel_multi_index(tuple(labels[:, :, None] + labels[:, None]), shape, mode="wrap")
     diagonals = overlaps[shifted, :, np.arange(size)].reshape(size, *shape, states, states)
     return np.fft.ifftn(diagonals, axes=range(1, count + 1), norm="forward").reshape(-1, states, states)
-
-
-def _vectors(code: StabilizerCode) -> np.ndarray:
-    """An orthonormal basis of a code over a prime field. For odd p, random vectors are projected on it."""
-    if code.q == 2:
-        return encoded_states(code)
-    p, n, k = code.q, code.num_qudits, code.num_logical_qudits
-    require_memory(6 * p ** (n + k), f"the isometry of {code.name}")
-    vectors = haar_isometry(p**n, p**k, SeededStream(0).words(2 * p ** (n + k))).reshape(*[p] * n, -1)
-    grids = np.indices([p] * n, sparse=True)
-    for x, z in code.stabilizers.toarray().astype(np.int64).reshape(-1, 2, n):
-        exponents = sum((b * grid for b, grid in zip(z, grids, strict=True)), x @ z * (p + 1) // 2)
-        phases, power = np.exp(2j * np.pi / p * (exponents % p))[..., None], vectors
-        for _ in range(p - 1):
-            power = power * phases
-            for axis in np.flatnonzero(x):
-                power = np.roll(power, x[axis], axis)
-            vectors = vectors + power
-        vectors /= p
-    return np.linalg.qr(vectors.reshape(p**n, -1))[0]

@@ -4,15 +4,18 @@
 """
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 
 from qsim_codes.errors import StudyWarning
-from qsim_codes.exact._noisy_code import thin_svd
+from qsim_codes.exact._noisy_code import Noisy, NoisyBlocks, thin_svd
 
 
-def noisy_states(noisy: np.ndarray, basis: np.ndarray) -> np.ndarray:
+def noisy_states(noisy: Noisy, basis: np.ndarray) -> np.ndarray:
     """The factors for the basis in the rows of ``basis``."""
+    if isinstance(noisy, NoisyBlocks):
+        return noisy.states(basis)
     return np.einsum("cea,ja->jce", noisy, basis, optimize=True)
 
 
@@ -52,8 +55,8 @@ def classical_error(probabilities: np.ndarray) -> float:
     return float(max(0.0, probabilities[~np.eye(len(probabilities), dtype=bool)].sum() / len(probabilities)))
 
 
-def projection_bound(states: np.ndarray) -> float:
-    """Proposition 3 (Eq. 44): the overlaps of different states, over d times the least nonzero eigenvalue."""
+def projection_terms(states: np.ndarray) -> tuple[float, float]:
+    """Proposition 3 (Eq. 44) divides the overlaps of different states by d times the least eigenvalue."""
     decompositions = [thin_svd(state)[:2] for state in states]
     factors = [left * values for left, values in decompositions]
     overlaps = sum(
@@ -61,4 +64,9 @@ def projection_bound(states: np.ndarray) -> float:
         for i, first in enumerate(factors)
         for second in factors[:i]
     )
-    return float(overlaps / (len(states) * min(values[-1] for _, values in decompositions) ** 2))
+    return float(overlaps), float(len(states) * min(values[-1] for _, values in decompositions) ** 2)
+
+
+def projection_bound(terms: Sequence[tuple[float, float]]) -> float:
+    """Proposition 3 for states that are direct sums, from the terms of each summand."""
+    return sum(overlaps for overlaps, _ in terms) / min(least for _, least in terms)

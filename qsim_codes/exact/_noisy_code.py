@@ -5,6 +5,7 @@ The factor ``noisy[c, e, a]`` is the amplitude of output c and environment e, gi
 """
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -91,6 +92,13 @@ class NoisyBlocks:
             blocks[a, b], blocks[b, a] = block, block.conj().T
         return blocks
 
+    def factor(self) -> np.ndarray:
+        """The noisy code as a factor, without the eigenvalues that rounding hides."""
+        side = self.d * self.blocks.shape[2]
+        values, vectors = np.linalg.eigh(self.blocks.transpose(2, 0, 3, 1).reshape(side, side))
+        kept = values > 1e-15 * values[-1]
+        return (vectors[:, kept] * np.sqrt(values[kept])).reshape(-1, self.d, kept.sum()).transpose(0, 2, 1)
+
     def decoded(self, effects: Iterable[np.ndarray]) -> np.ndarray:
         """The decoded Bell pair, ``state[x, a, y, b]``, from each x's effects for y = 0 to x."""
         d, flat = self.d, self.blocks.reshape(self.d**2, -1)
@@ -100,3 +108,23 @@ class NoisyBlocks:
             state[: x + 1, :, x] = row.conj().transpose(2, 1, 0)
             state[x, :, : x + 1] = row.transpose(0, 2, 1)
         return state / d
+
+
+Noisy = np.ndarray | NoisyBlocks
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The noisy code as the decoder assumes it and as it is, given a herald of probability ``weight``.
+
+    ``origin`` is the noisy code of the branch that holds the output's first level, if that is another.
+    """
+
+    assumed: Noisy
+    actual: Noisy
+    weight: float = 1.0
+    origin: np.ndarray | None = None
+
+    @property
+    def is_matched(self) -> bool:
+        return self.assumed is self.actual

@@ -78,6 +78,7 @@ GAVE_UP_BECAUSE = "gave_up_because "
 # A row of the exact experiment stores each figure as a count, out of EXACT_SCALE "shots".
 EXACT_SCALE = 10**15
 TWIRLED_ERROR, COMPLEMENTARITY, QUANTUM_BOUND = "twirled_error", "complementarity", "quantum_bound"
+OPTIMALITY_GAP = "optimality_gap"
 CLASSICAL_ERRORS = ("first_classical_error", "second_classical_error")
 CLASSICAL_BOUNDS = ("first_classical_bound", "second_classical_bound")
 

@@ -13,7 +13,7 @@ from typing import Any
 import sinter
 
 from qsim_codes.errors import InputError
-from qsim_codes.exact._codes import dense_code
+from qsim_codes.exact._codes import DenseCode, dense_code
 from qsim_codes.exact._decoders import ExactDecoder, ExactResult, exact_decoders
 from qsim_codes.exact._noise import dense_noise
 from qsim_codes.exact._solve import ExactProblem
@@ -40,15 +40,22 @@ def exact_tasks(study: Study) -> dict[str, Callable[[], sinter.TaskStats]]:
     tasks: dict[str, Callable[[], sinter.TaskStats]] = {}
     for code, noise in itertools.product(map(dense_code, given.codes), noises):
         uses_p = noise.takes_p or not any(other.takes_p for other in noises)
-        n, k = (int(bits) if bits.is_integer() else bits for bits in map(math.log2, code.shape))
         for p, decoder in itertools.product((given.p if uses_p else ()) or [None], decoders):
             solve = ExactProblem(code, noise, p).solver(decoder)
             metadata: dict[str, Any] = {schema.EXPERIMENT: schema.EXACT, schema.CODE: code.name}
-            metadata |= {schema.NOISE: noise.name, schema.P: p, schema.BASIS: "XZ", schema.N: n, schema.K: k}
+            metadata |= {schema.NOISE: noise.name, schema.P: p, schema.BASIS: "XZ"} | _sizes(code)
             metadata |= {schema.DECODER: short_name(decoder)}
             key = hashlib.sha256(json.dumps(metadata, sort_keys=True).encode()).hexdigest()
             tasks[key] = functools.partial(_row, key, metadata, solve, decoder)
     return tasks
+
+
+def _sizes(code: DenseCode) -> dict[str, float]:
+    """n and k count qubits, or for a stabilizer code of odd q the prime qudits of its expansion."""
+    if code.is_stabilizer_code and code.logical.levels > 2:
+        return {schema.N: code.sites[1], schema.K: code.logical.count, schema.Q: code.logical.levels}
+    n, k = (int(bits) if bits.is_integer() else bits for bits in map(math.log2, code.shape))
+    return {schema.N: n, schema.K: k}
 
 
 def _row(
@@ -68,6 +75,8 @@ def _row(
         for figure, value in values.items()
         if value is not None
     }
+    if result.optimality_gap is not None:  # Rounded up, so that it still covers the rounded infidelity.
+        counts[schema.OPTIMALITY_GAP] = math.ceil(result.optimality_gap * schema.EXACT_SCALE) + 1
     return sinter.TaskStats(
         strong_id=key,
         decoder=min(str(provenance.given), name, key=len) if provenance.rebuildable else name,

@@ -1,5 +1,8 @@
 """The paper's equations as written, on density matrices, with nothing simplified."""
 
+import functools
+import itertools
+
 import numpy as np
 from scipy.stats import unitary_group
 
@@ -53,3 +56,25 @@ def noisy_bell_pair(encoding, operators):
 def distance_from_bell_pair(rho):
     d = round(len(rho) ** 0.5)
     return np.abs(np.linalg.eigvalsh(rho - np.outer(np.eye(d), np.eye(d)) / d)).sum() / 2
+
+
+def decoded_pair(encoding, noise, recovery):
+    return noisy_bell_pair(encoding, [after @ before for after in recovery for before in noise])
+
+
+def infidelity(rho):
+    bell = np.eye(round(len(rho) ** 0.5)).ravel()
+    return 1 - (bell @ rho @ bell).real / bell.sum()
+
+
+def on_each(operators, sites):
+    return [functools.reduce(np.kron, chosen) for chosen in itertools.product(operators, repeat=sites)]
+
+
+def damping(p):
+    return np.array([[[1, 0], [0, np.sqrt(1 - p)]], [[0, np.sqrt(p)], [0, 0]]])
+
+
+def erasure(p, levels=2):
+    lost = (np.sqrt(p) * np.outer(np.eye(levels + 1)[levels], row) for row in np.eye(levels))
+    return [np.sqrt(1 - p) * np.eye(levels + 1, levels), *lost]

@@ -13,6 +13,7 @@ from qsim_codes.exact._solve import ExactProblem
 from tests.codes.qudit_examples import five_qudit, three_qudit
 from tests.decoders.support import predict
 from tests.exact import literal
+from tests.exact.support import needs_cvxpy
 
 
 class RandomCase:
@@ -45,9 +46,8 @@ def test_the_decoder_is_definition_1(d):
     case = RandomCase(d, d)
     expected = literal.c_to_q(literal.noisy_bell_pair(case.encoding, case.kraus), *case.bases, *case.povms)
     decoder = qc.exact_c_to_q(*case.bases, povms=case.povms)
-    assert np.allclose(
-        decoder.decode(case.noisy(), case.noisy() / np.sqrt(d))[0].reshape(d * d, -1), expected
-    )
+    recovery = qc.recovery_operators(qc.codewords(case.encoding.T), qc.kraus(case.kraus), decoder=decoder)
+    assert np.allclose(literal.decoded_pair(case.encoding, case.kraus, recovery), expected)
     result, bell = case.solve(decoder), np.eye(d).ravel() / np.sqrt(d)
     assert result.quantum_error == pytest.approx(literal.distance_from_bell_pair(expected))
     assert result.twirled_error == pytest.approx(1 - (bell @ expected @ bell).real)
@@ -63,9 +63,7 @@ def test_petz_and_the_pretty_good_measurements_are_their_formulas():
         found = pretty_good(noisy_states(noisy, np.eye(2)), projection_based)
         assert np.allclose(found, [root @ part @ root + outside / 2 for part in parts])
     recovery = [noisy[:, e].conj().T @ literal.power(sum(states), -0.5) for e in range(2)]
-    rho = literal.noisy_bell_pair(
-        case.encoding, [after @ before for after in recovery for before in case.kraus]
-    )
+    rho = literal.decoded_pair(case.encoding, case.kraus, recovery)
     assert case.solve("petz").quantum_error == pytest.approx(literal.distance_from_bell_pair(rho))
 
 
@@ -73,6 +71,7 @@ def test_petz_and_the_pretty_good_measurements_are_their_formulas():
     "spec",
     [
         "petz",
+        pytest.param("optimal", marks=needs_cvxpy),
         *(
             f"c_to_q({order}, {m}, {form})"
             for order in ("Z, X", "X, Z")
@@ -82,16 +81,34 @@ def test_petz_and_the_pretty_good_measurements_are_their_formulas():
     ],
 )
 @pytest.mark.parametrize("d", [2, 3])
-def test_every_decoder_is_completely_positive_and_trace_preserving(spec, d):
-    from qsim_codes.exact._decoders import exact_decoders
+def test_a_decoders_kraus_operators_are_a_channel_and_give_its_error(spec, d):
+    case = RandomCase(1, d)
+    for kraus in (case.kraus, [np.eye(6)]):  # The second leaves levels on which the decoder must guess.
+        problem = qc.codewords(case.encoding.T), qc.kraus(kraus), None, spec
+        recovery = qc.recovery_operators(*problem)
+        assert np.abs(np.einsum("kxc,kxC->cC", recovery.conj(), recovery) - np.eye(6)).max() < 1e-12
+        rho = literal.decoded_pair(case.encoding, kraus, recovery[:, :d])
+        assert qc.decode_exactly(*problem).twirled_error == pytest.approx(literal.infidelity(rho), abs=1e-12)
 
-    choi = exact_decoders.build(spec).decode(RandomCase(1, d).noisy(), np.eye(6, dtype=complex)[:, None, :])[
-        0
-    ]
-    assert np.allclose(np.einsum("xaxb->ab", choi), np.eye(6))
-    matrix = choi.reshape(6 * len(choi), -1)
-    assert np.allclose(matrix, matrix.conj().T)
-    assert np.linalg.eigvalsh(matrix)[0] > -1e-10
+
+def test_theorem_1_is_equation_33_on_a_bare_qubit():
+    """Bit flips turn Z into its opposite, and leave a vector at the angle t with the amplitude sin 2t."""
+    p, cos, sin = 0.1, np.cos(0.5), np.sin(0.5)
+    bases = [np.eye(2), np.array([[cos, sin], [-sin, cos]])]
+    decoder = qc.exact_c_to_q(*bases, povms=[[np.outer(row, row) for row in basis] for basis in bases])
+    result = qc.decode_exactly(qc.codewords(np.eye(2)), "bit_flip", p, decoder)
+    second, xi = p * np.cos(1) ** 2, 1 - (cos + sin) ** 2 / 2
+    assert (*result.classical_errors, result.complementarity) == pytest.approx((p, second, xi))
+    assert result.quantum_bound == pytest.approx(np.sqrt(p * (2 - p)) + np.sqrt(second) + np.sqrt(xi))
+
+
+def test_proposition_3_is_equation_44_on_a_damped_qubit():
+    """The Z states are diag(1, 0) and diag(p, 1 - p), and the X states have Bloch vectors (+-x, 0, p)."""
+    p, spec = 0.7, "c_to_q(measurement=projection)"
+    x = np.sqrt(1 - p)
+    expected = p / (1 - p), (1 - x**2 + p**2) / (1 - np.hypot(x, p))
+    result = qc.decode_exactly(qc.codewords(np.eye(2)), "amplitude_damping", p, spec)
+    assert result.classical_bounds == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("form", ["naimark", "simple"])
@@ -192,8 +209,8 @@ def test_erasure_and_rotation_match_closed_forms():
 
 def test_noise_on_each_qubit_is_the_tensor_product():
     code, noise = dense_code("haar(3)"), dense_noise("amplitude_damping")
-    whole = [functools.reduce(np.kron, three) for three in itertools.product(noise.operators(0.3), repeat=3)]
-    noisy = ExactProblem(code, noise, 0.3).noisy()
+    whole = literal.on_each(literal.damping(0.3), 3)
+    noisy = ExactProblem(code, noise, 0.3).noisy(uses_blocks=False)
     assert np.allclose(
         np.einsum("cea,CeA->caCA", noisy, noisy.conj()).reshape(16, 16) / 2,
         literal.noisy_bell_pair(code.isometry, whole),
@@ -221,10 +238,24 @@ def test_noise_on_each_qubit_is_the_tensor_product():
         (("surface(4)", "depolarizing", 0.1), r"needs about [\d,]+ GiB"),
         (("toric(8)", "bit_flip", 0.1), r"needs about 2\^\d+ bytes"),
         (("stean", "bit_flip", 0.1), "Did you mean 'steane'"),
-        ((five_qudit(3), "bit_flip", 0.1), r"over GF\(3\).*only on qubits"),
+        ((five_qudit(3), "coherent_rotation", 0.1), "acts on dimension 2, but .* has 243"),
+        ((five_qudit(7), "depolarizing", 0.1), "needs about"),
+        (("surface(4)", "erasure", 0.1), r"2\^16 patterns"),
+        (("steane", "per_symbol(amplitude_damping)", 0.1), "takes Pauli noise or erasure"),
+        (("haar(3)", "bit_flip", 0.1, "syndrome"), "not a stabilizer code"),
+        (("cws_5_6_2", "erasure", 0.1, "syndrome"), "not a stabilizer code"),
+        ((qc.codewords(np.eye(2, 6)), "bit_flip", 0.1, "syndrome"), "prime dimension"),
+        (("repetition(3)", "kraus([[[1, 0], [0, 1], [0, 0]]])", None, "syndrome"), "leaves dimension 27"),
+        (("steane", "erasure", 0.1, "assuming(petz, bit_flip)"), "Assume noise with the same output"),
+        (("steane", "bit_flip", 0.1, "assuming(petz)"), "needs a noise or a p"),
+        (("steane", "bit_flip", 0.1, "assuming(petz, p=2)"), "p must be a number, from 0 to 1"),
+        (("steane", "bit_flip", 0.1, "assuming(assuming(petz, p=0.1), bit_flip)"), "in one call"),
+        (("steane", "bit_flip", 0.1, "assuming(petz, kraus([[[1, 0], [0, 1]]]), 0.1)"), "takes no p"),
+        (("steane", "kraus([[[1, 0], [0, 1]]])", None, "assuming(petz, p=0.1)"), "name the assumed noise"),
+        (("steane", "kraus([[[1, 0], [0, 1]]])", None, "assuming(petz, bit_flip)"), "no p to pass on"),
         (("steane", "weight(1)"), "no Kraus form"),
         (("steane", "amplitude_damping"), "needs p"),
-        (("codewords([[1, 0, 0], [0, 1, 0]])", "bit_flip", 0.1), "no power of that"),
+        (("codewords([[1, 0, 0], [0, 1, 0]])", "coherent_rotation", 0.1), "no power of that"),
     ],
 )
 def test_bad_input_is_refused_by_name(arguments, cause):
@@ -241,7 +272,7 @@ def test_a_support_that_rounding_hides_is_warned_of():
 
 def test_a_code_over_four_elements_is_decoded_on_its_qubits():
     p = 0.2  # Each pair of qubits is one qudit, and the code loses everything to two erased qudits.
-    erase = [np.sqrt(1 - p) * np.eye(5, 4), *(np.sqrt(p) * np.outer(np.eye(5)[4], row) for row in np.eye(4))]
+    erase = literal.erasure(p, 4)
     result = qc.decode_exactly(three_qudit(4), qc.kraus(erase), decoder="petz")
     assert result.quantum_error == pytest.approx(15 / 16 * (3 * p**2 * (1 - p) + p**3))
     assert dense_code(five_qudit(4)).isometry.shape == (2**10, 2**2)

@@ -20,11 +20,23 @@ def draw_black_hole(points: Sequence[BlackHolePoint], description: str) -> Any:
 
     figure = new_figure(7, 5)
     axes, radiated = figure.add_subplot(yscale="log"), column("radiated")
+
+    def draw_means(name: str, spread: str, colour: str, label: str) -> None:
+        means = np.where(column(name) > _ROUNDING, column(name), np.nan)
+        axes.errorbar(radiated, means, np.nan_to_num(column(spread)), fmt="o-", color=colour, label=label)
+
     for kind, colour in zip(("classical", "quantum"), COLOURS, strict=False):
-        means = np.where(column(f"{kind}_error") > _ROUNDING, column(f"{kind}_error"), np.nan)
-        bars = np.nan_to_num(column(f"{kind}_standard_error"))
-        axes.errorbar(radiated, means, bars, fmt="o-", color=colour, label=f"{kind} error")
-        axes.plot(radiated, column(f"{kind}_bound"), "--", color=colour, label=f"{kind} bound (Theorem 3)")
+        draw_means(f"{kind}_error", f"{kind}_standard_error", colour, f"{kind} error")
+        informal, formal = column(f"{kind}_bound"), column(f"formal_{kind}_bound")
+        if not np.isnan(formal).all():
+            axes.plot(radiated, formal, "--", color=colour, label=f"{kind} bound (Theorem 3)")
+        if not np.allclose(formal, informal, atol=0):
+            label = f"{kind}, informal Theorem 3 (not a bound for this spectrum)"
+            axes.plot(radiated, informal, "-.", color=colour, linewidth=0.8, label=label)
+    if in_order[0].optimal_infidelity is not None:
+        draw_means(
+            "optimal_infidelity", "optimal_standard_error", COLOURS[2], "infidelity of the optimal recovery"
+        )
     axes.plot(radiated, column("decoupling_bound"), ":", color="grey", label="decoupling bound (Theorem 2)")
     axes.set_ylim(top=2)
     label_log_axis(axes.yaxis)

@@ -40,42 +40,46 @@ def exact_table(stats: Sequence[sinter.TaskStats]) -> Group:
         names = _FIGURES.values() if schema.QUANTUM_BOUND in counts or is_c_to_q else [schema.TWIRLED_ERROR]
         figures = [counts[name] / task.shots if name in names else None for name in _FIGURES.values()]
         setting = [metadata[schema.CODE], metadata[schema.NOISE], task.decoder, metadata[schema.P]]
-        return [*setting, task.errors / task.shots, *figures]
+        gap = counts[schema.OPTIMALITY_GAP] / task.shots or None
+        return [*setting, task.errors / task.shots, *figures, *[gap] * has_gaps]
 
+    has_gaps = any(task.custom_counts[schema.OPTIMALITY_GAP] for task in stats)
     title = "Exact errors for the whole block, under code-capacity noise. Quantum errors are trace distances."
-    return _text_table(title, ["code", "noise", "decoder", "p", "quantum error", *_FIGURES], map(row, stats))
+    title += (
+        "\nNo recovery's twirled error, the infidelity, is below optimal's by more than the gap." * has_gaps
+    )
+    headings = ["code", "noise", "decoder", "p", "quantum error", *_FIGURES, *["gap"] * has_gaps]
+    return _text_table(title, headings, map(row, stats))
 
 
 def black_hole_table(points: Sequence[BlackHolePoint], description: str) -> Group:
-    def mean(value: float, spread: float | None) -> str:
+    def mean(value: float | None, spread: float | None) -> str:
         return f"{value:.4g}" + ("" if spread is None else f" +- {spread:.2g}")
 
-    headings = [
-        "radiated",
-        "classical error",
-        "Theorem 3",
-        "Proposition 5",
+    has_optimum = any(point.optimal_infidelity is not None for point in points)
+
+    def row(point: BlackHolePoint) -> list[object]:
+        cells: list[object] = [point.radiated, mean(point.classical_error, point.classical_standard_error)]
+        cells += [point.classical_bound, point.formal_classical_bound, point.finite_size_bound]
+        cells += [mean(point.quantum_error, point.quantum_standard_error)]
+        cells += [point.quantum_bound, point.formal_quantum_bound, point.decoupling_bound]
+        if has_optimum:
+            cells += [mean(point.optimal_infidelity, point.optimal_standard_error), point.optimality_gap]
+        return cells
+
+    headings = ["radiated", "classical error", "Theorem 3", "formal", "Proposition 5"]
+    headings += [
         "quantum error",
         "Theorem 3",
+        "formal",
         "decoupling",
+        *["least infidelity", "gap"] * has_optimum,
     ]
-    rows = [
-        [
-            point.radiated,
-            mean(point.classical_error, point.classical_standard_error),
-            point.classical_bound,
-            point.finite_size_bound,
-            mean(point.quantum_error, point.quantum_standard_error),
-            point.quantum_bound,
-            point.decoupling_bound,
-        ]
-        for point in points
-    ]
-    return _text_table(
-        f"{description}\nMeans with their standard errors, each followed by the bounds for Haar dynamics.",
-        headings,
-        rows,
+    title = (
+        f"{description}\nMeans with their standard errors, each followed by the bounds for Haar dynamics.\n"
+        "Theorem 3 is given informally, then formally; the informal one holds only for a flat spectrum."
     )
+    return _text_table(title, headings, map(row, points))
 
 
 def quantum_error_table(stats: list[sinter.TaskStats]) -> Group:
