@@ -131,7 +131,7 @@ def test_proposition_5_is_equations_118_and_120_at_the_best_epsilon(n, k, radiat
 
 
 def test_an_uneven_black_hole_matches_a_simulation_with_whole_unitaries():
-    """With a flat spectrum of the same rank the error would be 0.15, and with a pure one 0.29."""
+    """With a flat spectrum of the same rank the error would be 0.30, and with a pure one 0.40."""
     random, weights, errors = np.random.default_rng(0), np.array([0.88, 0.12]), []
     for _ in range(400):
         # The axes are the radiated qubit, those inside, the old radiation and the message.
