@@ -76,6 +76,7 @@ from .errors import InputError as InputError
 from .errors import QsimCodesError as QsimCodesError
 from .errors import RunError as RunError
 from .errors import StudyWarning as StudyWarning
+from .exact._assuming import assuming as assuming
 from .exact._codes import codewords as codewords
 from .exact._codes import four_qubit_damping as four_qubit_damping
 from .exact._codes import haar as haar
@@ -92,7 +93,11 @@ from .exact._knill_laflamme import knill_laflamme as knill_laflamme
 from .exact._noise import amplitude_damping as amplitude_damping
 from .exact._noise import coherent_rotation as coherent_rotation
 from .exact._noise import kraus as kraus
+from .exact._noise import per_symbol as per_symbol
+from .exact._optimal import optimal_recovery as optimal_recovery
 from .exact._solve import decode_exactly as decode_exactly
+from .exact._solve import recovery_operators as recovery_operators
+from .exact._syndrome import syndrome_recovery as syndrome_recovery
 from .experiments._build import circuit as circuit
 from .families._files import file as file
 from .families._files import write_code as write_code
