@@ -2,18 +2,23 @@
 
 A cross-entropy search. Each candidate is a fresh random code, scored on a ladder of shots whose
 depolarizing errors have rising weight; the number decoded places its threshold on the ladder.
+
+That search gave the default degrees, and ignores the distance. --regular instead tabulates the regular designs
+around that of tuned_for="distance": the threshold beside the expected number of words below weight 20.
 """
 
 import argparse
 import dataclasses
+import itertools
 import multiprocessing
 
 import numpy as np
+from scipy.special import gammaln, logsumexp
 
 from qsim_codes.codes._construction import Stages
 from qsim_codes.codes.composite._stage import Degrees
 from qsim_codes.decoders.syndrome.linear_time._wire_graph import WireBelief
-from qsim_codes.families.expander._linear_time import TUNED, Design, _Recursion
+from qsim_codes.families.expander._linear_time import FOR_DISTANCE, TUNED, Design, _Recursion
 
 RUNGS = 32
 # An outer stage's message is eight equal blocks: the inner stage's X checks and Z checks, four of
@@ -65,6 +70,44 @@ def threshold(candidate: Design, k: int, centre: float, seed: int, iterations: i
     return rates[0] + (decoded(candidate, k, rates, seed, iterations).sum() - 0.5) * (rates[1] - rates[0])
 
 
+def log_expected_words(degrees: np.ndarray, checks: int, below: int) -> np.ndarray:
+    """For each weight, the log of the mean number of words of a random matrix with these column weights.
+
+    Rows have equal weights. Weights below 4 are left out, since the graphs that are built avoid 4-cycles.
+    """
+
+    def log_choose(n: int, j: np.ndarray) -> np.ndarray:
+        return gammaln(n + 1) - gammaln(j + 1) - gammaln(n - j + 1)
+
+    most, row = (below - 1) * int(degrees.max()) + 1, round(degrees.sum() / checks)
+    sets = np.full((below, most), -np.inf)  # By their numbers of columns and of edges.
+    sets[0, 0] = 0
+    for degree, count in zip(*np.unique(degrees, return_counts=True), strict=True):
+        before = sets.copy()
+        for j in range(1, min(below, count + 1)):
+            more = before[: below - j, : most - j * degree] + log_choose(count, j)
+            sets[j:, j * degree :] = np.logaddexp(sets[j:, j * degree :], more)
+    even = np.append(0, np.full(most - 1, -np.inf))  # The sets of edges that meet each row evenly.
+    for _ in range(checks):
+        before = even.copy()
+        for j in range(2, row + 1, 2):
+            even[j:] = np.logaddexp(even[j:], before[:-j] + log_choose(row, j))
+    words = logsumexp(sets + even - log_choose(row * checks, np.arange(most)), axis=1)
+    words[:4] = -np.inf
+    return words
+
+
+def tabulate_regular(k: int, iterations: int) -> None:
+    for degree, first_checks in itertools.product([3, 4, 5], [16, 17, 18, 19]):
+        inner = (Degrees([degree], [degree], [1]),)
+        candidate = dataclasses.replace(FOR_DISTANCE, inner=inner, first_checks=first_checks)
+        words = np.exp(log_expected_words(np.full(k, degree), k * first_checks // 64, 20)).sum()
+        found = np.mean([threshold(candidate, k, 0.057, seed, iterations) for seed in range(2)])
+        print(
+            f"degree {degree}, {first_checks}/64 checks: threshold {found:.4f}, {words:.2g} words", flush=True
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--k", type=int, default=4096)
@@ -72,7 +115,10 @@ def main():
     parser.add_argument("--population", type=int, default=24)
     parser.add_argument("--iterations", type=int, default=60)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--regular", action="store_true")
     options = parser.parse_args()
+    if options.regular:
+        return tabulate_regular(options.k, options.iterations)
     random, mean, spread, centre = np.random.default_rng(0), START, 0.15 * START + 0.1, 0.054
     weights = np.log(options.population // 3 + 0.5) - np.log(np.arange(1, options.population // 3 + 1))
     weights /= weights.sum()

@@ -20,6 +20,7 @@ from qsim_codes.results._schema import TaskMetadata, metadata_of
 from qsim_codes.spec._arguments import bind
 from qsim_codes.spec._syntax import Spec, quoted_spec, specs_within
 
+_FEW_ERRORS = 16
 _MOST_QUBITS_BUILT = 1 << 17  # A few seconds' work.
 _NEVER_RAISE_DISTANCE = ("fold", "unfold", "lengthen")  # As it is counted in qubits.
 
@@ -111,6 +112,8 @@ def _of_code(name: str) -> Caveat | None:
     least = min(bounds)
     mark = f"distance at most {least}" if least < math.inf else "distance not computed, and may be very low"
     if isinstance(spec, Spec) and CodeName(spec.name).is_staged:
+        if _FEW_ERRORS < least < math.inf:
+            return Caveat(mark, "a quick search found nothing lighter, but the distance may be far lower.")
         return Caveat(mark, "so few errors can cause a logical error, however many qubits the code has.")
     # Other constructions may raise the distance, so the part's bound is not the whole code's.
     return Caveat(

@@ -44,6 +44,8 @@ class DecodingProblem:
 
     ``outline`` has the sizes and the first tag of the detector error model (DEM), and need have no errors.
     With ``wants_confidence``, a decoder whose capabilities include it fills ``DecodeResult.confidence``.
+    ``gate_noise`` is the strength of the depolarizing noise on each two-qubit gate. It is None if that
+    varies, or if the circuit is not at hand. It is read only for a linear-time code.
     """
 
     def __init__(
@@ -52,8 +54,9 @@ class DecodingProblem:
         derive_dem: Callable[[], stim.DetectorErrorModel],
         code: StabilizerCode | None = None,
         wants_confidence: bool = False,
+        gate_noise: float | None = None,
     ) -> None:
-        self.wants_confidence = wants_confidence
+        self.wants_confidence, self.gate_noise = wants_confidence, gate_noise
         self.outline, self._derive_dem, self.given_code = outline, derive_dem, code
         self.num_detectors, self.num_observables = outline.num_detectors, outline.num_observables
 

@@ -101,6 +101,12 @@ def outline(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     return tags.outline(circuit.num_detectors, circuit.num_observables, _first_tag(circuit))
 
 
+def gate_noise_of(circuit: stim.Circuit) -> float | None:
+    """The strength of its two-qubit depolarizing noise, or None if it has several."""
+    strengths = {line.gate_args_copy()[0] for line in circuit if line.name == "DEPOLARIZE2"}
+    return max(strengths, default=0.0) if len(strengths) <= 1 else None
+
+
 def _first_tag(circuit: stim.Circuit) -> str | None:
     first = next((line for line in circuit if line.name in ("DETECTOR", "REPEAT")), None)
     return first.tag if first is not None and first.name == "DETECTOR" else None

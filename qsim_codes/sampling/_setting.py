@@ -13,7 +13,7 @@ from qsim_codes.codes._construction import Stages
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.errors import InputError
-from qsim_codes.experiments._build import error_model, outline
+from qsim_codes.experiments._build import error_model, gate_noise_of, outline
 from qsim_codes.results._schema import CONFIDENCE, SOURCE
 from qsim_codes.sampling._shot_sources import FromModel, FromStim, ShotSource
 
@@ -61,7 +61,10 @@ def decoding_problem(
     if isinstance(source, FromModel):
         return DecodingProblem.from_dem(source.model, code, wants_confidence)
     derive = functools.partial(_error_model, circuit, code)
-    return DecodingProblem(outline(circuit), derive, code, wants_confidence)
+    problem = DecodingProblem(outline(circuit), derive, code, wants_confidence)
+    if problem.tag.code and problem.tag.code.is_staged:  # No other decoder asks, and reading takes time.
+        problem.gate_noise = gate_noise_of(circuit)
+    return problem
 
 
 def _error_model(circuit: stim.Circuit, code: StabilizerCode | None) -> stim.DetectorErrorModel:

@@ -96,7 +96,7 @@ def rare(
 def job_of(setting: Setting, decoding: Decoding) -> RareJob:
     model = setting.problem.dem  # First, since it refuses a model too dense to derive.
     faults = Faults.of_model(model) if isinstance(setting.source, FromModel) else Faults.of(setting.circuit)
-    job = RareJob(faults, decoding, model, setting.pickled_code)
+    job = RareJob(faults, decoding, model, setting.pickled_code, setting.problem.gate_noise)
     strata = job.strata
     if strata.tail(strata.max_weight + 1) > 1e-9:
         raise InputError(

@@ -4,6 +4,7 @@ import dataclasses
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 import sinter
@@ -20,7 +21,7 @@ from qsim_codes.decoders._contract import (
 )
 from qsim_codes.decoders._problem import DecodingProblem
 from qsim_codes.decoders._registry import decoders
-from qsim_codes.decoders._result import DecodeResult, least_confidence
+from qsim_codes.decoders._result import DecodeResult, Predict, least_confidence
 from qsim_codes.decoders.dem._apparent_heralds import apparent_erasures, as_heralds
 from qsim_codes.decoders.dem._model import NO_HERALD, ErrorModel
 from qsim_codes.decoders.dem._sectors import sectors
@@ -29,6 +30,17 @@ from qsim_codes.spec._provenance import provenance_of
 from qsim_codes.spec._syntax import Spec
 
 DEFAULT_PART = Spec("bp_osd")
+
+
+@runtime_checkable
+class HalfDecoder(Protocol):
+    """A decoder that works from the code, and can take bit flips or phase flips alone."""
+
+    def compile_half(self, problem: DecodingProblem, pauli: str) -> tuple[Predict, np.ndarray]:
+        """A function of whole shots that reads only what errors of this type, X or Z, can flip.
+
+        With it come the observables that those errors flip, which are its predictions' first bits.
+        """
 
 
 @decoders.register
@@ -42,10 +54,16 @@ def css(
     every mechanism is an observable.
     """
     for part in (x, z):
-        if not capabilities_of(part).needs_errors:
+        if isinstance(part, HalfDecoder):
+            if sharpen:
+                raise InputError(
+                    f"css cannot sharpen {provenance_of(part).given}. Leave sharpen off, or use "
+                    'error_reduction(method="bp") on its own, in which X and Z errors inform each other.'
+                )
+        elif not capabilities_of(part).needs_errors:
             raise InputError(
                 f"{provenance_of(part).given} decodes a whole code from its structure, so it cannot take one "
-                "half of a model. Use it on its own; its flipping methods already keep the halves apart."
+                "half of a model. Use it on its own."
             )
     return _Css(x, z, sharpen)
 
@@ -58,9 +76,13 @@ class _Css(BuiltInDecoder):
 
     @property
     def capabilities(self) -> Capabilities:
-        return Capabilities.around(self.x, self.z)
+        needs_errors = not (isinstance(self.x, HalfDecoder) and isinstance(self.z, HalfDecoder))
+        return dataclasses.replace(Capabilities.around(self.x, self.z), needs_errors=needs_errors)
 
     def compile_for(self, problem: DecodingProblem) -> Compiled:
+        if isinstance(self.x, HalfDecoder) or isinstance(self.z, HalfDecoder):
+            first, second = _half(self.x, problem, "X"), _half(self.z, problem, "Z")
+            return Compiled(problem, lambda shots: first(shots) | second(shots))
         model = problem.model if self.sharpen else as_heralds(problem.model, apparent_erasures(problem.model))
         masks = sectors(model)
         is_whole = masks[0].all() and model.num_observables and not model.tags[-1]
@@ -127,6 +149,34 @@ class _Part:
         return result._replace(predictions=np.ascontiguousarray(result.predictions))
 
 
+def _half(decoder: sinter.Decoder, problem: DecodingProblem, pauli: str) -> Predict:
+    """From whole shots to whole predictions, which are 0 where the other type of error decides."""
+    width = (problem.num_observables + 7) // 8
+    if isinstance(decoder, HalfDecoder):
+        predict, observables = decoder.compile_half(problem, pauli)
+    else:
+        model = as_heralds(problem.model, apparent_erasures(problem.model))
+        mask = sectors(model)["XZ".index(pauli)]
+        part = _Part(decoder, model.restricted(mask), mask, problem)
+        # The model takes its likely errors as having happened.
+        seen, flipped = np.split(problem.model_and_offset[1], [problem.num_detectors])
+        observables = np.flatnonzero(mask[problem.num_detectors :])
+        seen, flipped = gf2.pack_bytes(seen), gf2.pack_bytes(flipped[observables])
+
+        def predict(shots: np.ndarray) -> np.ndarray:
+            return part.decode(part.inputs(shots ^ seen)).predictions ^ flipped
+
+    write = _copying(np.arange(len(observables)), observables)
+
+    def decode(shots: np.ndarray) -> np.ndarray:
+        predictions = np.zeros((len(shots), width), np.uint8)
+        if len(observables):
+            write(np.ascontiguousarray(predict(shots)), predictions)
+        return predictions
+
+    return decode
+
+
 def _coupled(first: ErrorModel, second: ErrorModel) -> tuple[ErrorModel, ErrorModel, gf2.Matrix]:
     """Models in which the first decoder's output is the second one's heralds.
 
@@ -159,6 +209,7 @@ def c_to_q(x: sinter.Decoder = DEFAULT_PART, z: sinter.Decoder = DEFAULT_PART) -
 
     What it leaves is the logical Pauli Z^f2(e2) X^f1(e1) of Nakata, Matsuura and Koashi's Eq. B12,
     where f1 is x and f2 is z. Neither sees the other's syndrome, so it is ``css`` without sharpening.
+    Each is a decoder of error models, or ``error_reduction``, which needs no model.
     """
     return css(x, z)
 

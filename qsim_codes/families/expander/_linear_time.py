@@ -4,7 +4,7 @@ import bisect
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from qsim_codes.codes.composite._stage import Degrees, Stage, random_stage
 from qsim_codes.codes.composite._staged import StagedCode
 from qsim_codes.errors import InputError
 from qsim_codes.families._registry import families
-from qsim_codes.spec._arguments import Count, PositiveCount, Range
+from qsim_codes.spec._arguments import Added, Count, PositiveCount, Range
 
 _LARGEST_DEGREE = 16
 _SMALLEST_K = 32
@@ -29,7 +29,8 @@ class Design:
     """Degrees of each level's inner and outer stage, from the top. The last ones serve all deeper levels.
 
     A message of at most ``base_size`` qubits is encoded by one stage of rate 1/4, of degrees ``base``.
-    ``top`` is the extra stage that gives rates above 1/4.
+    ``top`` is the extra stage that gives rates above 1/4. The first inner stage has ``first_checks``
+    checks of each type for every 64 message qubits, and deeper ones have 16.
     """
 
     inner: tuple[Degrees, ...]
@@ -37,6 +38,7 @@ class Design:
     base: Degrees
     top: Degrees
     base_size: int = 64
+    first_checks: int = 16
 
 
 class _Recursion:
@@ -52,7 +54,8 @@ class _Recursion:
         if k <= self._design.base_size:
             return np.concatenate([message, self._add(message, 3 * k // 2, self._design.base)])
         inner = self._design.inner[min(level, len(self._design.inner) - 1)]
-        checks = self.encode(self._add(message, -(-k // 4), inner, shielded=True), level + 1)
+        m = -(-k * (16 if self.stages else self._design.first_checks) // 64)
+        checks = self.encode(self._add(message, m, inner, shielded=True), level + 1)
         outer = self._design.outer[min(level, len(self._design.outer) - 1)]
         return np.concatenate([message, checks, self._add(checks, (3 * k - len(checks)) // 2, outer)])
 
@@ -100,6 +103,17 @@ TUNED = Design(
     top=Degrees([3, 3, 3, 3, 7], [3, 3, 3, 3, 7], [0]),
 )
 
+# The degrees of ``tuned_for="distance"``, which must never change either. Random columns of weight four have
+# a distance proportional to their number. An eighth more checks in the first stage wins back the threshold
+# that lighter columns would give, and the outermost stage pays for them.
+FOR_DISTANCE = Design(
+    inner=(Degrees([4], [4], [1]),),
+    outer=(Degrees([1], [1], [3]), Degrees([1], [1], [3]), Degrees([2], [2], [3])),
+    base=BASE,
+    top=Degrees([4], [4], [1]),
+    first_checks=18,
+)
+
 
 @families.register
 def error_reduction(
@@ -136,11 +150,25 @@ def spielman(
     d1: MessageDegree | Sequence[MessageDegree] | None = None,
     d2: CheckDegree | Sequence[CheckDegree] | None = None,
     rate: float = 0.25,
+    tuned_for: Annotated[Literal["threshold", "distance"], Added] = "threshold",
 ) -> StagedCode:
     """A Spielman-type [[4k, k]] code, or one of higher rate: linearly many CNOTs, logarithmic depth.
 
-    Without d1 and d2 the degrees are irregular, and tuned for ``error_reduction(method="bp")``. Bit
-    flipping needs heavier ones, such as d1=5 and d2=9, which every stage but the base then has.
+    Args:
+        k: The number of logical qubits.
+        seed: Chooses the random graphs.
+        d1: With d2, the degrees of every stage but the base, as in ``error_reduction``. Bit flipping needs
+            heavy ones, such as d1=5 and d2=9. Without them, the degrees suit belief propagation.
+        d2: See d1.
+        rate: The least rate, from 1/4 to below 1.
+        tuned_for: With "distance", the distance grows with k. The default degrees have a slightly higher
+            threshold, but logical operators of weight 5 at k = 4096.
+
+    Returns:
+        The code, given by its encoder.
+
+    References:
+        Spielman (1996), for the classical recursion.
 
     >>> spielman(k=256).n, spielman(k=256, rate=0.5).n
     (1024, 512)
@@ -148,8 +176,10 @@ def spielman(
     require_size(4 * k)
     if (d1 is None) != (d2 is None):
         raise InputError("spielman: give both d1 and d2, such as d1=5, d2=9, or neither.")
-    design = TUNED
+    design = FOR_DISTANCE if tuned_for == "distance" else TUNED
     if d1 is not None and d2 is not None:
+        if tuned_for == "distance":
+            raise InputError('spielman: tuned_for="distance" sets the degrees. Give either it or d1 and d2.')
         degrees = _degrees(d1, d2)
         design = Design((degrees,), (degrees,), BASE, degrees)
     recursion = _Recursion(k, design, seed)

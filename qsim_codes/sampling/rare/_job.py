@@ -54,17 +54,22 @@ class RareJob:
     """
 
     def __init__(
-        self, faults: Faults, decoding: Decoding, model: stim.DetectorErrorModel, pickled_code: bytes
+        self,
+        faults: Faults,
+        decoding: Decoding,
+        model: stim.DetectorErrorModel,
+        pickled_code: bytes,
+        gate_noise: float | None = None,
     ) -> None:
-        self._arguments = (faults, decoding, model, pickled_code)
+        self._arguments = (faults, decoding, model, pickled_code, gate_noise)
         self.strata = Strata(faults)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RareJob, self._arguments  # The strata's tables are quicker built than sent.
 
     def prepare(self) -> Callable[[tuple[Piece, float]], Any]:
-        faults, decoding, model, pickled_code = self._arguments
-        problem = DecodingProblem.from_dem(model, pickle.loads(pickled_code))
+        faults, decoding, model, pickled_code, gate_noise = self._arguments
+        problem = DecodingProblem(model, lambda: model, pickle.loads(pickled_code), gate_noise=gate_noise)
         strata, scorer = self.strata, FaultSetScorer(faults, decoding.compile(problem))
         splitting = Splitting(faults, strata, scorer)
 

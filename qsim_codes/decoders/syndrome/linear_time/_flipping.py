@@ -7,7 +7,7 @@ from qsim_codes.algebra import _gf2 as gf2
 from qsim_codes.codes._construction import Stages
 from qsim_codes.codes.composite._stage import Stage
 from qsim_codes.decoders.dem.bp._solvers import rows
-from qsim_codes.decoders.syndrome.linear_time._wire_graph import detectors_by_qubit
+from qsim_codes.decoders.syndrome.linear_time._wire_graph import FLIPPED_BY, detectors_by_qubit
 
 
 class _Reduction:
@@ -56,9 +56,8 @@ class Flipping:
     def __init__(self, stages: Stages, basis: str, parallel: bool) -> None:
         self._qubits, self._message, self._parallel = stages.num_qubits, stages.message, parallel
         detector_of = detectors_by_qubit(stages)
-        # Phase flips change logical X, and bit flips logical Z.
         self._reductions = [
-            [_Reduction(stage, {"X": "Z", "Z": "X"}[kind], detector_of) for stage in reversed(stages.stages)]
+            [_Reduction(stage, FLIPPED_BY[kind], detector_of) for stage in reversed(stages.stages)]
             for kind in basis
         ]
 

@@ -5,7 +5,8 @@ prior, only the parity that defines it. Flattening the wires away, as a DEM does
 the graph dense.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,23 @@ from qsim_codes.codes._construction import Stages
 from qsim_codes.decoders.dem.bp._solvers import as_words, rows
 from qsim_codes.kernels.bp._arrays import SOFT_UNIT, UNUSED, BpGraph, Rows
 
+FLIPPED_BY = {"X": "Z", "Z": "X"}
+"""Phase flips change logical X, and bit flips logical Z."""
 _LIMIT = 24 * SOFT_UNIT
 _LEAST_PROBABILITY = 1e-12
+
+
+class Wiring(NamedTuple):
+    """The parity constraints of an unencoder. Variables 2i and 2i + 1 are the channel's X and Z on qubit i.
+
+    ``outputs`` has, for X and for Z, the variable that each qubit ends with. ``log_odds`` is each variable's
+    prior, which is 0 for a wire and is left to the decoder for the channel's errors.
+    """
+
+    checks: Matrix
+    of_detector: np.ndarray
+    outputs: dict[str, np.ndarray]
+    log_odds: np.ndarray
 
 
 class _Constraints:
@@ -54,18 +70,20 @@ class _Constraints:
         self.count += terms[0][0].shape[0]
 
 
-def _wire_graph(stages: Stages, detectors: int) -> tuple[_Constraints, np.ndarray, np.ndarray]:
-    """The constraints in unencoding order, and each qubit's last X and Z variable."""
+def _of_stages(stages: Stages, paulis: str) -> Wiring:
+    """With perfect gates. The constraints on these types of error come in unencoding order."""
     qubits, detector_of = stages.num_qubits, detectors_by_qubit(stages)
     x, z = 2 * np.arange(qubits), 2 * np.arange(qubits) + 1
-    graph = _Constraints(2 * qubits, detectors)
+    graph = _Constraints(2 * qubits, qubits - len(stages.message))
     for stage in reversed(stages.stages):
         plus, message, zero = stage.x_checks, stage.message, stage.z_checks
-        graph.measured(detector_of[zero], x[zero], (stage.b, x[message]), (stage.d, x[plus]))
-        x[message] = graph.wires(x[message], stage.a.T, x[plus])
-        z[message] = graph.wires(z[message], stage.b.T, z[zero])
-        graph.measured(detector_of[plus], z[plus], (stage.a, z[message]), (stage.d.T, z[zero]))
-    return graph, x, z
+        if "X" in paulis:
+            graph.measured(detector_of[zero], x[zero], (stage.b, x[message]), (stage.d, x[plus]))
+            x[message] = graph.wires(x[message], stage.a.T, x[plus])
+        if "Z" in paulis:
+            z[message] = graph.wires(z[message], stage.b.T, z[zero])
+            graph.measured(detector_of[plus], z[plus], (stage.a, z[message]), (stage.d.T, z[zero]))
+    return Wiring(graph.matrix(), graph.of_detector, {"X": x, "Z": z}, np.zeros(graph.variables))
 
 
 def _herald_priors(qubits: int, checks: int, heralded: bool, levels: np.ndarray) -> tuple[Rows, np.ndarray]:
@@ -91,6 +109,9 @@ class WireBelief:
 
     ``joint[x, z]`` is the probability of each Pauli on a qubit that no herald flags. In place of erasures
     there may be ``levels``: for each of these log odds, a herald for each bit (x | z) of the error.
+
+    ``wiring`` replaces that of perfect gates. With ``alone``, the basis is X or Z, and the other type of
+    error and its detectors play no part.
     """
 
     def __init__(
@@ -101,31 +122,34 @@ class WireBelief:
         heralded: bool,
         iterations: int,
         levels: Sequence[float] | np.ndarray = (),
+        *,
+        alone: bool = False,
+        wiring: Callable[[Stages, str], Wiring] = _of_stages,
     ) -> None:
         qubits, message = stages.num_qubits, stages.message
         of_herald, herald_priors = _herald_priors(qubits, qubits - len(message), heralded, np.asarray(levels))
-        graph, x, z = _wire_graph(stages, len(of_herald.starts) - 1)
-        # Phase flips change logical X, and bit flips logical Z.
-        outputs = np.concatenate([{"X": z, "Z": x}[kind][message] for kind in basis])
+        graph = wiring(stages, FLIPPED_BY[basis] if alone else "XZ")
+        outputs = np.concatenate([graph.outputs[FLIPPED_BY[kind]][message] for kind in basis])
+        heralds = np.full(len(of_herald.starts) - 1 - len(graph.of_detector), UNUSED, np.int32)
         joint = np.maximum(joint, _LEAST_PROBABILITY)
-        priors = np.zeros(graph.variables, np.int16)
+        priors = np.rint(SOFT_UNIT * graph.log_odds).astype(np.int16)
         for bit, marginal in enumerate([joint.sum(axis=1), joint.sum(axis=0)]):
             priors[bit : 2 * qubits : 2] = round(SOFT_UNIT * np.log(marginal[0] / marginal[1]))
         unused = rows(gf2.zeros(0, 0))
         self._graph = BpGraph(
-            checks=rows(graph.matrix()),
+            checks=rows(graph.checks),
             checks_by_column=unused,
             outputs=Rows(np.arange(len(outputs) + 1, dtype=np.uint32), outputs.astype(np.uint32)),
             outputs_by_column=unused,
             priors=priors,
-            check_of_input=graph.of_detector,
+            check_of_input=np.append(graph.of_detector, heralds),
             herald_columns=of_herald,
             herald_priors=herald_priors,
         )
         self._iterations = iterations
         self._pair_logs = np.rint(SOFT_UNIT * np.log(joint)).astype(np.int16)
         # A heralded qubit's two bits count as independent, so heralds take the place of pairs.
-        self._pair_priors = kernels.vectors(0 if len(herald_priors) else 2 * qubits)
+        self._pair_priors = kernels.vectors(0 if alone or len(herald_priors) else 2 * qubits)
         self._lanes = kernels.new_lanes(self._graph)
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:
