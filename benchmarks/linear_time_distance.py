@@ -70,8 +70,8 @@ def typical_distance(checks: Matrix) -> int:
 def report(k: int, tuned_for: str, options: argparse.Namespace) -> None:
     code = qc.spielman(k, tuned_for=tuned_for)
     stages = built_by(code, Stages)
-    for pauli, checks in [("X", stages.stages[0].b), ("Z", stages.stages[0].a)]:
-        start = time.process_time()
+    for pauli in options.paulis:
+        start, checks = time.process_time(), stages.stages[0].b if pauli == "X" else stages.stages[0].a
         found = {
             "quick search": len(stages.low_weight_logicals[pauli]),
             "beam": beam_search(checks, options.largest, options.width),
@@ -96,6 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--k", type=int, nargs="*", default=[256, 1024, 4096, 16384])
     parser.add_argument("--tuned-for", nargs="*", default=["threshold", "distance"])
+    parser.add_argument("--paulis", choices=["X", "Z", "XZ"], default="XZ")
     parser.add_argument("--seconds", type=float, default=10, help="for each run of the distance engine")
     parser.add_argument("--width", type=int, default=100_000, help="of the beam")
     parser.add_argument("--largest", type=int, default=24, help="the weight at which the beam stops")

@@ -3,8 +3,8 @@
 A cross-entropy search. Each candidate is a fresh random code, scored on a ladder of shots whose
 depolarizing errors have rising weight; the number decoded places its threshold on the ladder.
 
-That search gave the default degrees, and ignores the distance. --regular instead tabulates the regular designs
-around that of tuned_for="distance": the threshold beside the expected number of words below weight 20.
+That search gave the default degrees, and ignores the distance. --regular instead tabulates regular designs
+around that of tuned_for="distance", each with its threshold and its expected number of words below weight 20.
 """
 
 import argparse

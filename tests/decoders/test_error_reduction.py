@@ -128,3 +128,52 @@ def test_a_tag_that_does_not_match_its_circuit_is_refused(old, new):
 def test_other_circuits_are_refused(dem):
     with pytest.raises(qc.InputError, match="Use bp_osd"):
         compile_for("error_reduction", dem)
+
+
+def halves_sample(noise="depolarizing", p=0.04, basis="XZ", **degrees):
+    circuit = qc.circuit(qc.spielman(66, **degrees), noise, p, basis)
+    return circuit, circuit.compile_detector_sampler(seed=1).sample(40)
+
+
+@pytest.mark.parametrize("basis", ["X", "Z", "XZ"])
+def test_c_to_q_of_flipping_is_flipping(basis):
+    circuit, shots = halves_sample(p=0.01, basis=basis, **HEAVY)
+    whole = predict("error_reduction", outline(circuit), shots)
+    assert whole.any()
+    assert np.array_equal(predict("c_to_q(error_reduction, error_reduction)", outline(circuit), shots), whole)
+
+
+@pytest.mark.parametrize("noise", ["depolarizing", "erasure"])
+def test_neither_half_of_c_to_q_sees_the_other_syndrome(noise):
+    circuit, shots = halves_sample(noise)
+    spec, checks = "c_to_q(error_reduction(bp), error_reduction(bp))", np.arange(198).reshape(2, 99)
+    both = predict(spec, outline(circuit), shots)
+    for kept, other in [(slice(66), checks[1]), (slice(66, None), checks[0])]:
+        scrambled = shots.copy()
+        scrambled[:, other] = shots[::-1, other]
+        found = predict(spec, outline(circuit), scrambled)
+        assert np.array_equal(found[:, kept], both[:, kept])
+        assert not np.array_equal(found, both)
+
+
+@pytest.mark.parametrize("p", [0.02, 0.9])
+def test_c_to_q_mixes_it_with_a_decoder_of_error_models(p):
+    circuit, shots = halves_sample(p=p, noise="pauli(x=99, y=0, z=1)" if p > 0.5 else "depolarizing")
+    dem = circuit.detector_error_model(approximate_disjoint_errors=True)
+    ours, theirs = "error_reduction(bp, 5)", "bp(iterations=5)"
+    found = {(x, z): predict(f"c_to_q({x}, {z})", dem, shots) for x in (ours, theirs) for z in (ours, theirs)}
+    for (x, z), mixed in found.items():  # Logical X comes first, and phase flips change it.
+        assert np.array_equal(mixed, np.hstack([found[z, z][:, :66], found[x, x][:, 66:]]))
+
+
+@pytest.mark.slow
+def test_c_to_q_needs_no_error_model_of_a_large_code(no_workers):
+    spec = "c_to_q(error_reduction(bp), error_reduction(bp))"
+    code = qc.spielman(1100, tuned_for="distance")
+    [stats] = qc.run(qc.Study(codes=code, p=0.02, basis="XZ", decoders=spec, max_shots=64, seed=1))
+    assert (stats.shots, stats.errors) == (64, 0)
+
+
+def test_css_does_not_sharpen_it():
+    with pytest.raises(qc.InputError, match="Leave sharpen off"):
+        qc.decoder("css(z=error_reduction, sharpen=True)")
