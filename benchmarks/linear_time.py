@@ -36,9 +36,9 @@ def costs(k: int, case: str, shots: int) -> dict[str, float]:
     planned.tasks[0].strong_id()
     judge = planned.sampler.compiled_sampler_for_task(planned.tasks[0])
     compiled = time.process_time()
-    detectors, flips = judge.draw(shots)
+    detectors, flips = judge.source.shots(judge.circuit)(shots)
     drawn = time.process_time()
-    failures = (judge.decode(detectors) != flips).any(axis=1).sum()
+    failures = (judge.decode(detectors).predictions != flips).any(axis=1).sum()
     decoded = time.process_time()
     judge.decode(detectors[:1])
     return {
