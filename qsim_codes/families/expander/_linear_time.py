@@ -161,8 +161,8 @@ def spielman(
             heavy ones, such as d1=5 and d2=9. Without them, the degrees suit belief propagation.
         d2: See d1.
         rate: The least rate, from 1/4 to below 1.
-        tuned_for: With "distance", the distance grows with k. The default degrees have a slightly higher
-            threshold, but logical operators of weight 5 at k = 4096.
+        tuned_for: With "distance", the distance grows with k. The default degrees were tuned for the
+            threshold alone, and have logical operators of weight 5 at k = 4096.
 
     Returns:
         The code, given by its encoder.
