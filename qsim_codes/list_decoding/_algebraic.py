@@ -26,20 +26,20 @@ def has_list_recovery(code: StabilizerCode) -> bool:
     return isinstance(code.construction, CssConstituents) and is_of_reed_solomon(code)
 
 
-def constituent_decoders(code: StabilizerCode) -> list[ReedSolomonLists]:
-    return [ReedSolomonLists.of(alternant_of(each), code.symbol_size) for each in constituents(code)]
+def constituent_decoders(code: StabilizerCode, work: int | None = None) -> list[ReedSolomonLists]:
+    return [ReedSolomonLists.of(alternant_of(each), code.symbol_size, work) for each in constituents(code)]
 
 
-def algebraic_reach(code: StabilizerCode) -> int:
+def algebraic_reach(code: StabilizerCode, work: int | None = None) -> int:
     """The largest radius that ``AlgebraicLists`` guarantees, or -1."""
-    decoders = [] if isinstance(code.construction, Expanded) else constituent_decoders(code)
+    decoders = [] if isinstance(code.construction, Expanded) else constituent_decoders(code, work)
     return min((decoder.radius() for decoder in decoders), default=-1)
 
 
 class AlgebraicLists:
-    def __init__(self, code: StabilizerCode, radius: int, limit: int) -> None:
+    def __init__(self, code: StabilizerCode, radius: int, limit: int, work: int | None = None) -> None:
         self._code, self._constituents, self._radius, self._limit = code, constituents(code), radius, limit
-        self._decoders = constituent_decoders(code)
+        self._decoders = constituent_decoders(code, work)
 
     def reach(self, erasures: int) -> int:
         return min(self._radius, *(decoder.radius(erasures) for decoder in self._decoders))

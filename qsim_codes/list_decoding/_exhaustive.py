@@ -21,15 +21,16 @@ _GROUP = 256
 """The most syndromes that share one walk."""
 
 
-def largest_radius(code: StabilizerCode) -> int:
-    """The largest radius, at most n, whose search is within ``MAX_WORK``, or -1 if there is none."""
+def largest_radius(code: StabilizerCode, work: int | None = None) -> int:
+    """The largest radius, at most n, whose search is within the work, or -1 if there is none."""
+    most = work or MAX_WORK
     # The first test spares a large code the finding of its rank.
-    return -1 if _reach(code, 0) < 0 else _reach(code, 2 * code.num_logical_qudits)
+    return -1 if _reach(code, 0, most) < 0 else _reach(code, 2 * code.num_logical_qudits, most)
 
 
-def has_logical_within(code: StabilizerCode, radius: int) -> bool:
+def has_logical_within(code: StabilizerCode, radius: int, work: int | None = None) -> bool:
     silence = np.zeros((1, len(code.check_types)), np.int32)
-    return len(ExhaustiveLists(code, radius, 2).decode(silence)[0]) > 1
+    return len(ExhaustiveLists(code, radius, 2, work).decode(silence)[0]) > 1
 
 
 def proven_distance(code: StabilizerCode) -> int:
@@ -47,18 +48,18 @@ def past_half_the_distance(code: StabilizerCode, largest: int) -> int:
     return largest if largest < 0 else min(largest, (proven_distance(code) + 1) // 2)
 
 
-def _reach(code: StabilizerCode, logicals: int) -> int:
+def _reach(code: StabilizerCode, logicals: int, most: int) -> int:
     packing, n, planes = Packing(code.field.p), code.n, 2 * code.symbol_width
     checks = code.operators.stabilizers.shape[0] * code.check_digits
     words = sum(map(packing.words, (checks, logicals, n * planes)))
     row_cost = (words + 4) * (1 if packing.p == 2 else 2 * packing.bits)
-    if (n * planes) ** 2 * row_cost // 2 > MAX_WORK:  # Every symbol may be erased.
+    if (n * planes) ** 2 * row_cost // 2 > most:  # Every symbol may be erased.
         return -1
     work = 0
     for radius in range(1, n + 1):
         # The sets of this size, and the rows cleared on the way to them, come to about this many symbols.
         work += math.comb(n + 2, radius) * (planes**2 * row_cost + 80)
-        if work > MAX_WORK or (radius + 1) * ((n + 1) * planes + _GROUP) * words > _MAX_WORDS:
+        if work > most or (radius + 1) * ((n + 1) * planes + _GROUP) * words > _MAX_WORDS:
             return radius - 1
     return n
 
@@ -69,17 +70,17 @@ class ExhaustiveLists:
     The work grows with the number of sets of symbols, and only polynomially with the size of a symbol.
     """
 
-    def __init__(self, code: StabilizerCode, radius: int, limit: int = 1000) -> None:
+    def __init__(self, code: StabilizerCode, radius: int, limit: int = 1000, work: int | None = None) -> None:
         self.code, self.limit = code, checked(limit, PositiveCount, "limit")
         self.radius = min(checked(radius, Count, "radius"), code.n)
-        if (largest := largest_radius(code)) < 0:
+        if (largest := largest_radius(code, work)) < 0:
             raise InputError(
                 f"{code.name} is too large for exhaustive list decoding at any radius. Use another decoder."
             )
         if self.radius > largest:
             raise InputError(
                 f"exhaustive list decoding of {code.name} at radius {radius} is past the limit of "
-                f"{MAX_WORK:,} operations, about a second, for a syndrome. The largest radius is {largest}."
+                f"{work or MAX_WORK:,} operations for a syndrome. The largest radius is {largest}."
             )
         prime, noisy = code.expanded, code.n * code.symbol_width
         self._packing = packing = Packing(prime.q)

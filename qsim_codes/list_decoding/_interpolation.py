@@ -91,11 +91,12 @@ class Ansatz(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """A code of this dimension with m points a symbol, and the widest window that its points allow."""
+    """A code's dimension, its points a symbol, the widest window they allow, and the most work a word."""
 
     dimension: int
     m: int
     widest: int
+    work: int = MAX_WORK
 
     @property
     def overlap(self) -> int:
@@ -106,7 +107,7 @@ class Shape(NamedTuple):
 @functools.lru_cache(4096)
 def cheapest_plan(shape: Shape, candidates: int, agreement: int) -> Ansatz | None:
     kinds = _with_multiplicities(shape, candidates, agreement), with_windows(shape, candidates, agreement)
-    plans = (next((plan for plan in kind if plan.work <= MAX_WORK), None) for kind in kinds)
+    plans = (next((plan for plan in kind if plan.work <= shape.work), None) for kind in kinds)
     return min(filter(None, plans), default=None)
 
 
@@ -161,7 +162,7 @@ def _with_multiplicities(shape: Shape, candidates: int, agreement: int) -> Itera
     for multiplicity in itertools.count(1):
         each, roots = multiplicity * (multiplicity + 1) // 2, multiplicity * matches
         conditions, left = points * each, max(points - shape.dimension, 1) * each
-        if multiplicity * conditions * left > MAX_WORK:
+        if multiplicity * conditions * left > shape.work:
             return
         weights = degree * np.arange(min((roots - 1) // degree if degree else conditions, conditions) + 1)
         last = np.searchsorted(np.cumsum(roots - weights), conditions, "right")

@@ -11,7 +11,13 @@ from qsim_codes.algebra.fields._field import MAX_ORDER, Field, holds_integers_be
 from qsim_codes.algebra.fields._field import field as field_of
 from qsim_codes.errors import InputError
 from qsim_codes.list_decoding._decoder import Found
-from qsim_codes.list_decoding._interpolation import Shape, cheapest_plan, least_agreement, most_codewords
+from qsim_codes.list_decoding._interpolation import (
+    MAX_WORK,
+    Shape,
+    cheapest_plan,
+    least_agreement,
+    most_codewords,
+)
 from qsim_codes.spec._arguments import checked, whole
 
 Listed = tuple[np.ndarray, np.ndarray]
@@ -24,7 +30,7 @@ class ReedSolomonLists:
 
     Guruswami and Sudan's method serves any points, up to the Johnson radius. Guruswami and Wang's goes
     further if the points of each symbol are a, ra, ..., r^(m - 1) a, for one r of order at least
-    ``dimension``. Neither takes on more than ``MAX_WORK`` for a word, and ``radius`` and ``agreement`` say
+    ``dimension``. Neither takes on more than ``work`` for a word, and ``radius`` and ``agreement`` say
     what is reached within that. A code on all q + 1 points needs GF(q^2) to pass half its distance.
 
     >>> decoder = ReedSolomonLists(field_of(8), range(1, 8), [1] * 7, 4)
@@ -32,7 +38,9 @@ class ReedSolomonLists:
     (2, 3)
     """
 
-    def __init__(self, field: Field, points: Any, multipliers: Any, dimension: int, m: int = 1) -> None:
+    def __init__(
+        self, field: Field, points: Any, multipliers: Any, dimension: int, m: int = 1, work: int | None = None
+    ) -> None:
         self.field, self.n = field, np.size(points)
         self.points = _integers(points, "points", (self.n,), field.q + 1)
         self.multipliers = _integers(multipliers, "multipliers", (self.n,), field.q)
@@ -41,17 +49,24 @@ class ReedSolomonLists:
         self.dimension, self.m = whole(dimension, "dimension", 0, self.n), whole(m, "m", 1)
         if self.n % self.m:
             raise InputError(f"m must divide the length {self.n}, and {m} does not.")
-        self.length = self.n // self.m
+        self.length, self._work = self.n // self.m, work or MAX_WORK
         self._last_search: tuple[Any, Any] = None, None
 
     @staticmethod
-    def of(alternant: Alternant, m: int = 1) -> "ReedSolomonLists":
+    def of(alternant: Alternant, m: int = 1, work: int | None = None) -> "ReedSolomonLists":
         """For all the words over the alternant's own field that pass its checks."""
         dual = Alternant.dual(alternant)  # A BchBound's own dual is that of its subfield's code.
-        return ReedSolomonLists(dual.field, dual.points, dual.multipliers, dual.redundancy, m)
+        return ReedSolomonLists(dual.field, dual.points, dual.multipliers, dual.redundancy, m, work)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ReedSolomonLists, (self.field, self.points, self.multipliers, self.dimension, self.m)
+        return ReedSolomonLists, (
+            self.field,
+            self.points,
+            self.multipliers,
+            self.dimension,
+            self.m,
+            self._work,
+        )
 
     def radius(self, erasures: int = 0) -> int:
         """The most wrong symbols, among those not erased, at which every codeword is found, or -1."""
@@ -190,7 +205,7 @@ class ReedSolomonLists:
             steps = np.unique(np.diff(field.log(rows)) % (field.q - 1))
             if len(steps) == 1 and (field.q - 1) // np.gcd(steps[0], field.q - 1) >= self.dimension:
                 widest = self.m
-        return Shape(self.dimension, self.m, widest)
+        return Shape(self.dimension, self.m, widest, self._work)
 
     @cached_property
     def _finite(self) -> tuple[Field, np.ndarray, np.ndarray] | None:
