@@ -15,6 +15,7 @@ from qsim_codes.spec._provenance import short_digest
 
 if TYPE_CHECKING:
     from qsim_codes.approximate_codes._blockwise import BlockTests
+    from qsim_codes.approximate_codes._pieces import SharingInPieces
     from qsim_codes.approximate_codes._sharing import RobustSharing
 
 
@@ -23,11 +24,11 @@ class Keying(NamedTuple):
 
     base: StabilizerCode
     test: "PurityTest | BlockTests"
-    sharing: "RobustSharing | None"
+    sharing: "RobustSharing | SharingInPieces | None"
 
 
 class KeyedCode(StabilizerCode):
-    """A stabilizer code for each key. Get one from ``private``, ``approximate`` or ``keyed_ael``.
+    """A stabilizer code for each key. Get one from ``private``, ``approximate``, ``keyed_ael`` or the like.
 
     It has no checks until ``with_key`` fixes them. Whatever an adversary does to ``radius`` symbols, the
     decoded state is within ``failure_bound`` of the message, in the diamond norm.
@@ -39,7 +40,7 @@ class KeyedCode(StabilizerCode):
         test: "PurityTest | BlockTests",
         radius: int,
         bound: float,
-        sharing: "RobustSharing | None",
+        sharing: "RobustSharing | SharingInPieces | None",
     ) -> None:
         operators = Operators(base.field, base.num_qudits).knowing(num_logical_qudits=test.message)
         super().__init__(Definition(operators, symbol_size=base.symbol_size))
@@ -104,6 +105,17 @@ class KeyedCode(StabilizerCode):
     def __content_digest__(self) -> str:
         settings = f"{self.keying.base.__content_digest__()} {guarantees(self)}"
         return short_digest(settings.encode())
+
+
+class AuthenticatedCode(KeyedCode):
+    """A keyed code that authenticates each symbol of ``outer``. The public code has no checks."""
+
+    outer: StabilizerCode
+    corrects_errors: bool
+    """Whether its bound counts on a decoder that also corrects the bad symbols that pass their tests."""
+
+    def __content_digest__(self) -> str:
+        return short_digest(f"{self.outer.__content_digest__()} {guarantees(self)}".encode())
 
 
 def code_of_key(test: "PurityTest | BlockTests", p: int, key: int, **known: Any) -> StabilizerCode:

@@ -13,6 +13,8 @@ from qsim_codes.errors import InputError
 from qsim_codes.list_decoding._interpolation import Columns, extend
 from qsim_codes.spec._arguments import Count, Range, checked
 
+LONGEST_SECRET = 4096
+
 
 class RobustSharing:
     """Shares of a secret, any ``threshold`` of which show nothing of it and may be corrupted at will.
@@ -31,7 +33,7 @@ class RobustSharing:
     def __init__(self, shares: int, threshold: int, secret_bits: int, failure_bits: int = 31) -> None:
         shares = checked(shares, Annotated[int, Range(1, MAX_POINTS)], "shares")
         threshold = checked(threshold, Count, "threshold")
-        secret_bits = checked(secret_bits, Annotated[int, Range(1, 4096)], "secret_bits")
+        secret_bits = checked(secret_bits, Annotated[int, Range(1, LONGEST_SECRET)], "secret_bits")
         failure_bits = checked(failure_bits, Annotated[int, Range(1, 256)], "failure_bits")
         layout = smallest_layout(shares, threshold, secret_bits, failure_bits)
         if layout is None:

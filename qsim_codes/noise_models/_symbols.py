@@ -124,6 +124,11 @@ class Symbols:
         )
 
 
+def ranks_of(values: np.ndarray) -> np.ndarray:
+    """Each entry's place in its row's ascending order."""
+    return values.argsort(axis=1).argsort(axis=1)
+
+
 def on_part(kinds: PauliFractions, q: int, part: int, whole: int) -> PauliFractions:
     """The probabilities of each kind of error on ``part`` of a symbol's ``whole`` qudits."""
     x, y, z = kinds

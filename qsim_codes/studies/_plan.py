@@ -20,6 +20,7 @@ from qsim_codes.sampling._choices import Decoding, EarlierChoices, recorded_deco
 from qsim_codes.sampling._collect import Plan
 from qsim_codes.sampling._setting import Setting
 from qsim_codes.spec._provenance import provenance_of
+from qsim_codes.studies._adversaries import with_earlier_adversary
 from qsim_codes.studies._postselect import of_forgotten_postselection
 from qsim_codes.studies._schedules import RoundReports, with_earlier_schedule
 from qsim_codes.studies._settings import settings
@@ -69,6 +70,8 @@ def plan(
     pairing = {schema.PAIRED: together} if study.paired else {}
     notices: list[str] = []
     study, of_schedules = with_earlier_schedule(study, earlier, uncorrected)
+    study, of_adversaries = with_earlier_adversary(study, earlier, uncorrected)
+    notices += of_adversaries
     recorded = EarlierChoices(earlier)
     held = {spec: _held_choices(study, *given) for spec, given in chosen.items()}
     for setting in settings(study):

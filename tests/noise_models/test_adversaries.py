@@ -1,8 +1,13 @@
+import json
+
 import numpy as np
 import pytest
 
 import qsim_codes as qc
 from qsim_codes.algebra._qudit_paulis import symbol_supports
+from qsim_codes.noise_models.attacks._searched import searched_operators
+from qsim_codes.studies._adversaries import with_earlier_adversary
+from qsim_codes.studies._record import released_tasks
 from tests.studies.in_process import sampled
 
 OWN = np.random.default_rng(5)
@@ -40,6 +45,52 @@ def test_past_half_the_distance_the_adversary_always_beats_the_lightest_guess(sp
         qc.Study(codes=spec, noise=["adversary(2)", "adversary(3)"], decoders=decoder, max_shots=100)
     )
     assert (two.errors, three.errors, three.json_metadata["w"]) == (0, 100, 3)
+
+
+def distinct(rows):
+    return {tuple(row) for row in rows.tolist()}
+
+
+@pytest.mark.parametrize(
+    ("spec", "basis", "paulis", "count"),
+    [
+        ("toric(5)", "XZ", None, 20),
+        ("steane", "Z", "X", 7),
+        ("five_qubit", "XZ", None, 30),
+        ("color(5)", "X", "Z", 36),
+    ],
+)
+def test_the_adversary_draws_every_minimum_weight_operator_of_a_small_code(spec, basis, paulis, count):
+    code = qc.code(spec)
+    every = distinct(qc.minimum_weight_operators(code, paulis, workers=1).rows.toarray())
+    assert len(every) == count
+    assert distinct(drawn(f"adversary({code.known_distance})", code, basis, 600)) == every
+    assert len(distinct(drawn(f"adversary({code.known_distance}, fresh=False)", code, basis))) == 1
+
+
+def test_a_seed_fixes_the_errors_and_no_search_has_a_deadline(monkeypatch):
+    first = drawn("adversary(2)", qc.color(5))
+    searched_operators.cache_clear()
+    monkeypatch.setattr("qsim_codes.min_weight._search.running_time", None)
+    assert np.array_equal(drawn("adversary(2)", qc.color(5)), first)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("no_workers")
+def test_a_released_folder_keeps_its_one_operator(tmp_path):
+    study = qc.Study(codes=["toric(4)", "reed_solomon(8, 7, 1)"], noise="adversary(4)", max_shots=8, seed=1)
+    rows = qc.run(study, out=tmp_path, workers=1)
+    assert not released_tasks(tmp_path, rows)
+    (tmp_path / "runs.jsonl").write_text(json.dumps({"command": "as the release wrote it"}) + "\n")
+    before = (tmp_path / "stats.csv").read_bytes()
+    with pytest.warns(qc.StudyWarning, match=r"one logical operator, so it stays that of toric\(d=4\)\."):
+        qc.run(study, out=tmp_path, workers=1)
+    assert (tmp_path / "stats.csv").read_bytes() == before
+    kept, _ = with_earlier_adversary(study, rows, released_tasks(tmp_path, rows))
+    assert [len(distinct(drawn(noise, qc.toric(4), "Z", 200))) for noise in (*kept.noise, *study.noise)] == [
+        1,
+        8,
+    ]
 
 
 def test_a_burst_is_a_run_that_starts_anywhere():

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.algebra.fields._field import holds_integers_below
-from qsim_codes.approximate_codes._code import KeyedCode
+from qsim_codes.approximate_codes._code import AuthenticatedCode, KeyedCode
 from qsim_codes.approximate_codes._purity import PurityTest
 from qsim_codes.codes._construction import unexpanded
 from qsim_codes.codes._stabilizer import StabilizerCode, require_checks
@@ -16,6 +16,7 @@ from qsim_codes.codes._syndromes import as_batch
 from qsim_codes.decoders._contract import BuiltInDecoder, Capabilities, Compiled
 from qsim_codes.decoders._problem import DecodingProblem, Paulis
 from qsim_codes.decoders._result import Decode, DecodeResult, Predict
+from qsim_codes.decoders.syndrome._authenticated import erasing_failures
 from qsim_codes.errors import InputError
 from qsim_codes.experiments._readout import Readout, readout_of
 
@@ -44,7 +45,13 @@ class SyndromeProblem:
 
     @property
     def has_keyed_blocks(self) -> bool:
-        return isinstance(self.named, KeyedCode) and not isinstance(self.named.keying.test, PurityTest)
+        if not isinstance(self.named, KeyedCode) or self.authenticated:
+            return False
+        return not isinstance(self.named.keying.test, PurityTest)
+
+    @property
+    def authenticated(self) -> AuthenticatedCode | None:
+        return self.named if isinstance(self.named, AuthenticatedCode) else None
 
     def in_slices(self, decode: Predict | Decode, errors_per_shot: int = 1) -> Decode:
         """Errors take several bytes per qudit, so a batch is decoded a slice at a time."""
@@ -103,6 +110,9 @@ class CodeDecoder(BuiltInDecoder):
     def compile_for(self, problem: DecodingProblem) -> Compiled:
         if (on_code := SyndromeProblem.of(problem)).has_keyed_blocks:
             raise InputError("each inner block of this code has a key of its own. Use ael.")
+        if code := on_code.authenticated:
+            decode = erasing_failures(code, on_code.readout, self.corrector(code.outer))
+            return Compiled(problem, on_code.in_slices(decode, 4))
         return Compiled(problem, self._decode_for(on_code))
 
 

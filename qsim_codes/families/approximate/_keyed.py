@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from qsim_codes.approximate_codes._sharing import RobustSharing
 
 FAILURE_BITS = 30
-_LONGEST_KEY = 128
+LONGEST_KEY = 128
 
-KeyDigits = Annotated[int, Range(1, _LONGEST_KEY)]
+KeyDigits = Annotated[int, Range(1, LONGEST_KEY)]
 FailureBits = Annotated[int, Range(1, 100)]
 
 
@@ -113,7 +113,7 @@ def _tested(
         return 2 * lists.bound * Fraction(2 * blocks - 1, p**digits)
 
     if key_digits is None:
-        lengths = range(1, min(qudits // 2, _LONGEST_KEY) + 1)
+        lengths = range(1, min(qudits // 2, LONGEST_KEY) + 1)
         enough = [s for s in lengths if bound(s, qudits // s) <= Fraction(1, 2**failure_bits)]
         if not enough:
             least = next(s for s in range(1, 10_000) if bound(s, 2) <= Fraction(1, 2**failure_bits))

@@ -33,11 +33,11 @@ def sos(
     iterations: Annotated[int, Range(1, 10**9)] = 20_000,
     seed: Count = 0,
 ) -> sinter.Decoder:
-    """Lists the errors of a small CSS AEL code by sums of squares, and applies the first (the sos extra).
+    """A reference implementation of sum-of-squares list decoding, for small CSS AEL codes (the sos extra).
 
     This is Algorithm 7.7 of Bergamaschi, Jeronimo, Mittal, Srivastava and Tulsiani, by default up to the
     Johnson radius. A moment spans at most `degree` vertices, and each repetition conditions on at most
-    `degree` - 1 symbols. Their proof needs a far higher degree, so a list may lack an entry.
+    `degree` - 1 symbols. Their proof needs a far higher degree, so a list may lack an entry. Prefer list.
     """
     for package in ("cvxpy", solver):
         require_package("sos", package, package, "sos")
