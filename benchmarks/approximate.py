@@ -1,4 +1,4 @@
-"""A whole run of the 33-symbol approximate code on one worker, and unique against galois."""
+"""A whole run of the 33-symbol approximate code on one worker, unique against galois, and interleaved."""
 
 import argparse
 import resource
@@ -9,12 +9,12 @@ import numpy as np
 
 import qsim_codes as qc
 
-BASE = "folded_reed_solomon(q=1024, n=1023, k=31, m=31)"
+BASE = "folded_reed_solomon(q=1024, n=1023, k=273, m=31)"
 
 
 def headline(shots: int) -> None:
     for code, decoder in ((BASE, "unique"), (f"approximate({BASE})", "list")):
-        study = qc.Study(codes=code, noise="adversary(11)", basis="XZ", decoders=decoder, max_shots=shots)
+        study = qc.Study(codes=code, noise="adversary(8)", basis="XZ", decoders=decoder, max_shots=shots)
         start = time.monotonic()
         with tempfile.TemporaryDirectory() as folder:
             [stats] = qc.run(study, out=folder, workers=1)
@@ -53,9 +53,26 @@ def race(q: int, n: int, k: int, shots: int) -> None:
     )
 
 
+def past_half_the_distance(shots: int) -> None:
+    """The three decoders on the same random errors."""
+    code, random = qc.reed_solomon(256, 255, 1), np.random.default_rng(0)
+    correctors = {name: qc.decoder(name).corrector(code) for name in ("unique", "list", "interleaved")}
+    for w in (63, 72, 83, 84, 85):
+        errors = qc.weight(w).source(code, 0, "XZ")(shots, random).rows
+        syndromes = code.syndrome(errors)
+        for name, correct in correctors.items():
+            count = 2 if name == "list" else shots
+            correct(0 * syndromes[:1], None)
+            start = time.process_time()
+            failed = (correct(syndromes[:count], None) != errors[:count]).any(axis=1).sum()
+            milliseconds = (time.process_time() - start) / count * 1e3
+            print(f"{w} errors, {name}: {failed:,} of {count:,} fail, {milliseconds:.3g} ms a shot")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shots", type=int, default=10_000)
     headline(parser.parse_args().shots)
     for sizes in ((32, 31, 1, 300), (256, 255, 191, 100), (1024, 1023, 31, 20)):
         race(*sizes)
+    past_half_the_distance(2000)
