@@ -9,12 +9,12 @@ import numpy as np
 
 import qsim_codes as qc
 
-BASE = "folded_reed_solomon(q=1024, n=1023, k=273, m=31)"
+BASE = "folded_reed_solomon(q=1024, n=1023, k=31, m=31)"
 
 
 def headline(shots: int) -> None:
     for code, decoder in ((BASE, "unique"), (f"approximate({BASE})", "list")):
-        study = qc.Study(codes=code, noise="adversary(8)", basis="XZ", decoders=decoder, max_shots=shots)
+        study = qc.Study(codes=code, noise="adversary(11)", basis="XZ", decoders=decoder, max_shots=shots)
         start = time.monotonic()
         with tempfile.TemporaryDirectory() as folder:
             [stats] = qc.run(study, out=folder, workers=1)

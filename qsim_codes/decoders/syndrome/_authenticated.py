@@ -24,10 +24,8 @@ def erasing_failures(
         assert seen.tests is not None
         assert seen.keys is not None
         tests, syndromes = np.split(seen.tests.astype(np.int32), [test_digits], axis=1)
-        failed = tests.reshape(len(shots), outer.n, test_digits // outer.n).any(axis=2)
-        errors = correct(
-            undigited(outer, syndromes), failed | (False if seen.erased is None else seen.erased)
-        )
+        failed = np.asarray(tests.reshape(len(shots), outer.n, test_digits // outer.n).any(axis=2))
+        errors = correct(undigited(outer, syndromes), failed if seen.erased is None else failed | seen.erased)
         return readout.packed(maps.actions(qudit_paulis.digits(outer.field, errors)), seen.keys)
 
     return decode

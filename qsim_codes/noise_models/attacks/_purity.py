@@ -97,7 +97,7 @@ def _most_roots(test: PurityTest, actions: np.ndarray) -> tuple[np.ndarray, int]
     syndromes = np.hstack([z, -x]).astype(np.float64) @ checks.T.astype(np.float64) % test.p
     table = np.hstack([x[:, used:], syndromes.astype(np.int32), x[:, :used], z[:, :used]])
     rows, pivots = linear.rref(field(test.p), np.hstack([table, np.eye(height, dtype=np.int32)]))
-    last = max(np.count_nonzero(pivots < table.shape[1]) - 1, 0)
+    last = max(int(np.count_nonzero(pivots < table.shape[1])) - 1, 0)
     roots = (pivots[last] - (test.qudits - used)) // s
     return rows[last, -height:], int(np.clip(roots, 0, len(keys)))
 
