@@ -11,6 +11,8 @@ from scipy import sparse
 
 from qsim_codes.algebra import _qudit_paulis as paulis
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
+from qsim_codes.codes._classical import alternant_of
+from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import undigited
 from qsim_codes.codes.composite._ael import AelCode, is_unregrouped_ael
@@ -86,6 +88,16 @@ def guarantees(
             return
         past = bisect.bisect(range(spread.n + 1), misses, key=lambda t: spread.spoiled(t, inner_radius + 1))
         yield Guarantee(past - 1, inner_radius, candidates)
+
+
+def designed_distance(code: StabilizerCode) -> int | None:
+    """For an algebraic code, the fewest symbols of any error that passes its checks, stabilizers included."""
+    if not (classical := constituents(code)):
+        return None
+    # The field elements that a symbol can touch: one more if an unfolded code's symbols straddle them.
+    digits, width = classical[0].field.m // (3 - len(classical)), code.symbol_width
+    elements = -(-width // digits) + bool(width % digits and digits % width)
+    return min(alternant_of(each).redundancy for each in classical) // elements + 1
 
 
 def has_recovery(code: StabilizerCode) -> bool:

@@ -34,15 +34,24 @@ class Guesses(NamedTuple):
     posteriors: np.ndarray
 
 
+def edges_of(code: StabilizerCode) -> tuple[np.ndarray, StabilizerCode]:
+    """For each block and edge, the code's symbol there; and the inner code with an edge for a symbol.
+
+    Noise acts jointly on the qudits that share a symbol, whatever the inner code calls a symbol.
+    """
+    parts = built_by(code, Concatenation)
+    owners = parts.places // code.symbol_size
+    size = int(np.gcd.reduce(np.append(np.flatnonzero(np.diff(owners).any(axis=0)) + 1, owners.shape[1])))
+    return owners[:, ::size], regrouped(parts.inner, size)
+
+
 class InnerBlocks:
     """``paulis`` are those of a symbol of the whole code."""
 
     def __init__(self, code: StabilizerCode, paulis: Paulis) -> None:
-        self._blocks = blocks = Blocks(code)
-        # Noise acts jointly on the qudits that share a symbol, whatever the inner code calls a symbol.
-        owners = built_by(code, Concatenation).places // code.symbol_size
-        size = int(np.gcd.reduce(np.append(np.flatnonzero(np.diff(owners).any(axis=0)) + 1, owners.shape[1])))
-        self._symbols, self._inner = owners[:, ::size], regrouped(blocks.inner, size)
+        self._blocks = Blocks(code)
+        self._symbols, self._inner = edges_of(code)
+        size = self._inner.symbol_size
         x, y, z = (max(prior, _LEAST_PRIOR) for prior in on_part(paulis, code.q, size, code.symbol_size))
         self._paulis = x, y, z
         self._some_errors = any_errors(self._inner)

@@ -24,6 +24,7 @@ from qsim_codes.spec._provenance import provenance_of
 
 SoftDecoder = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From syndromes, and the probability that each digit (x | z) of the error is not 0, to errors."""
+_REMEDY = "Choose another outer decoder, or pass reliabilities=False."
 _LEAST_POSTERIOR = 1e-37
 _LOST = 1e-3
 """The cost of changing a symbol of which nothing is known. Above 0, so that ties go to lower weights."""
@@ -46,17 +47,18 @@ class OuterStep:
     With no ``decoder``, one is chosen for the code. ``uses_reliabilities`` is what became of that setting.
     """
 
-    def __init__(self, code: StabilizerCode, decoder: sinter.Decoder | None, reliabilities: bool) -> None:
+    def __init__(
+        self, code: StabilizerCode, decoder: sinter.Decoder | None, reliabilities: bool, remedy: str = _REMEDY
+    ) -> None:
         self._code = code = code.expanded
         self.decoder, self.uses_reliabilities = _chosen(decoder, code, reliabilities), reliabilities
         self._frames = Frames(code.construction) if isinstance(code.construction, Stages) else None
-        self._syndromes = self._frames.syndromes if self._frames else measuring(code, code.stabilizers)
+        self.syndromes = self._frames.syndromes if self._frames else measuring(code, code.stabilizers)
         self._correct = self._soft_decoder()
         if reliabilities and not self.uses_reliabilities:
             warnings.warn(
                 f"{provenance_of(self.decoder).given} cannot use the inner blocks' reliabilities on "
-                f"{code.name}, so it runs without them. Choose another outer decoder, or pass "
-                "reliabilities=False.",
+                f"{code.name}, so it runs without them. {remedy}",
                 StudyWarning,
                 2,
             )
@@ -75,7 +77,7 @@ class OuterStep:
             return guessed
         if not self.uses_reliabilities:
             posteriors = np.broadcast_to(posteriors.mean(axis=1, keepdims=True), posteriors.shape)
-        left = (syndromes.astype(np.int32) - self._syndromes(guessed)) % q
+        left = (syndromes.astype(np.int32) - self.syndromes(guessed)) % q
         return (guessed + self._correct(left, posteriors)) % q
 
     def logical_digits(self, basis: str) -> LinearMap:
@@ -91,7 +93,7 @@ class OuterStep:
             self.uses_reliabilities &= decoder.method == "bp"
             return StagedOuter(self._frames, decoder.method, decoder.iterations)
         if self.uses_reliabilities and capabilities_of(decoder).erasures:
-            return GmdDecoder(code, self._plain(), self._syndromes)
+            return GmdDecoder(code, self._plain(), self.syndromes)
         if self.uses_reliabilities and code.q == 2 and capabilities_of(decoder).needs_errors:
             # A decoder that refuses heralds may still take the plain model. If not, it says why below.
             with contextlib.suppress(InputError):

@@ -19,7 +19,8 @@ from qsim_codes.list_decoding._choice import list_decoder_of
 from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT, ListDecoder
 from qsim_codes.spec._arguments import Count, PositiveCount
 
-Method = Literal["auto", "algebraic", "exhaustive", "heuristic"]
+Method = Literal["auto", "algebraic", "exhaustive", "heuristic", "symbols"]
+_FOR_AEL = ("heuristic", "symbols")
 
 
 class ListingDecoder(CodeDecoder):
@@ -73,8 +74,9 @@ def list_decoder(
     """Lists the errors on at most `radius` symbols by weight, and applies the first to pass any purity test.
 
     Reed-Solomon codes, plain or folded, and AEL codes on them are decoded algebraically, by default as far as
-    that is guaranteed. Other AEL codes get `trials` tries of a heuristic. The remaining codes are searched
-    exhaustively, by default one symbol past half the distance. `limit` defaults to 1,000 entries,
+    that is guaranteed. Past that, an AEL code's lists come from the sets of symbols that all blocks accept,
+    which is ``method="symbols"``. Other AEL codes get `trials` tries of a heuristic. The remaining codes are
+    searched exhaustively, by default one symbol past half the distance. `limit` defaults to 1,000 entries,
     and for a keyed code to all.
     """
     return _List(radius, method, limit, trials, seed)
@@ -96,11 +98,11 @@ class _List(ListingDecoder):
     def _keyed_lists(self, code: StabilizerCode, radius: int) -> ListDecoder:
         """The failure bound rests on the whole lists of ``list_decoder_of``, at the code's radius."""
         own = radius if self.radius is None else self.radius
-        if self.method == "heuristic":
+        if is_unproven := self.method in _FOR_AEL:
             lists = self._plain_lists(code, own, self.limit or DEFAULT_LIMIT)
         else:
             lists = list_decoder_of(code, own, self.method, self.limit)
-        if self.method == "heuristic" or own != radius or (self.limit or lists.bound) < lists.bound:
+        if is_unproven or own != radius or (self.limit or lists.bound) < lists.bound:
             warnings.warn(
                 f"this code's failure bound holds for whole lists at radius {radius}, and so not with these "
                 "settings of list.",
@@ -110,16 +112,26 @@ class _List(ListingDecoder):
         return lists
 
     def _plain_lists(self, code: StabilizerCode, radius: int | None, limit: int) -> ListDecoder:
+        has_sets = False
         if is_unregrouped_ael(code):
             # These load numba.
+            from qsim_codes.decoders.syndrome.lists._ael_sets import accepted_sets_decoder, largest_radius
             from qsim_codes.decoders.syndrome.lists._ael_trials import heuristic_decoder
             from qsim_codes.list_decoding._ael import has_recovery
 
             if self.method == "heuristic" or (self.method == "auto" and not has_recovery(code)):
                 return heuristic_decoder(code, radius, limit, self.trials, self.seed)
-        elif self.method == "heuristic":
+            if self.method == "symbols":
+                return accepted_sets_decoder(code, radius, limit)
+            has_sets = self.method == "auto" and radius is not None and radius <= largest_radius(code)
+        elif self.method in _FOR_AEL:
             raise InputError(
-                f'list: method="heuristic" is for AEL codes, neither folded nor unfolded, and {code.name} is '
-                "not one. Leave the method out."
+                f'list: method="{self.method}" is for AEL codes, neither folded nor unfolded, and '
+                f"{code.name} is not one. Leave the method out."
             )
-        return list_decoder_of(code, radius, self.method, limit)
+        try:
+            return list_decoder_of(code, radius, self.method, limit)
+        except InputError:  # The radius is past both list recovery and exhaustive search.
+            if not (has_sets and is_unregrouped_ael(code)):
+                raise
+            return accepted_sets_decoder(code, radius, limit)

@@ -117,6 +117,8 @@ def _one_syndrome(code: StabilizerCode, syndrome: Any, erased: Any) -> tuple[np.
 def _reported(errors: np.ndarray, weights: np.ndarray, radius: int, cut: bool) -> ErrorList:
     if cut:
         warnings.warn(
-            f"the list was cut at {len(errors)} entries. Raise limit for the rest.", StudyWarning, 3
+            f"the list was cut at {len(errors)} entries. Raise limit for the rest, or else lower the radius.",
+            StudyWarning,
+            3,
         )
     return ErrorList(errors, weights, radius, bool(cut))

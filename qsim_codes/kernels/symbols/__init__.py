@@ -1,0 +1,1 @@
+"""Finding which symbols of a concatenated code are bad."""
