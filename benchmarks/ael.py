@@ -1,4 +1,4 @@
-"""How the costs of AEL codes and of the ael decoder grow with size. Each size runs in a fresh process."""
+"""How the costs of AEL codes and of their decoders grow with size. Each size runs in a fresh process."""
 
 import argparse
 import functools
@@ -28,11 +28,11 @@ def timed(function, repeats=1):
     return result, min(times)
 
 
-def costs(case: str, size: int, shots: int) -> dict[str, float]:
+def costs(name: str, case: str, size: int, shots: int) -> dict[str, float]:
     outer, decoder, p, _ = CASES[case]
 
     def compile_task():
-        planned = plan(qc.Study(codes=code, p=p, basis="XZ", decoders=f"ael({decoder})"))
+        planned = plan(qc.Study(codes=code, p=p, basis="XZ", decoders=f"{name}({decoder})"))
         return planned.sampler.compiled_sampler_for_task(planned.tasks[0])
 
     code, building = timed(lambda: qc.code(f"ael(fold({outer.format(size)}, 2), {INNER})"))
@@ -51,10 +51,10 @@ def costs(case: str, size: int, shots: int) -> dict[str, float]:
     }
 
 
-def measure(case: str, size: int, shots: int) -> dict[str, float]:
-    costs(case, CASES[case][3][0], 1)  # Fixed costs would flatter the growth.
+def measure(name: str, case: str, size: int, shots: int) -> dict[str, float]:
+    costs(name, case, CASES[case][3][0], 1)  # Fixed costs would flatter the growth.
     at_rest = peak_mebibytes()
-    found = costs(case, size, shots)
+    found = costs(name, case, size, shots)
     return found | {"peak above rest, MiB": found["peak, MiB"] - at_rest}
 
 
@@ -68,10 +68,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shots", type=int, default=256)
     parser.add_argument("--runs", type=int, default=2)
+    parser.add_argument("--decoder", choices=["ael", "bad_symbols"], default="ael")
     parser.add_argument("--outer", choices=list(CASES), action="append")
     options = parser.parse_args()
     for case in options.outer or CASES:
-        small, large = (best_of(options.runs, case, size, options.shots) for size in CASES[case][3][1:])
+        small, large = (
+            best_of(options.runs, options.decoder, case, size, options.shots) for size in CASES[case][3][1:]
+        )
         scale = large["qubits"] / small["qubits"]
         print(f"{case + ' outer code':24}{'small':>10}{'large':>10}  growth over that of n")
         for key in small:

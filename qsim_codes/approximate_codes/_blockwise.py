@@ -14,10 +14,12 @@ from qsim_codes.list_decoding._ael import Spread
 class BlockTests:
     """It serves as one ``PurityTest`` on all the blocks' qudits, whose key is the blocks' keys in turn.
 
-    Its checks are each block's, and then the outer code's. Inner lists go up to ``inner_radius``.
+    Its checks are each block's, and then the outer code's. Inner lists go up to ``inner_radius``, and the
+    failure bound needs the outer decoder to find ``outer_radius`` wrong blocks.
     """
 
-    def __init__(self, each: PurityTest, outer: StabilizerCode, inner_radius: int) -> None:
+    def __init__(self, each: PurityTest, outer: StabilizerCode, inner_radius: int, outer_radius: int) -> None:
+        self.outer_radius = outer_radius
         self.each, self.outer, self.inner_radius = each, outer.expanded, inner_radius
         self.key_digits, self.message = outer.n * each.key_digits, outer.num_logical_qudits
         self.checks = outer.n * each.checks + len(outer.check_types) * outer.check_digits
@@ -53,12 +55,20 @@ def _block_diagonal(operators: tuple[np.ndarray, ...]) -> np.ndarray:
 
 
 def failure_probability(
-    spread: Spread, radius: int, inner_radius: int, false_accept: float, distance: int
+    spread: Spread,
+    radius: int,
+    inner_radius: int,
+    false_accept: float,
+    distance: int,
+    correctable: int | None = None,
 ) -> float:
     """Bounds the probability that an adversary on ``radius`` symbols defeats an outer code's distance.
 
     A block that is hit more than its list allows may be wrong. Any other is right, unless a second entry
-    passes its test, with probability ``false_accept``; then it is erased.
+    passes its test, with probability ``false_accept``; then it is erased. The outer decoder handles e wrong
+    and f erased blocks if 2e + f is below the distance, and e is at most any ``correctable``.
     """
     wrong = spread.spoiled(radius, inner_radius + 1)
+    if correctable is not None and wrong > correctable:
+        return 1.0
     return float(stats.binom.sf(distance - 2 * wrong - 1, spread.blocks - wrong, min(1.0, false_accept)))

@@ -88,6 +88,10 @@ class _Traits:
     def on_blocks(self, holds: Callable[[StabilizerCode], object]) -> object:
         return self._known and _has_blocks(self._known.code) and holds(self._known.code)
 
+    def has_qubit_noise(self, code: StabilizerCode) -> bool:
+        """More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing."""
+        return code.symbol_size == 1 and len(self.problem.model.probabilities) <= 3 * code.num_qudits
+
     @property
     def needs_stages(self) -> bool:
         """Whether it is a linear-time code, unless one so small that erasure can be decoded exactly."""
@@ -119,7 +123,10 @@ _FROM_THE_CODE: _Rows = [
     (lambda it: it.on_erased_symbols(_has_blocks), "ael"),
     (lambda it: it.on_erased_symbols(lambda code: True), "erasure"),
     (lambda it: it.on_symbols(_has_small_table), "lookup"),
-    (lambda it: it.on_symbols(lambda known: _has_blocks(known.code)), "ael"),
+    (
+        lambda it: it.on_symbols(lambda known: _has_blocks(known.code) and _suits_symbols(known.code)),
+        "bad_symbols",
+    ),
     (lambda it: it.on_symbols(lambda known: constituents(known.code)), "unique"),
     (lambda it: it.on_symbols(lambda known: it.tag.algebraic), "lookup"),
     (lambda it: it.needs_stages, 'error_reduction(method="bp")'),
@@ -128,8 +135,8 @@ _FROM_THE_CODE: _Rows = [
 _FROM_THE_ERRORS: _Rows = [
     (lambda it: _flipped_bits(it.problem.model) <= _LOOKUP_BITS, "lookup"),
     (lambda it: _is_erasure(it.problem.model), "bp_osd"),  # It is maximum likelihood there.
-    # More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing.
-    (lambda it: it.on_blocks(lambda code: len(it.problem.model.probabilities) <= 3 * code.num_qudits), "ael"),
+    (lambda it: it.on_blocks(_has_staged_outer) and it.on_blocks(it.has_qubit_noise), "ael"),
+    (lambda it: it.on_blocks(lambda code: True), "ensemble"),
     (lambda it: it.tag.alternant and not it.tag.noisy_gates, "unique"),  # Dense checks defeat BP.
     (lambda it: it.is_graph and _has_split_errors(it.problem.model), "matching(correlated=True)"),
     (lambda it: it.is_graph, "matching(correlated=False)"),
@@ -148,9 +155,17 @@ def _has_blocks(code: StabilizerCode) -> bool:
     return isinstance(code.construction, Concatenation) and code.construction.blocks > 1
 
 
+def _suits_symbols(code: StabilizerCode) -> bool:
+    """A symbol of two qubits ties so few blocks together that a decoder of the whole model does better."""
+    return code.q > 2 or code.symbol_size > 2 or _has_dense_model(code)
+
+
+def _has_staged_outer(code: StabilizerCode) -> bool:
+    return isinstance(built_by(code, Concatenation).outer.construction, Stages)
+
+
 def _has_dense_model(code: StabilizerCode) -> bool:
-    outer = built_by(code, Concatenation).outer
-    return isinstance(outer.construction, Stages) and code.num_qudits > _DENSE_DETECTORS
+    return _has_staged_outer(code) and code.num_qudits > _DENSE_DETECTORS
 
 
 def _has_small_table(known: SyndromeProblem) -> bool:

@@ -5,6 +5,9 @@ import pytest
 
 import qsim_codes as qc
 from qsim_codes.algebra import _gf2 as gf2
+from qsim_codes.approximate_codes._blockwise import BlockTests
+from qsim_codes.approximate_codes._purity import PurityTest
+from qsim_codes.decoders.syndrome.concatenated._keyed import outer_decoder
 from qsim_codes.experiments._readout import readout_of
 from qsim_codes.list_decoding._ael import Spread
 from qsim_codes.noise_models._symbols import Errors
@@ -56,6 +59,34 @@ def test_with_one_bit_keys_half_the_blocks_are_erased():
     assert failures(code, "adversary(5)", "ael", shots=20) >= 17
 
 
+def test_an_ldpc_outer_code_survives_more_than_an_exact_code_can():
+    code = qc.keyed_ael("ael_ldpc(0.1, 17)", SMALL, 32, qc.complete(17))
+    assert (code.radius, code.exact_limit) == (5, 4)
+    assert code.failure_bound <= 2**-30
+    assert [failures(code, f"adversary({w})", "auto", shots=4) for w in (5, 6)] == [0, 4]
+
+
+def test_the_default_outer_decoder_has_the_reach_that_the_bound_assumes():
+    """The outer code has distance 5 and no algebra."""
+    outer, random = qc.surface(5), np.random.default_rng(0)
+    correct = outer_decoder(BlockTests(PurityTest(2, 2, 1), outer, 0, 2), None)
+    for wrong, lost in ((2, 0), (1, 2), (0, 4)):
+        ranks = random.random((60, 25)).argsort(axis=1)
+        errors = random.integers(2, size=(60, 50)) * np.tile(ranks < wrong + lost, 2)
+        found = correct(outer.syndrome(errors), ranks < lost)
+        assert all(map(outer.equivalent, found, errors))
+
+
+@pytest.mark.parametrize("given", [None, "bp_osd"])
+def test_past_that_reach_belief_propagation_is_told_of_the_erased_blocks(given):
+    """A quarter of the blocks are erased, and one more is wrong."""
+    outer, random = qc.toric(8), np.random.default_rng(0)
+    correct = outer_decoder(BlockTests(PurityTest(2, 2, 1), outer, 0, 0), given and qc.decoder(given))
+    ranks = random.random((20, 128)).argsort(axis=1)
+    errors = random.integers(2, size=(20, 256)) * np.tile(ranks <= 32, 2)
+    assert all(map(outer.equivalent, correct(outer.syndrome(errors), ranks < 32), errors))
+
+
 @pytest.mark.parametrize(("n", "degree"), [(9, 3), (10, 5), (8, 7)])
 def test_no_set_of_symbols_overloads_more_blocks_than_the_bound(n, degree):
     graph = qc.random_regular(n, degree)
@@ -81,7 +112,6 @@ def test_an_instance_by_name_has_its_rate_and_bound():
             lambda: qc.keyed_ael("reed_solomon(8, 7, 1)", "reed_solomon(8, 7, 3)", 4),
             "is 3 qubits, but .* holds 4",
         ),
-        (lambda: qc.keyed_ael("fold(toric(4), 4)", "reed_solomon(8, 7, 3)", 4), "unique decodes"),
         (lambda: seventeen(radius=18), "at most the 17"),
         (lambda: qc.ael_approximate(0.999, 9), "highest rate"),
         (lambda: plan(qc.Study(codes=TINY, p=0.1, decoders="list")), "Use ael"),

@@ -224,15 +224,17 @@ def test_a_decoder_that_cannot_use_reliabilities_says_so_and_runs_without(code, 
 @pytest.mark.parametrize(
     ("code", "noise", "options", "choice"),
     [
-        (TORIC, "depolarizing", {}, "ael(outer=bp_osd"),
-        (QUTRITS, "depolarizing", {}, "ael(outer=unique"),
-        ("concatenate(steane, steane)", "depolarizing", {}, "ael"),
+        (TORIC, "depolarizing", {}, "bad_symbols(outer=bp_osd"),
+        (QUTRITS, "depolarizing", {}, "bad_symbols(outer=unique"),
+        ("concatenate(steane, steane)", "depolarizing", {}, "ensemble"),
+        (f"ael(fold(toric(6), 2), {FOUR}, random_regular(72, 2))", "depolarizing", {}, "ensemble"),
+        ("concatenate(spielman(128), steane)", "depolarizing", {}, "ael(outer=error_reduction"),
         ("concatenate(steane, steane)", "depolarizing", {"gate_noise": 0.001}, "ensemble"),
         ("concatenate(steane, repetition(2))", "depolarizing", {}, "lookup"),
         (TORIC, "erasure", {}, "erasure"),
     ],
 )
-def test_auto_takes_it_where_no_exact_decoder_fits(code, noise, options, choice):
+def test_autos_choice_on_concatenated_codes(code, noise, options, choice):
     assert (
         planned(code, noise, 0.01, "auto", **options)
         .tasks[0]

@@ -30,11 +30,13 @@ def choices(**keys):
 
 def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path):
     qc.write_code(qc.steane(), tmp_path / "steane.txt")
-    code = qc.concatenate(qc.file(str(tmp_path / "steane.txt")), qc.steane())
-    study = qc.Study(codes=code, noise="weight(6)", basis="XZ", seed=1, max_shots=4000)
+    code = qc.ael(qc.file(str(tmp_path / "steane.txt")), qc.steane())
+    study = qc.Study(codes=code, noise="weight(3)", basis="XZ", seed=1, max_shots=400)
     [stats] = qc.run(study, out=tmp_path, workers=1)
-    assert stats.json_metadata["decoder_choice"].startswith("ael(")
-    [named, other] = sampled(dataclasses.replace(study, decoders=["ael", "relay(solutions=3, osd_order=7)"]))
+    assert stats.json_metadata["decoder_choice"].startswith("bad_symbols(")
+    [named, other] = sampled(
+        dataclasses.replace(study, decoders=["bad_symbols", "relay(solutions=3, osd_order=7)"])
+    )
     assert stats.errors == named.errors != other.errors
 
     log = tmp_path / "runs.jsonl"
@@ -49,19 +51,19 @@ def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path
 def test_rare_sends_its_workers_the_code_and_the_choice(monkeypatch):
     from qsim_codes.sampling.workers import _dispatcher
 
-    study = qc.Study(codes=qc.concatenate(as_matrices("steane"), qc.steane()), noise="bit_flip", p=0.03)
+    study = qc.Study(codes=qc.ael(as_matrices("steane"), qc.steane()), noise="bit_flip", p=0.03)
     [alone] = qc.rare(study, seed=1, workers=1)
     monkeypatch.setattr(_dispatcher, "_SECONDS_ALONE", 0)
     assert qc.rare(study, seed=1, workers=2) == [alone]
-    assert alone.metadata["decoder_choice"].startswith("ael(")
+    assert alone.metadata["decoder_choice"].startswith("bad_symbols(")
 
 
 def test_the_choice_follows_the_construction_and_not_the_name():
     checks = qc.surface(5).hx.toarray().tolist(), qc.surface(5).hz.toarray().tolist()
     outers = [qc.surface(5), as_matrices("surface(5)"), qc.code("css({}, {})".format(*checks))]
-    codes = [qc.concatenate(outer, qc.steane()) for outer in outers]
-    assert "concatenate" not in codes[2].name
-    assert [choice.partition("(")[0] for choice in choices(codes=codes, p=0.01)] == ["ael"] * 3
+    codes = [qc.ael(outer, qc.steane()) for outer in outers]
+    assert "ael" not in codes[2].name
+    assert [choice.partition("(")[0] for choice in choices(codes=codes, p=0.01)] == ["bad_symbols"] * 3
 
 
 def test_auto_says_when_it_cannot_rebuild_a_construction():

@@ -12,8 +12,6 @@ from qsim_codes.algebra.fields._field import field
 from qsim_codes.algebra.graphs._bipartite import BipartiteGraph
 from qsim_codes.approximate_codes._code import KeyedCode
 from qsim_codes.approximate_codes._purity import PurityTest
-from qsim_codes.codes._classical import alternant_of
-from qsim_codes.codes._construction import constituents
 from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._concatenated import require_stackable, units
@@ -23,7 +21,7 @@ from qsim_codes.families.algebraic._reed_solomon import folded_reed_solomon
 from qsim_codes.families.approximate._keyed import FAILURE_BITS, KeyDigits, require_private, sharing_of
 from qsim_codes.families.expander._ael import fitting_graph
 from qsim_codes.families.expander._graphs import random_regular
-from qsim_codes.list_decoding._ael import Spread
+from qsim_codes.list_decoding._ael import Spread, designed_distance
 from qsim_codes.list_decoding._choice import list_decoder_of
 from qsim_codes.list_decoding._reed_solomon import ReedSolomonLists
 from qsim_codes.spec._arguments import Count, Range
@@ -43,7 +41,20 @@ def keyed_ael(
 ) -> KeyedCode:
     """ael with a purity test, and a key of its own, in each inner block. The keys are private, or shared.
 
-    The outer code must be algebraic. ``radius`` defaults to the largest with a failure bound of 2^-30.
+    Args:
+        outer: Any code whose symbol is one block's message. With an LDPC code the result is LDPC for every
+            key (Theorem 1.5). Unless it is algebraic, the bound uses as much of its distance as is proven.
+        inner: The code of each block. Its lists set how many of a block's edges may be hit.
+        key_digits: The length of each block's key.
+        graph: The graph of ``ael``, without alphabet reduction.
+        radius: The symbols that an adversary may corrupt. By default the most with a failure bound of 2^-30.
+        shared: Whether the keys are shared among the symbols.
+
+    Returns:
+        The code, with its ``radius`` and ``failure_bound``.
+
+    References:
+        Bergamaschi, Golowich and Gunn, Theorem 7.1 and Corollary 7.2.
     """
     from qsim_codes.approximate_codes._blockwise import BlockTests, failure_probability
 
@@ -54,28 +65,20 @@ def keyed_ael(
             f"keyed_ael: a symbol of {outer.name} is {outer.symbol_width} {units(outer)}, but with a key of "
             f"{key_digits} digits {inner.name} holds {test.message}. They must be equal."
         )
-    if not (classical := constituents(outer)):
-        raise InputError(
-            f"keyed_ael: its bound needs an outer code that unique decodes, and {outer.name} is not one. "
-            "Use a Reed-Solomon or BCH code, folded to fit."
-        )
     if graph is not None and (graph.n, graph.degree) != (outer.n, inner.n):
         raise InputError(f"keyed_ael: the graph must have {outer.n} vertices per side, of degree {inner.n}.")
     graph = fitting_graph(outer.n, inner.n, graph)
     lists = list_decoder_of(inner, None)
     require_private("keyed_ael", inner, lists)
-    # The field elements that a symbol can touch: one more if an unfolded code's symbols straddle them.
-    digits = classical[0].field.m // (3 - len(classical))
-    elements = -(-outer.symbol_width // digits) + bool(
-        outer.symbol_width % digits and digits % outer.symbol_width
-    )
-    distance = min(alternant_of(each).redundancy for each in classical) // elements + 1
+    distance, correctable = _outer_reach(outer)
+    spread = Spread(graph, graph.n)
     failure = functools.partial(
         failure_probability,
-        Spread(graph, graph.n),
+        spread,
         inner_radius=lists.radius,
         false_accept=float((lists.bound - 1) * test.miss),
         distance=distance,
+        correctable=correctable,
     )
     if radius is None:
         radius = max((t for t in range(1, graph.n // 2 + 1) if failure(t) <= _TARGET), default=0)
@@ -88,9 +91,20 @@ def keyed_ael(
         raise InputError(f"keyed_ael: radius must be at most the {graph.n} symbols, not {radius}.")
     qudits = outer.n * inner.num_logical_qudits
     bare = StabilizerCode(gf2.zeros(0, 2 * qudits), symbol_size=inner.num_logical_qudits, q=inner.field.p)
-    base, tests = AelCode(bare, inner, graph), BlockTests(test, outer, lists.radius)
+    wrong = min(correctable, spread.spoiled(radius, lists.radius + 1))
+    base, tests = AelCode(bare, inner, graph), BlockTests(test, outer, lists.radius, wrong)
     sharing = sharing_of(base.n, radius, tests.key_digits, test.p) if shared else None
     return KeyedCode(base, tests, radius, min(1.0, 2 * failure(radius)), sharing)
+
+
+def _outer_reach(outer: StabilizerCode) -> tuple[int, int]:
+    """A proven distance, and the most wrong symbols that the default outer decoder is sure to find."""
+    from qsim_codes.list_decoding import _exhaustive as exhaustive  # It loads numba.
+
+    if distance := designed_distance(outer):
+        return distance, (distance - 1) // 2
+    distance = exhaustive.proven_distance(outer)
+    return distance, max(0, min((distance - 1) // 2, exhaustive.largest_radius(outer)))
 
 
 class _Design(NamedTuple):

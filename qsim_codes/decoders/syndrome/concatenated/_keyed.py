@@ -1,17 +1,62 @@
 """Decoding an AEL code whose inner blocks are keyed: lists, then purity tests, then the outer code."""
 
+import functools
+
 import numpy as np
 import sinter
 
 from qsim_codes.algebra import _qudit_paulis as qudit_paulis
 from qsim_codes.approximate_codes._blockwise import BlockTests
+from qsim_codes.codes._construction import constituents
+from qsim_codes.codes._stabilizer import StabilizerCode
 from qsim_codes.codes._syndromes import undigited
 from qsim_codes.codes.composite._ael import AelCode
 from qsim_codes.codes.composite._blocks import Blocks
+from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.syndrome._any_decoder import default_for, syndrome_decoder
-from qsim_codes.decoders.syndrome._base import SyndromeProblem
+from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, SyndromeProblem
+from qsim_codes.decoders.syndrome.concatenated._outer_step import OuterStep
 from qsim_codes.experiments._readout import KeyedReadout, Seen
 from qsim_codes.list_decoding._choice import list_decoder_of
+
+_WRONG_BLOCK = 0.01
+"""The prior that a block which passed its test is wrong."""
+
+
+def outer_decoder(tests: BlockTests, given: sinter.Decoder | None) -> SyndromeDecoder:
+    """Without algebra, the default is an exact search as far as the bound needs, and then a heuristic."""
+    code = tests.outer
+    if constituents(code):
+        return syndrome_decoder(given or default_for(code), code)
+    if given is not None:
+        return _with_heralds(given, code)
+    search = f"list(radius={tests.outer_radius}, method='exhaustive', limit=1)"
+    first = syndrome_decoder(decoders.build(search if tests.outer_radius else "erasure"), code)
+    if code.q > 2:
+        return first
+    further = functools.cache(lambda: _with_heralds(decoders.build("bp_osd(order=10)"), code))
+
+    def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+        assert erased is not None
+        errors = first(syndromes, erased)
+        if (left := (tests.on_outer.syndromes(errors) != syndromes).any(axis=1)).any():
+            errors[left] = further()(syndromes[left], erased[left])
+        return errors
+
+    return correct
+
+
+def _with_heralds(decoder: sinter.Decoder, code: StabilizerCode) -> SyndromeDecoder:
+    """A decoder of error models learns of the erased blocks as it does of reliabilities."""
+    if isinstance(decoder, CodeDecoder):
+        return decoder.corrector(code)
+    step = OuterStep(code, decoder, True, "Choose another outer decoder.")
+
+    def correct(syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
+        nothing = np.zeros((len(syndromes), code.n, 2 * code.symbol_size), np.int32)
+        return step(syndromes, nothing, np.where(np.asarray(erased), 1, _WRONG_BLOCK))
+
+    return correct
 
 
 class KeyedBlocks:
@@ -25,7 +70,7 @@ class KeyedBlocks:
         self._readout, self._tests = problem.readout, tests
         self._blocks, self._inner = Blocks(problem.code), problem.code.inner
         self._lists = list_decoder_of(self._inner, tests.inner_radius, limit=None)
-        self._correct = syndrome_decoder(outer or default_for(tests.outer), tests.outer)
+        self._correct = outer_decoder(tests, outer)
 
     def __call__(self, shots: np.ndarray) -> np.ndarray:
         seen, tests = self._readout.read(shots), self._tests

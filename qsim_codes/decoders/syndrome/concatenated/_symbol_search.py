@@ -25,6 +25,7 @@ _STRAY = 1e-3
 """Relative to the noise, the rate of errors on lone edges: an adversary need not hit a whole symbol."""
 _CLEAR = 3.0
 """The log odds beyond which a symbol is not in doubt."""
+_IS_HIT = np.array([[0, 1], [1, 1]])
 _RESTART = 4
 _MOST_CELLS = 1 << 18
 
@@ -67,14 +68,17 @@ class SymbolSearch:
             _STRAY * rate,
             math.log(rate / (1 - rate)),
         )
-        self._on_edge = x / (x + y + z), y / (x + y + z), z / (x + y + z)
-        self._logs = kind_logs(shares, code.q, size) + self._odds * np.array([[0, 1], [1, 1]])
+        on_edge = x / (x + y + z), y / (x + y + z), z / (x + y + z)
+        self._logs = kind_logs(shares, code.q, size) + self._odds * _IS_HIT
+        self._edge_logs = (
+            kind_logs(on_edge, code.q, self._inner.symbol_size) + math.log(self._stray) * _IS_HIT
+        )
         self._halves = np.log(np.maximum([[shares[0] + shares[1]], [shares[2] + shares[1]]], 1e-300))
         self._solve = JointSolver(code) if JointSolver.fits(code) else None
         self._random = [
             uniform(SeededStream(seed, trial), 2, code.n) for trial in range(trials if self._solve else 0)
         ]
-        self._evidence = evidence_of(self._inner, self._on_edge)
+        self._evidence = evidence_of(self._inner, on_edge)
 
     def __call__(self, syndromes: np.ndarray, erased: np.ndarray | None) -> np.ndarray:
         erased = np.zeros((len(syndromes), self._code.n), np.bool_) if erased is None else erased
@@ -138,7 +142,15 @@ class SymbolSearch:
         return np.asarray(np.logical_or(*kinds_of(errors, self._code.symbol_size)))
 
     def _log_likelihoods(self, errors: np.ndarray, erased: np.ndarray) -> np.ndarray:
-        return np.asarray(self._logs[kinds_of(errors, self._code.symbol_size)].sum(axis=1, where=~erased))
+        """As an error on whole symbols or, if that is likelier, on lone edges.
+
+        The latter never beats an error that an exact code of this size could be sure to correct.
+        """
+        code, size = self._code, self._inner.symbol_size
+        whole = self._logs[kinds_of(errors, code.symbol_size)].sum(axis=1, where=~erased)
+        lone = self._edge_logs[kinds_of(errors, size)].sum(axis=1)
+        past_unique = (int(code.n - code.k) // 4 + 1) * self._logs.ravel()[1:].max()
+        return np.asarray(np.maximum(whole, np.minimum(lone, past_unique)))
 
     def _is_settled(self, errors: np.ndarray, beliefs: np.ndarray, erased: np.ndarray) -> np.ndarray:
         """Whether the blocks leave no doubt about any symbol, and the error agrees with them."""
