@@ -4,13 +4,17 @@ import functools
 import math
 from fractions import Fraction
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import qsim_codes as qc
 from qsim_codes.approximate_codes._blockwise import failure_probability
+from qsim_codes.families.approximate import _keyed_ael
+from qsim_codes.list_decoding import _exhaustive
 from qsim_codes.list_decoding._ael import Spread, designed_distance, guarantees
+from qsim_codes.list_decoding._decoder import ListDecoder
 
 INNER = "folded_reed_solomon(256, 255, 15, 15)"
 built = functools.cache(qc.code)
@@ -143,3 +147,27 @@ def test_the_default_radius_keeps_the_bound_below_its_target():
     assert keyed(42).failure_bound == pytest.approx(2 * tail(17, Fraction(45, 2**42), 1), rel=1e-9, abs=0)
     with pytest.raises(qc.InputError, match="too small for a failure bound"):
         keyed(41)
+
+
+@pytest.mark.parametrize(
+    ("outer", "searched", "bound", "outer_radius"),
+    [
+        ("surface(9)", 9, 0, 4),
+        ("surface(9)", 3, 1, 3),
+        ("surface(7)", 9, 1, 3),
+        ("reed_solomon(32, 31, 15)", 0, 0, 4),
+    ],
+)
+def test_the_bound_needs_an_outer_decoder_that_is_sure_to_find_the_wrong_blocks(
+    outer, searched, bound, outer_radius
+):
+    """The inner code corrects nothing, so one symbol makes 4 blocks wrong. That takes outer distance 9."""
+    outer = built(outer)
+    inner = qc.reed_solomon(32, 4, 2) if outer.q > 2 else qc.CSSCode([[1] * 4], [[1] * 4])
+    lists = ListDecoder(0, 1, None, lambda: True)
+    with (
+        mock.patch.object(_exhaustive, "largest_radius", return_value=searched),
+        mock.patch.object(_keyed_ael, "list_decoder_of", return_value=lists),
+    ):
+        code = qc.keyed_ael(outer, inner, outer.symbol_width, radius=1)
+    assert (code.failure_bound, code.keying.test.outer_radius) == (bound, outer_radius)
