@@ -30,13 +30,11 @@ def choices(**keys):
 
 def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path):
     qc.write_code(qc.steane(), tmp_path / "steane.txt")
-    code = qc.ael(qc.file(str(tmp_path / "steane.txt")), qc.steane())
-    study = qc.Study(codes=code, noise="weight(3)", basis="XZ", seed=1, max_shots=400)
+    code = qc.concatenate(qc.spielman(32), qc.file(str(tmp_path / "steane.txt")))
+    study = qc.Study(codes=code, p=0.065, basis="XZ", seed=1, max_shots=200)
     [stats] = qc.run(study, out=tmp_path, workers=1)
-    assert stats.json_metadata["decoder_choice"].startswith("bad_symbols(")
-    [named, other] = sampled(
-        dataclasses.replace(study, decoders=["bad_symbols", "relay(solutions=3, osd_order=7)"])
-    )
+    assert stats.json_metadata["decoder_choice"].startswith("ael(")
+    [named, other] = sampled(dataclasses.replace(study, decoders=["ael", "relay(solutions=3, osd_order=7)"]))
     assert stats.errors == named.errors != other.errors
 
     log = tmp_path / "runs.jsonl"
