@@ -49,11 +49,11 @@ def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path
 def test_rare_sends_its_workers_the_code_and_the_choice(monkeypatch):
     from qsim_codes.sampling.workers import _dispatcher
 
-    study = qc.Study(codes=qc.ael(as_matrices("steane"), qc.steane()), noise="bit_flip", p=0.03)
+    study = qc.Study(codes=qc.concatenate(as_matrices("steane"), qc.steane()), noise="bit_flip", p=0.03)
     [alone] = qc.rare(study, seed=1, workers=1)
     monkeypatch.setattr(_dispatcher, "_SECONDS_ALONE", 0)
     assert qc.rare(study, seed=1, workers=2) == [alone]
-    assert alone.metadata["decoder_choice"].startswith("bad_symbols(")
+    assert alone.metadata["decoder_choice"].startswith("ensemble")
 
 
 def test_the_choice_follows_the_construction_and_not_the_name():
