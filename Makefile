@@ -51,7 +51,10 @@ benchmarks: .venv/has-sos .venv/has-peers .venv/has-cluster
 	$(BIN)/python -m benchmarks.c_to_q
 	$(BIN)/python -m benchmarks.fields
 	$(BIN)/python -m benchmarks.approximate
+	$(BIN)/python -m benchmarks.rate_radius
 	$(BIN)/python -m benchmarks.ael
+	$(BIN)/python -m benchmarks.ael --decoder bad_symbols --shots 64
+	$(BIN)/python -m benchmarks.concatenated
 	$(BIN)/python -m benchmarks.sos
 	$(BIN)/python -m benchmarks.code_files
 	$(BIN)/python -m benchmarks.refusals

@@ -57,10 +57,12 @@ from .decoders.dem.external._tesseract import tesseract as tesseract
 from .decoders.dem.window._decoder import window as window
 from .decoders.syndrome._base import CodeDecoder as CodeDecoder
 from .decoders.syndrome._erasure import erasure_decoder as erasure_decoder
+from .decoders.syndrome._interleaved import interleaved as interleaved
 from .decoders.syndrome._lookup import lookup as lookup
 from .decoders.syndrome._mismatch import mismatch as mismatch
 from .decoders.syndrome._qudit_bp import qudit_bp_osd as qudit_bp_osd
 from .decoders.syndrome._unique import unique as unique
+from .decoders.syndrome.concatenated._bad_symbols import bad_symbols as bad_symbols
 from .decoders.syndrome.concatenated._decoder import ael_decoder as ael_decoder
 from .decoders.syndrome.linear_time._decoder import error_reduction_decoder as error_reduction_decoder
 from .decoders.syndrome.lists._decoder import list_decoder as list_decoder
@@ -128,6 +130,7 @@ from .families.algebraic._reed_muller import quantum_reed_muller as quantum_reed
 from .families.algebraic._reed_solomon import folded_reed_solomon as folded_reed_solomon
 from .families.algebraic._reed_solomon import reed_solomon as reed_solomon
 from .families.algebraic._tail_biting import tail_biting as tail_biting
+from .families.approximate._authenticated import authenticated as authenticated
 from .families.approximate._keyed import approximate as approximate
 from .families.approximate._keyed import private as private
 from .families.approximate._keyed import purity_testing as purity_testing
@@ -205,6 +208,7 @@ from .noise_models._pauli import bit_flip as bit_flip
 from .noise_models._pauli import depolarizing as depolarizing
 from .noise_models._pauli import pauli as pauli
 from .noise_models._pauli import phase_flip as phase_flip
+from .noise_models.attacks._purity import purity_attack as purity_attack
 from .results._stats_file import read_stats as read_stats
 from .sampling.rare._parts import RareRate as RareRate
 from .studies._decode import DecodedFile as DecodedFile

@@ -3,6 +3,7 @@ import gc
 import pytest
 
 from qsim_codes.decoders import _auto
+from tests.compatibility import released_choices
 from tests.studies.in_process import keep_work_here
 
 # By default the collector walks the large heap of numba and pytest so often that it slows every test.
@@ -18,6 +19,5 @@ def no_workers(monkeypatch):
 @pytest.fixture
 def released_auto(monkeypatch):
     """auto chooses as release 0.1.0 did, which is what a folder in progress keeps."""
-    small = (lambda it: it.problem.model.symptoms.nnz <= 20_000, "relay(solutions=3, osd_order=7)")
-    rows = [*_auto._FROM_THE_ERRORS[:-1], small, (lambda it: True, "relay(solutions=1, osd_order=7)")]
-    monkeypatch.setattr(_auto, "_FROM_THE_ERRORS", rows)
+    monkeypatch.setattr(_auto, "_FROM_THE_CODE", released_choices.FROM_THE_CODE)
+    monkeypatch.setattr(_auto, "_FROM_THE_ERRORS", released_choices.FROM_THE_ERRORS)

@@ -16,7 +16,7 @@ class SymbolAuthentication(BlockTests):
     """
 
     def __init__(self, each: PurityTest, outer: StabilizerCode) -> None:
-        super().__init__(each, outer, 0)
+        super().__init__(each, outer, inner_radius=0, outer_radius=0)
         self.key_digits = outer.n * 2 * each.qudits
 
     def measure(self, keys: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

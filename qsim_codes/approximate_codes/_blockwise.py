@@ -20,10 +20,14 @@ class BlockTests:
 
     def __init__(self, each: PurityTest, outer: StabilizerCode, inner_radius: int, outer_radius: int) -> None:
         self.outer_radius = outer_radius
-        self.each, self.outer, self.inner_radius = each, outer.expanded, inner_radius
+        self.each, self._source, self.inner_radius = each, outer, inner_radius
         self.key_digits, self.message = outer.n * each.key_digits, outer.num_logical_qudits
         self.checks = outer.n * each.checks + len(outer.check_types) * outer.check_digits
-        self._blocks, self.on_outer = outer.n, DigitMaps(self.outer)
+        self._blocks, self.on_outer = outer.n, DigitMaps(outer)
+
+    @property
+    def outer(self) -> StabilizerCode:
+        return self._source.expanded
 
     def measure(self, keys: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         shots, each = len(errors), self.each

@@ -18,6 +18,7 @@ from qsim_codes.decoders._registry import decoders
 from qsim_codes.decoders.dem._model import ErrorModel
 from qsim_codes.decoders.dem._sectors import sectors
 from qsim_codes.decoders.syndrome._base import SyndromeProblem
+from qsim_codes.decoders.syndrome._interleaved import is_interleaved
 from qsim_codes.decoders.syndrome._qudit_bp import suits_qudit_bp
 from qsim_codes.decoders.syndrome._symbol_table import SymbolTable, TableTooLarge
 from qsim_codes.errors import InputError, StudyWarning
@@ -117,6 +118,11 @@ _Rows = list[tuple[Callable[[_Traits], object], str]]
 
 # The first row whose condition holds is the choice. The first table never derives the DEM.
 _FROM_THE_CODE: _Rows = [
+    (
+        lambda it: it.on_symbols(lambda known: (code := known.authenticated) and code.corrects_errors),
+        "unique",
+    ),
+    (lambda it: it.on_symbols(lambda known: known.authenticated), "erasure"),
     (lambda it: it.on_symbols(lambda known: known.has_keyed_blocks), "ael"),
     (lambda it: it.on_symbols(lambda known: known.keyed_radius is not None), "list"),
     (lambda it: it.on_erased_symbols(lambda code: code.num_qudits <= _DENSE_DETECTORS), "erasure"),
@@ -128,16 +134,17 @@ _FROM_THE_CODE: _Rows = [
         lambda it: it.on_symbols(lambda known: _has_blocks(known.code) and _suits_symbols(known.code)),
         "bad_symbols",
     ),
+    (lambda it: it.on_symbols(lambda known: is_interleaved(known.code)), "interleaved"),
     (lambda it: it.on_symbols(lambda known: constituents(known.code)), "unique"),
     (lambda it: it.on_symbols(lambda known: it.tag.algebraic and _needs_qudit_bp(known)), "qudit_bp_osd"),
     (lambda it: it.on_symbols(lambda known: it.tag.algebraic), "lookup"),
+    (lambda it: it.needs_stages and it.problem.gate_noise, 'error_reduction("bp", gate_noise="circuit")'),
     (lambda it: it.needs_stages, 'error_reduction(method="bp")'),
     (lambda it: it.on_blocks(_has_dense_model), "ael"),
 ]
 _FROM_THE_ERRORS: _Rows = [
     (lambda it: _flipped_bits(it.problem.model) <= _LOOKUP_BITS, "lookup"),
     (lambda it: _is_erasure(it.problem.model), "bp_osd"),  # It is maximum likelihood there.
-    (lambda it: it.on_blocks(_has_staged_outer) and it.on_blocks(it.has_qubit_noise), "ael"),
     (lambda it: it.on_blocks(lambda code: True), "ensemble"),
     (lambda it: it.tag.alternant and not it.tag.noisy_gates, "unique"),  # Dense checks defeat BP.
     (lambda it: it.is_graph and _has_split_errors(it.problem.model), "matching(correlated=True)"),
@@ -166,12 +173,9 @@ def _suits_symbols(code: StabilizerCode) -> bool:
     return code.q > 2 or code.symbol_size > 2 or _has_dense_model(code)
 
 
-def _has_staged_outer(code: StabilizerCode) -> bool:
-    return isinstance(built_by(code, Concatenation).outer.construction, Stages)
-
-
 def _has_dense_model(code: StabilizerCode) -> bool:
-    return _has_staged_outer(code) and code.num_qudits > _DENSE_DETECTORS
+    outer = built_by(code, Concatenation).outer
+    return isinstance(outer.construction, Stages) and code.num_qudits > _DENSE_DETECTORS
 
 
 def _has_small_table(known: SyndromeProblem) -> bool:

@@ -10,7 +10,11 @@ from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT, LONGEST_LIST, ListD
 
 
 def list_decoder_of(
-    code: StabilizerCode, radius: int | None, method: str = "auto", limit: int | None = DEFAULT_LIMIT
+    code: StabilizerCode,
+    radius: int | None,
+    method: str = "auto",
+    limit: int | None = DEFAULT_LIMIT,
+    work: int | None = None,
 ) -> ListDecoder:
     from qsim_codes.list_decoding import _exhaustive as exhaustive  # It loads numba.
     from qsim_codes.list_decoding._ael import recovery_decoder
@@ -25,11 +29,11 @@ def list_decoder_of(
             f"{code.name} is not made from Reed-Solomon, BCH or cyclic codes, so it has no algebraic list "
             'decoder. Use method="exhaustive".'
         )
-    by_algebra = algebraic_reach(code) if has_algebra else -1
+    by_algebra = algebraic_reach(code, work) if has_algebra else -1
     if radius is None and has_algebra and (method == "algebraic" or is_of_reed_solomon(code)):
         radius = by_algebra
     if radius is None or radius > by_algebra:
-        by_search = -1 if method == "algebraic" else exhaustive.largest_radius(code)
+        by_search = -1 if method == "algebraic" else exhaustive.largest_radius(code, work)
         largest = max(by_algebra, by_search)
         if largest < 0:
             raise InputError(
@@ -40,12 +44,12 @@ def list_decoder_of(
         if radius > largest:
             raise InputError(
                 f"radius {radius} is past what list decoding guarantees for {code.name}. "
-                f"The largest is {largest}."
+                f"The largest is {largest}. A higher list(work=...) may reach further."
             )
     if radius <= by_algebra:
-        lists = AlgebraicLists(code, radius, limit)
+        lists = AlgebraicLists(code, radius, limit, work)
         return ListDecoder(radius, lists.bound(), lists.decode, lambda: True, lists.reach)
     # Below the distance, a set of symbols holds at most one class with a given syndrome.
     bound = min(math.comb(code.n, radius), code.field.p ** (2 * code.num_logical_qudits))
-    decode = exhaustive.ExhaustiveLists(code, radius, limit).decode
-    return ListDecoder(radius, bound, decode, lambda: not exhaustive.has_logical_within(code, radius))
+    decode = exhaustive.ExhaustiveLists(code, radius, limit, work).decode
+    return ListDecoder(radius, bound, decode, lambda: not exhaustive.has_logical_within(code, radius, work))

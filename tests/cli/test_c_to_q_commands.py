@@ -67,7 +67,7 @@ def test_hayden_preskill_prints_json_a_table_and_a_plot(command, tmp_path):
         ("run --experiment exact --code steane --code 'surface(5)' --p 0.1", "needs about"),
         ("run --experiment exact --code steane --p 0.1 --max-shots 5", "leave max_shots out"),
         ("run --experiment exact --code steane --p 0.1 --decoder matching", "optimal, petz, syndrome"),
-        ("run --code 'spielman(32)' --p 0.1 --decoder 'c_to_q(error_reduction)'", "on its own"),
+        ("run --code 'spielman(32)' --p 0.1 --decoder 'c_to_q(unique)'", "on its own"),
         ("run --code five_qubit --p 0.1 --decoder c_to_q", "not CSS"),
     ],
 )

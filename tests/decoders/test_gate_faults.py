@@ -77,6 +77,11 @@ def test_a_study_reads_the_strength_from_its_circuit(no_workers):
     assert wrong.pop('error_reduction(method="bp")') > min(wrong.values()) == max(wrong.values())
 
 
+def test_auto_puts_the_gate_noise_in_the_priors():
+    problem = decoding_problem(qc.circuit("spielman(32)", p=0.01, gate_noise=0.001))
+    assert 'gate_noise="circuit"' in repr(qc.auto().compile_for(problem).choice)
+
+
 def test_a_circuit_with_perfect_gates_has_no_gate_noise():
     assert decoding_problem(qc.circuit("spielman(32)", p=0.01)).gate_noise == 0
 

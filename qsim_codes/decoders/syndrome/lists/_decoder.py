@@ -2,8 +2,8 @@
 
 import abc
 import warnings
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
 
 import numpy as np
 import sinter
@@ -17,7 +17,7 @@ from qsim_codes.decoders.syndrome._base import CodeDecoder, SyndromeDecoder, Syn
 from qsim_codes.errors import InputError, StudyWarning
 from qsim_codes.list_decoding._choice import list_decoder_of
 from qsim_codes.list_decoding._decoder import DEFAULT_LIMIT, ListDecoder
-from qsim_codes.spec._arguments import Count, PositiveCount
+from qsim_codes.spec._arguments import Added, Count, PositiveCount, Range
 
 Method = Literal["auto", "algebraic", "exhaustive", "heuristic", "symbols"]
 _FOR_AEL = ("heuristic", "symbols")
@@ -70,6 +70,7 @@ def list_decoder(
     limit: PositiveCount | None = None,
     trials: PositiveCount = 128,
     seed: Count = 0,
+    work: Annotated[Annotated[int, Range(1, 1 << 44)] | None, Added] = None,
 ) -> sinter.Decoder:
     """Lists the errors on at most `radius` symbols by weight, and applies the first to pass any purity test.
 
@@ -78,8 +79,14 @@ def list_decoder(
     which is ``method="symbols"``. Other AEL codes get `trials` tries of a heuristic. The remaining codes are
     searched exhaustively, by default one symbol past half the distance. `limit` defaults to 1,000 entries,
     and for a keyed code to all.
+
+    `work` is the most operations for one word, which limits the radius. The default is about 2 * 10^9.
     """
-    return _List(radius, method, limit, trials, seed)
+    return (
+        _List(radius, method, limit, trials, seed)
+        if work is None
+        else _ListWithWork(radius, method, limit, trials, seed, work)
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,8 +96,11 @@ class _List(ListingDecoder):
     limit: int | None
     trials: int
     seed: int
+    work: int | None = field(default=None, init=False)  # No attribute, since stored digests have none.
 
     def lists_for(self, code: StabilizerCode, keyed_radius: int | None = None) -> ListDecoder:
+        if self.work is not None and self.method != "exhaustive" and is_unregrouped_ael(code):
+            raise InputError('list: on an AEL code, work limits only method="exhaustive". Leave it out.')
         if keyed_radius is not None:
             return self._keyed_lists(code, keyed_radius)
         return self._plain_lists(code, self.radius, self.limit or DEFAULT_LIMIT)
@@ -101,7 +111,7 @@ class _List(ListingDecoder):
         if is_unproven := self.method in _FOR_AEL:
             lists = self._plain_lists(code, own, self.limit or DEFAULT_LIMIT)
         else:
-            lists = list_decoder_of(code, own, self.method, self.limit)
+            lists = list_decoder_of(code, own, self.method, self.limit, self.work)
         if is_unproven or own != radius or (self.limit or lists.bound) < lists.bound:
             warnings.warn(
                 f"this code's failure bound holds for whole lists at radius {radius}, and so not with these "
@@ -130,8 +140,13 @@ class _List(ListingDecoder):
                 f"{code.name} is not one. Leave the method out."
             )
         try:
-            return list_decoder_of(code, radius, self.method, limit)
+            return list_decoder_of(code, radius, self.method, limit, self.work)
         except InputError:  # The radius is past both list recovery and exhaustive search.
             if not (has_sets and is_unregrouped_ael(code)):
                 raise
             return accepted_sets_decoder(code, radius, limit)
+
+
+@dataclass(frozen=True, repr=False)
+class _ListWithWork(_List):
+    work: int | None = None
