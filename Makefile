@@ -48,6 +48,8 @@ benchmarks: .venv/has-sos .venv/has-peers .venv/has-cluster
 	$(BIN)/python -m benchmarks.rare
 	$(BIN)/python -m benchmarks.large_csv
 	$(BIN)/python -m benchmarks.linear_time
+	$(BIN)/python -m benchmarks.linear_time --gate-noise --shots 64
+	$(BIN)/python -m benchmarks.linear_time_distance
 	$(BIN)/python -m benchmarks.c_to_q
 	$(BIN)/python -m benchmarks.fields
 	$(BIN)/python -m benchmarks.approximate

@@ -90,10 +90,6 @@ class _Traits:
     def on_blocks(self, holds: Callable[[StabilizerCode], object]) -> object:
         return self._known and _has_blocks(self._known.code) and holds(self._known.code)
 
-    def has_qubit_noise(self, code: StabilizerCode) -> bool:
-        """More than X, Y and Z on each qubit means noisy gates, of which ael knows nothing."""
-        return code.symbol_size == 1 and len(self.problem.model.probabilities) <= 3 * code.num_qudits
-
     @property
     def needs_stages(self) -> bool:
         """Whether it is a linear-time code, unless one so small that erasure can be decoded exactly."""
