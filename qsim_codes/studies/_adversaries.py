@@ -1,10 +1,13 @@
 """The adversary that a folder keeps."""
 
 import dataclasses
+import warnings
 from collections.abc import Collection, Container
+from pathlib import Path
 
 import sinter
 
+from qsim_codes.errors import StudyWarning
 from qsim_codes.families._registry import families
 from qsim_codes.noise_models._adversary import LogicalAdversary, attacked
 from qsim_codes.noise_models.attacks._polynomials import polynomial_operators
@@ -42,3 +45,15 @@ def with_earlier_adversary(
         f"{', '.join(kept)}. To get a fresh operator in each shot, choose another --out."
     )
     return dataclasses.replace(study, noise=noises), [notice]
+
+
+def warn_of_unknown_adversary(folder: Path, rows: Collection[sinter.TaskStats]) -> None:
+    noises = (schema.metadata_of(row).text(schema.NOISE) or "" for row in rows)
+    if not (folder / schema.RUNS_FILE).exists() and any(noise.startswith("adversary(") for noise in noises):
+        warnings.warn(
+            f"{folder} has rows of an adversary and no {schema.RUNS_FILE}. If release 0.1.0 made them, they "
+            "used one logical operator, and new shots with fresh ones would be pooled with them. Choose "
+            "another --out to keep them apart.",
+            StudyWarning,
+            4,
+        )
