@@ -15,7 +15,7 @@ import qsim_codes as qc
 from benchmarks._race import Result, pin_to_one_core, report
 
 CONTESTS = {
-    "relay_bp": ["relay", "relay(first_iterations=80, legs=60, leg_iterations=60, scaling=1)", "auto"],
+    "relay_bp": ["relay", "relay(first_iterations=80, legs=60, leg_iterations=60, scaling=1)"],
     "ldpc_bp_osd": ["bp_osd", "bp_osd(scaling=0.625)"],
     "ldpc_bp_osd(order=7)": ["bp_osd(order=7)", "bp_osd(order=7, scaling=0.625)"],
 }

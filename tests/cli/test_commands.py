@@ -50,7 +50,7 @@ def test_circuit_prints_stim_text_alone(command):
 
 def test_list_shows_names_with_their_options(command):
     out = command("list")[1]
-    for entry in ("toric(d)", "hamming(r, q=2)", "biased(eta)", "bp_osd(iterations="):
+    for entry in ("toric(d, q=2)", "hamming(r, q=2)", "biased(eta)", "bp_osd(iterations="):
         assert entry in out
 
 

@@ -28,7 +28,7 @@ def choices(**keys):
     return [task.json_metadata["decoder_choice"] for task in plan(qc.Study(**keys)).tasks]
 
 
-def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path):
+def test_workers_run_the_choice_that_is_recorded_for_a_code_from_a_file(tmp_path, released_auto):
     qc.write_code(qc.steane(), tmp_path / "steane.txt")
     code = qc.concatenate(qc.spielman(32), qc.file(str(tmp_path / "steane.txt")))
     study = qc.Study(codes=code, p=0.065, basis="XZ", seed=1, max_shots=200)

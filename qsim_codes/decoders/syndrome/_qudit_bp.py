@@ -60,7 +60,7 @@ def suits_qudit_bp(code: StabilizerCode) -> bool:
     if _linear(code).q > LARGEST_FIELD:
         return False
     checks = _linear(code).stabilizers
-    return checks.nnz <= _SPARSE_CHECKS * checks.shape[0]
+    return checks.nnz <= min(_SPARSE_CHECKS, checks.shape[1] / 4) * checks.shape[0]
 
 
 def _linear(code: StabilizerCode) -> StabilizerCode:
