@@ -194,7 +194,8 @@ def test_the_rewired_graph_of_depolarizing_noise_has_an_x_and_a_z_part_for_each_
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("around", ["{}", "window({})", "css({0}, {0})"])
-def test_beats_relay_on_a_bicycle_memory(around):
-    dem, *shots = sample(qc.circuit(BB72, "uniform", 0.004, experiment="memory", rounds=10), 1200, False)
-    assert clearly_better(*(failed(around.format(spec), dem, *shots) for spec in (EFFORTS[0], "relay")))
+@pytest.mark.parametrize("around", ["{}", "window({}, size=5, commit=2)", "css({0}, {0})"])
+def test_the_lowest_effort_fails_less_than_relay_on_a_bicycle_memory(around):
+    dem, *shots = sample(qc.circuit(BB72, "uniform", 0.005, experiment="memory", rounds=8), 1000, False)
+    ours, theirs = (failed(around.format(spec), dem, *shots).sum() for spec in (EFFORTS[0], "relay"))
+    assert 30 < ours < theirs

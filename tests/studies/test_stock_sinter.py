@@ -34,7 +34,8 @@ def test_sinter_collect_runs_every_decoder_on_our_circuits_and_on_stims(tmp_path
         "repetition_code:memory", distance=3, rounds=3, before_round_data_depolarization=0.1
     )
     theirs.to_file(tmp_path / "code=theirs,p=0.1.stim")
-    circuits, names = [*CIRCUITS, tmp_path / "code=theirs,p=0.1.stim"], for_any_model()
+    circuits = [*CIRCUITS, tmp_path / "code=theirs,p=0.1.stim"]
+    names = [name for name in for_any_model() if name != "tensor_network"]  # It refuses the toric code.
     options = ["--custom_decoders_module_function", "qsim_codes:sinter_decoders", "--metadata_func", "auto"]
     options += ["--max_shots", "4000", "--processes", "1", "--quiet"]
     options += ["--save_resume_filepath", tmp_path / "stats.csv"]
