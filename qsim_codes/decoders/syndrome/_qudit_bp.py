@@ -57,9 +57,10 @@ def qudit_bp_osd(
 
 def suits_qudit_bp(code: StabilizerCode) -> bool:
     """Whether the field is small enough, and the checks so sparse that belief propagation says something."""
-    if _linear(code).q > LARGEST_FIELD:
+    solved = _linear(code)
+    if solved.q > LARGEST_FIELD:
         return False
-    checks = _linear(code).stabilizers
+    checks = solved.stabilizers
     return checks.nnz <= min(_SPARSE_CHECKS, checks.shape[1] / 4) * checks.shape[0]
 
 

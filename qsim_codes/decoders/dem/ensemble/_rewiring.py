@@ -45,10 +45,9 @@ def rewire(model: ErrorModel, seed: int) -> Rewired:
     detectors = gf2.from_entries(
         gf2.entry_rows(checks), inputs[checks.indices], (checks.shape[0], model.num_detectors)
     )
-    heralded = _matrix(graph.herald_columns, checks.shape[0])
-    is_likely = graph.herald_priors < 0
+    is_likely, shape = graph.herald_priors < 0, (model.num_detectors, checks.shape[0])
     likely = gf2.from_entries(
-        _owners(graph.herald_columns)[is_likely], graph.herald_columns.entries[is_likely], heralded.shape
+        _owners(graph.herald_columns)[is_likely], graph.herald_columns.entries[is_likely], shape
     )
     graph = graph._replace(herald_priors=np.abs(graph.herald_priors))
 
